@@ -1,0 +1,21 @@
+//! Putting a system together.
+
+use std::io;
+
+use crate::engine::{Options, System};
+use crate::host::Host;
+use crate::{builtins, executive, translate};
+
+/// A system with the standard procedures and syntax.
+pub fn boot(options: Options, host: Host) -> io::Result<System> {
+    let mut system = System::new(options, host, builtins::TOPICS)?;
+    system
+        .enter(|system| {
+            builtins::install_variables(system)?;
+            executive::install(system)?;
+            translate::install(system)?;
+            builtins::install_syntax(system)
+        })
+        .map_err(|_| io::Error::other("the heap or the stack is too small to start"))?;
+    Ok(system)
+}

@@ -1,0 +1,28 @@
+//! The built-in procedures, a file to a topic.
+
+mod files;
+mod forms;
+mod syntax;
+
+pub(crate) use syntax::install as install_syntax;
+
+use crate::engine::{System, Topic};
+use crate::item::Item;
+use crate::store::Outcome;
+
+pub const TOPICS: &[Topic] = &[
+    forms::TOPIC,
+    syntax::TOPIC,
+    files::TRANSFER,
+    files::LAYOUT,
+    files::RUNNING,
+];
+
+/// Gives the variables that are not procedures their first values.
+pub fn install_variables(system: &mut System) -> Outcome<()> {
+    for (text, value) in [("T", Item::TRUE), ("F", Item::NIL), ("FALSE", Item::NIL)] {
+        let name = system.store.names.intern(text)?;
+        system.assign(name, value);
+    }
+    Ok(())
+}

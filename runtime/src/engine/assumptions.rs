@@ -1,0 +1,187 @@
+//! What compiled code takes for granted about each name, and what happens when that changes.
+//!
+//! Compiled code never checks a cell. Instead, a code block announces at its making which names it
+//! changes and which it uses free. Only the list interpreter and the built-ins check as they go.
+
+use std::rc::{Rc, Weak};
+
+use super::System;
+use super::mbalm::{Code, Role};
+use super::native::Native;
+use crate::item::{BuiltinId, Item, Name};
+use crate::store::Convention;
+
+/// After this many broken promises, a cell is no longer taken to be constant.
+const CHANGES_TOLERATED: u8 = 3;
+
+/// How far down the binding stack to search for proof that a name is the interpreter's own.
+const OWN_BINDING_SEARCH: usize = 64;
+
+/// The native code that relies on one fact.
+#[derive(Default)]
+pub(super) struct Dependents(Vec<Weak<Native>>);
+
+impl Dependents {
+    pub fn add(&mut self, native: &Rc<Native>) {
+        if self.0.len() == self.0.capacity() {
+            self.0
+                .retain(|known| known.upgrade().is_some_and(|known| known.is_valid()));
+        }
+        self.0.push(Rc::downgrade(native));
+    }
+
+    pub fn take(&mut self) -> Vec<Rc<Native>> {
+        self.0
+            .drain(..)
+            .filter_map(|native| native.upgrade())
+            .collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct CellFacts {
+    pub builtin: Option<BuiltinId>,
+    /// The name of a built-in has held another procedure, so calls must look at its cell.
+    pub overridden: bool,
+    /// Some code uses the name without binding it, and so may see a caller's variable.
+    pub used_free: bool,
+    /// How many code blocks bind or assign it.
+    writers: u32,
+    changes: u8,
+    /// Takes the value to be constant.
+    pub constant_for: Dependents,
+    /// Keeps a variable of this name out of the cell, because no code uses the name free.
+    pub hidden_by: Dependents,
+}
+
+impl CellFacts {
+    pub fn is_in_code(&self) -> bool {
+        self.used_free || self.writers > 0 || self.builtin.is_some()
+    }
+
+    pub fn is_steady(&self) -> bool {
+        self.writers == 0 && self.changes < CHANGES_TOLERATED
+    }
+}
+
+impl System {
+    #[inline]
+    pub(super) fn facts(&self, name: Name) -> Option<&CellFacts> {
+        self.cell_facts.get(name.index())
+    }
+
+    pub(super) fn facts_mut(&mut self, name: Name) -> &mut CellFacts {
+        if name.index() >= self.cell_facts.len() {
+            self.cell_facts
+                .resize_with(name.index() + 1, CellFacts::default);
+        }
+        &mut self.cell_facts[name.index()]
+    }
+
+    /// The built-in that a call by `name` means, whatever is in its cell.
+    #[inline]
+    pub(super) fn standing_builtin(&self, name: Name) -> Option<BuiltinId> {
+        self.facts(name).filter(|facts| !facts.overridden)?.builtin
+    }
+
+    /// Makes sure that the cell of `name` holds its current value.
+    #[inline]
+    pub(super) fn before_looking_at(&mut self, name: Name) {
+        if self
+            .facts(name)
+            .is_some_and(|facts| !facts.hidden_by.0.is_empty())
+        {
+            self.reveal(name);
+        }
+    }
+
+    #[cold]
+    fn reveal(&mut self, name: Name) {
+        let Some(height) = self.native.innermost_live_height() else {
+            return;
+        };
+        let mut since_native = self.bindings[height..]
+            .iter()
+            .rev()
+            .take(OWN_BINDING_SEARCH);
+        if !since_native.any(|binding| binding.name == name) {
+            self.note_free_use(name);
+        }
+    }
+
+    fn note_free_use(&mut self, name: Name) {
+        let facts = self.facts_mut(name);
+        facts.used_free = true;
+        let hiders = facts.hidden_by.take();
+        self.invalidate(hiders);
+    }
+
+    /// Must come before the store, since native frames may still need the old value.
+    #[inline]
+    pub(super) fn before_storing(&mut self, name: Name, value: Item) {
+        let Some(facts) = self.facts(name) else {
+            return;
+        };
+        if !facts.constant_for.0.is_empty() && self.store.names.cell(name).get() != value {
+            self.end_constancy(name);
+        }
+        self.vet(name, value);
+    }
+
+    #[cold]
+    fn end_constancy(&mut self, name: Name) {
+        let facts = self.facts_mut(name);
+        let dependents = facts.constant_for.take();
+        if !dependents.is_empty() {
+            facts.changes = facts.changes.saturating_add(1);
+        }
+        self.invalidate(dependents);
+    }
+
+    /// Notices a procedure taking the place of a built-in.
+    #[inline]
+    pub(super) fn vet(&mut self, name: Name, value: Item) {
+        if let Some(builtin) = self.standing_builtin(name)
+            && value != builtin.into()
+            && value.is_procedure()
+        {
+            self.facts_mut(name).overridden = true;
+            for code in self.library.users_of_builtin(name) {
+                self.retire(&code);
+                code.defer_to_lists();
+            }
+        }
+    }
+
+    /// Tells native code what a new code block will do to the cells.
+    pub(super) fn announce(&mut self, code: &Code) {
+        for &name in &code.names.changed {
+            self.facts_mut(name).writers += 1;
+            self.end_constancy(name);
+        }
+        for &name in &code.names.free {
+            // No procedure calls a command, so it can see only the frames beneath it now.
+            match code.role {
+                Role::Command => self.before_looking_at(name),
+                _ => self.note_free_use(name),
+            }
+        }
+    }
+
+    /// Undoes `announce` for a code block that will never run again.
+    pub(super) fn withdraw(&mut self, code: &Code) {
+        for &name in &code.names.changed {
+            self.facts_mut(name).writers -= 1;
+        }
+    }
+}
+
+impl Item {
+    /// Whether this is an entry point, or a LAMBDA, FLAMBDA or NLAMBDA list.
+    #[inline]
+    pub fn is_procedure(self) -> bool {
+        self.as_builtin().is_some()
+            || Convention::of_list(self).is_some()
+            || self.as_compiled().is_some()
+    }
+}

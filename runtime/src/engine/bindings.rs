@@ -1,0 +1,101 @@
+//! Variables, by shallow binding: a name's current value is in its cell, and the values that it
+//! shadows are on the binding stack.
+//!
+//! The stack also records what is running. A block, a procedure and an EVAL each push a *mark*,
+//! an entry for a name that no program can spell, so undoing it needs no special case.
+//!
+//! Entries are always popped by count, never to a saved height: native frames keep their bindings
+//! to themselves, and may have to insert them later beneath those of their callees.
+
+use super::System;
+use crate::item::{Item, Name};
+use crate::store::{Fault, FaultKind, Outcome, Unwind};
+
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub name: Name,
+    /// The shadowed value. For a mark, the block's statements or the procedure.
+    pub saved: Item,
+}
+
+impl Name {
+    #[inline]
+    pub fn is_mark(self) -> bool {
+        matches!(
+            self,
+            Name::BLOCK_MARK | Name::PROCEDURE_MARK | Name::EVAL_MARK
+        )
+    }
+}
+
+impl System {
+    /// The current value of `name`, if it has one. It does not collect.
+    #[inline]
+    pub fn value(&mut self, name: Name) -> Option<Item> {
+        self.before_looking_at(name);
+        Some(self.store.names.cell(name).get()).filter(|&value| value != Item::NO_VALUE)
+    }
+
+    /// The current value of `name`, or the error for having none.
+    #[inline]
+    pub fn variable(&mut self, name: Name) -> Outcome {
+        self.value(name).ok_or_else(|| self.no_value(name))
+    }
+
+    /// Changes the current value of `name`. It does not collect.
+    #[inline]
+    pub fn assign(&mut self, name: Name, value: Item) {
+        self.before_looking_at(name);
+        self.before_storing(name, value);
+        self.store.names.cell(name).set(value);
+    }
+
+    /// Whether `name` has a value that Rust can see, for a report made after unwinding.
+    pub fn has_value(&self, name: Name) -> bool {
+        !name.is_mark() && self.store.names.cell(name).get() != Item::NO_VALUE
+    }
+
+    #[cold]
+    pub(super) fn no_value(&self, name: Name) -> Unwind {
+        let mut fault = Fault::new(
+            FaultKind::NoValue,
+            format!("{} has no value", self.store.names.text(name)),
+        );
+        fault.unknown_name = Some(name);
+        fault.into()
+    }
+
+    pub(super) fn bind(&mut self, name: Name, value: Item) {
+        self.before_storing(name, value);
+        self.bind_announced(name, value);
+    }
+
+    pub(super) fn unbind(&mut self, count: usize) {
+        for _ in 0..count {
+            let Binding { name, saved } = self.bindings[self.bindings.len() - 1];
+            self.before_storing(name, saved);
+            self.unbind_announced(1);
+        }
+    }
+
+    /// Binds for compiled code, which announced the names that it changes when it was made.
+    #[inline]
+    pub(super) fn bind_announced(&mut self, name: Name, value: Item) {
+        let saved = self.store.names.cell(name).replace(value);
+        self.bindings.push(Binding { name, saved });
+    }
+
+    #[inline]
+    pub(super) fn unbind_announced(&mut self, count: usize) {
+        let height = self.bindings.len() - count;
+        for binding in self.bindings[height..].iter().rev() {
+            self.store.names.cell(binding.name).set(binding.saved);
+        }
+        self.bindings.truncate(height);
+    }
+
+    #[inline]
+    pub(super) fn push_mark(&mut self, name: Name, saved: Item) {
+        self.bindings.push(Binding { name, saved });
+    }
+}

@@ -1,0 +1,225 @@
+//! Calling a procedure of any kind, on whichever engine it has reached.
+
+use std::cell::Cell;
+
+use super::builtin::arguments;
+use super::mbalm::Role;
+use super::{Args, Body, Engine, System};
+use crate::item::{BuiltinId, Item, Name, Pair};
+use crate::store::{Convention, Fault, FaultKind, Outcome, Unwind};
+use crate::text::describe;
+
+impl System {
+    /// Calls `procedure` on values. An FPROC or an FSUBR takes them as its forms.
+    pub fn apply(&mut self, procedure: Item, values: &[Item]) -> Outcome {
+        self.rooted_all(values, |system, values| {
+            let procedure = system.safepoint_keeping(procedure)?;
+            system.call(procedure, values)
+        })
+    }
+
+    /// Calls what a call by `name` means now.
+    pub fn apply_named(&mut self, name: Name, values: &[Item]) -> Outcome {
+        let procedure = self.procedure_named(name)?;
+        self.apply(procedure, values)
+    }
+
+    /// What a call by `name` means: its value, or its built-in unless the value is a procedure.
+    #[inline]
+    pub fn procedure_named(&mut self, name: Name) -> Outcome {
+        if let Some(builtin) = self.standing_builtin(name) {
+            return Ok(builtin.into());
+        }
+        let value = self.variable(name)?;
+        self.procedure_given(name, value)
+    }
+
+    /// What a call by `name` means when its cell holds `value`.
+    pub(super) fn procedure_given(&self, name: Name, value: Item) -> Outcome {
+        match self.facts(name).and_then(|facts| facts.builtin) {
+            Some(builtin) if !value.is_procedure() => Ok(builtin.into()),
+            _ if value == Item::NO_VALUE => Err(self.no_value(name)),
+            _ => Ok(value),
+        }
+    }
+
+    /// Whether a call by `name` still means its own built-in.
+    pub fn means_builtin(&mut self, name: Name) -> bool {
+        let builtin = self.facts(name).and_then(|facts| facts.builtin);
+        builtin.is_some() && self.procedure_named(name).ok() == builtin.map(Item::from)
+    }
+
+    /// The built-in EVAL.
+    pub fn evaluate(&mut self, form: Item) -> Outcome {
+        self.evaluate_as(form, Role::Form)
+    }
+
+    /// Evaluates a command, through the program's own EVAL if it has one.
+    pub fn evaluate_command(&mut self, form: Item) -> Outcome {
+        if self.means_builtin(Name::EVAL) {
+            self.evaluate_as(form, Role::Command)
+        } else {
+            self.apply_named(Name::EVAL, &[form])
+        }
+    }
+
+    pub(super) fn evaluate_as(&mut self, form: Item, role: Role) -> Outcome {
+        let Some(form) = self.safepoint_keeping(form)?.as_pair() else {
+            return self.interpret(form);
+        };
+        match (self.code_if_warm(form, role), role) {
+            (Some(code), Role::Command) => {
+                let outcome = self.invoke(code, &[]);
+                self.discard_command(code);
+                outcome
+            }
+            (Some(code), _) => self.invoke(code, &[]),
+            (None, Role::Part) => self.interpret(form.item()),
+            (None, _) => {
+                self.push_mark(Name::EVAL_MARK, Item::NIL);
+                let outcome = self.interpret(form.item());
+                self.unbind_announced(1);
+                outcome
+            }
+        }
+    }
+
+    /// Compiles the LAMBDA, FLAMBDA or NLAMBDA list `procedure` now, as far as the engine goes.
+    pub fn compile_now(&mut self, procedure: Pair) {
+        if self.options.engine != Engine::Xlisp
+            && let Some(code) = self.code_for(procedure, Role::Procedure)
+        {
+            self.compile_entry(code.get());
+        }
+    }
+
+    /// How `procedure` takes its arguments, or the error for calling it. Any list whose head is
+    /// not LAMBDA, FLAMBDA or NLAMBDA is a program's own kind of procedure, and takes forms.
+    #[inline]
+    pub fn convention(&self, procedure: Item) -> Outcome<Convention> {
+        if let Some(id) = procedure.as_builtin() {
+            return Ok(self.builtin(id).convention());
+        }
+        let list = procedure
+            .as_compiled()
+            .map_or(procedure, |entry| entry.procedure());
+        match Convention::of_list(list) {
+            Some(convention) => Ok(convention),
+            None if list.exactly::<3>().is_some() => Ok(Convention::Forms),
+            None => Err(not_a_procedure(procedure)),
+        }
+    }
+
+    /// As [`System::apply`], for values that are already roots.
+    pub(super) fn call(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
+        if let Some(code) = self.library.cached(procedure, values.len()) {
+            return self.invoke(code, values);
+        }
+        let convention = self.convention(procedure)?;
+        match (procedure.as_builtin(), convention) {
+            (Some(id), Convention::Values | Convention::ValueList) => self.call_builtin(id, values),
+            (None, Convention::Values) => self.call_list(procedure, values),
+            _ => {
+                let mut list = Item::NIL;
+                for value in values.iter().rev() {
+                    list = self.store.heap.cons(value.get(), list)?.item();
+                }
+                self.call_with_list(procedure, list)
+            }
+        }
+    }
+
+    /// Calls a procedure that takes one list, of forms or of values.
+    pub(super) fn call_with_list(&mut self, procedure: Item, list: Item) -> Outcome {
+        if let Some(id) = procedure.as_builtin() {
+            let builtin = self.builtin(id);
+            let Body::Special(body) = builtin.body else {
+                unreachable!("other built-ins take their values in roots");
+            };
+            builtin.check_arity(list.elements().count())?;
+            return body(self, list);
+        }
+        match procedure.exactly() {
+            Some([kind, variables, body]) if !procedure.is_procedure() => self.call_own_kind(
+                procedure,
+                kind.head(),
+                [variables.head(), body.head(), list],
+            ),
+            _ => self.call_list(procedure, &[Cell::new(list)]),
+        }
+    }
+
+    /// A call of `(KIND A B)` is a call of the value of KIND on A, B and the list of forms.
+    fn call_own_kind(&mut self, procedure: Item, kind: Item, parts: [Item; 3]) -> Outcome {
+        self.store.check_stack()?;
+        match kind.as_name().and_then(|name| self.value(name)) {
+            Some(meaning) if meaning.is_procedure() => self.apply(meaning, &parts),
+            _ => Err(not_a_procedure(procedure)),
+        }
+    }
+
+    /// Calls a LAMBDA, FLAMBDA or NLAMBDA list, or the entry point that COMPILE made of one.
+    /// The values are read before anything can collect.
+    fn call_list(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
+        let list = procedure
+            .as_compiled()
+            .map_or(procedure, |entry| entry.procedure());
+        let list = list.as_pair().expect("the convention was checked");
+        match self.code_if_warm(list, Role::Procedure) {
+            Some(code) if code.get().arity() == values.len() => {
+                if Convention::of_list(list.item()) == Some(Convention::Values) {
+                    self.library.cache(procedure, values.len(), code);
+                }
+                self.invoke(code, values)
+            }
+            _ => self.interpret_procedure(list, values),
+        }
+    }
+
+    #[inline]
+    pub(super) fn call_builtin(&mut self, id: BuiltinId, values: &[Cell<Item>]) -> Outcome {
+        let builtin = self.builtin(id);
+        builtin.check_arity(values.len())?;
+        let outcome = match builtin.body {
+            Body::Leaf(body) => body(&mut self.store, Args { values, builtin }),
+            Body::Host(body) => body(&mut self.store, &mut self.host, Args { values, builtin }),
+            Body::Calling(body) => self
+                .store
+                .check_stack()
+                .and_then(|()| body(self, Args { values, builtin })),
+            Body::Special(_) => unreachable!("an FSUBR takes a list"),
+        };
+        if self.registers().needs_attention() {
+            return self.attend_after(outcome);
+        }
+        outcome
+    }
+
+    #[cold]
+    pub(super) fn wrong_arity(&self, variables: Item, given: usize) -> Unwind {
+        let wanted = arguments(variables.elements().count());
+        let fault = Fault::new(
+            FaultKind::Call,
+            format!("the procedure takes {wanted}, but was given {given}"),
+        );
+        match variables.as_pair() {
+            Some(_) => fault
+                .help(format!(
+                    "its parameters are {}",
+                    describe(&self.store, variables)
+                ))
+                .into(),
+            None => fault.into(),
+        }
+    }
+}
+
+#[cold]
+fn not_a_procedure(item: Item) -> Unwind {
+    Fault::new(
+        FaultKind::Call,
+        "only a procedure can be called, and this is",
+    )
+    .about(item)
+    .into()
+}

@@ -1,0 +1,308 @@
+//! The code blocks of a system: finding the one for a list, and dropping it when the list changes
+//! or dies.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::mbalm::{self, Code, CodeId, CodeRef, Role};
+use super::native::NativeState;
+use super::{Engine, Stage, System};
+use crate::heap::{
+    AddressTable, CALL_CACHE_SIZE, CacheLine, Collector, Generation, SharedRegisters,
+};
+use crate::item::{Item, Name, Pair};
+
+/// How often a list without loops is interpreted before it is compiled. A form is often made for
+/// one use, so it waits longer.
+const PROCEDURE_PATIENCE: u8 = 2;
+const FORM_PATIENCE: u8 = 8;
+
+/// What a key of the call cache says, in the place of a number of arguments, for an EVAL.
+pub const EVAL_KEY: usize = 255;
+
+/// Added to an item to make its key in the call cache. No address reaches these bits.
+pub const fn key_offset(count: usize) -> u64 {
+    (count as u64) << 56
+}
+
+enum Standing {
+    Interpreted { uses: u8 },
+    Compiled(Rc<Code>),
+    Uncompilable,
+}
+
+pub(super) struct Library {
+    registers: SharedRegisters,
+    /// Every code block that may yet run, which includes retired ones that are still running.
+    codes: FxHashMap<CodeId, Rc<Code>>,
+    /// Those made since the last collection: only they can hold young items.
+    young: Vec<CodeId>,
+    next_id: u32,
+    made_since_major: usize,
+    /// By role: procedures, forms, parts.
+    standings: [AddressTable<Standing>; 3],
+    watchers: AddressTable<SmallVec<[CodeId; 2]>>,
+}
+
+impl Library {
+    pub fn new(registers: &SharedRegisters) -> Library {
+        let library = Library {
+            registers: registers.clone(),
+            codes: FxHashMap::default(),
+            young: Vec::new(),
+            next_id: 0,
+            made_since_major: 0,
+            standings: Default::default(),
+            watchers: AddressTable::default(),
+        };
+        library.clear_cache();
+        library
+    }
+
+    pub fn get(&self, id: CodeId) -> Option<&Rc<Code>> {
+        self.codes.get(&id)
+    }
+
+    #[inline]
+    fn cache_line(&self, procedure: Item) -> &CacheLine {
+        &self.registers.call_cache[procedure.bits() as usize / 16 % CALL_CACHE_SIZE]
+    }
+
+    /// The code of a procedure that takes `count` values, if it was called lately.
+    #[inline]
+    pub fn cached(&self, procedure: Item, count: usize) -> Option<CodeRef> {
+        if count < EVAL_KEY {
+            self.probe(procedure, count)
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub fn probe(&self, list: Item, key: usize) -> Option<CodeRef> {
+        let line = self.cache_line(list);
+        (line.key.get() == list.bits().wrapping_add(key_offset(key)))
+            .then(|| CodeRef::at(line.code.get()))
+    }
+
+    pub fn cache(&self, procedure: Item, count: usize, code: CodeRef) {
+        if count < EVAL_KEY {
+            self.fill_line(procedure, count, code);
+        }
+    }
+
+    fn fill_line(&self, list: Item, key: usize, code: CodeRef) {
+        let line = self.cache_line(list);
+        line.key.set(list.bits() + key_offset(key));
+        line.code.set(code.address());
+    }
+
+    fn clear_cache(&self) {
+        for line in &self.registers.call_cache {
+            line.key.set(Item::internal(2).bits());
+        }
+    }
+
+    pub fn users_of_builtin(&self, name: Name) -> Vec<Rc<Code>> {
+        self.codes
+            .values()
+            .filter(|code| code.names.builtins.contains(&name))
+            .cloned()
+            .collect()
+    }
+
+    /// Code takes memory that the heap does not count, so making a lot asks for a collection.
+    pub fn note_made(&mut self, weight: usize) {
+        self.made_since_major += weight;
+        if self.wants_collection() {
+            self.registers.request_attention();
+        }
+    }
+
+    pub fn wants_collection(&self) -> bool {
+        self.made_since_major > 2000 + self.codes.len() / 2
+    }
+
+    /// Keeps a code block if `word`, from the value stack, is the head of one of its frames.
+    #[inline]
+    pub fn note_if_frame(&self, word: Item) {
+        if let Some(code) = CodeRef::from_frame_word(word) {
+            code.get().reached.set(true);
+        }
+    }
+
+    /// Traces the code that can still run, drains the collector, and gives back the dead code.
+    pub fn trace(&mut self, collector: &mut Collector, native: &mut NativeState) -> Vec<Rc<Code>> {
+        let young = std::mem::take(&mut self.young);
+        let dead = match collector.generation() {
+            Generation::Minor => {
+                young
+                    .iter()
+                    .filter_map(|id| self.codes.get(id))
+                    .for_each(|code| code.trace(collector));
+                collector.drain();
+                Vec::new()
+            }
+            Generation::Major => self.trace_live(collector, native),
+        };
+        self.clear_cache();
+        for table in &mut self.standings {
+            table.follow(collector, |_, _, _| {});
+        }
+        self.watchers.follow(collector, |heap, old, new| {
+            heap.set_watched(old, false);
+            new.inspect(|&new| heap.set_watched(new, true));
+        });
+        dead
+    }
+
+    /// A code block refers to its own list, so it must not be what keeps the list alive. It is
+    /// traced only once something else has reached the list, or the block itself.
+    fn trace_live(&mut self, collector: &mut Collector, native: &mut NativeState) -> Vec<Rc<Code>> {
+        self.made_since_major = 0;
+        let mut undecided: Vec<Rc<Code>> = self.codes.values().cloned().collect();
+        loop {
+            collector.drain();
+            let is_live = |code: &mut Rc<Code>| {
+                code.reached.get()
+                    || (!code.is_retired() && collector.survivor(code.source()).is_some())
+            };
+            let live: Vec<Rc<Code>> = undecided.extract_if(.., is_live).collect();
+            if live.is_empty() {
+                break;
+            }
+            for code in live {
+                code.trace(collector);
+                code.natives()
+                    .iter()
+                    .for_each(|native| native.mark_reached());
+            }
+        }
+        for code in &undecided {
+            self.codes.remove(&code.id);
+            code.forget_natives();
+        }
+        self.codes.values().for_each(|code| code.reached.set(false));
+        native.sweep();
+        undecided
+    }
+}
+
+impl Drop for Library {
+    /// A code block and its native code own each other.
+    fn drop(&mut self) {
+        self.codes
+            .values()
+            .for_each(|code| drop(code.forget_natives()));
+    }
+}
+
+impl System {
+    /// The code for `source`, once it has been used enough to deserve some.
+    pub(super) fn code_if_warm(&mut self, source: Pair, role: Role) -> Option<CodeRef> {
+        let patience = match (self.options.engine, role) {
+            (Engine::Xlisp, _) => return None,
+            (Engine::Mbalm | Engine::Native, _) => 0,
+            (Engine::Auto, Role::Procedure) => PROCEDURE_PATIENCE,
+            (Engine::Auto, _) => FORM_PATIENCE,
+        };
+        if role == Role::Command {
+            let is_worthwhile = patience == 0 || mbalm::has_loop(source);
+            return is_worthwhile
+                .then(|| self.compile_block(source, role))?
+                .map(|code| CodeRef::of(&code));
+        }
+        let standings = &mut self.library.standings[role as usize];
+        match standings.get_mut(source) {
+            Some(Standing::Interpreted { uses }) if *uses < patience => *uses += 1,
+            None if patience > 0 && !mbalm::has_loop(source) => {
+                standings.insert(&self.store.heap, source, Standing::Interpreted { uses: 1 });
+            }
+            _ => return self.code_for(source, role),
+        }
+        None
+    }
+
+    /// The code for `source`, compiled now if need be. It does not collect.
+    pub(super) fn code_for(&mut self, source: Pair, role: Role) -> Option<CodeRef> {
+        let code = match self.library.standings[role as usize].get(source) {
+            Some(Standing::Compiled(code)) => CodeRef::of(code),
+            Some(Standing::Uncompilable) => return None,
+            _ => {
+                let code = self.compile_block(source, role);
+                let standing = code
+                    .clone()
+                    .map_or(Standing::Uncompilable, Standing::Compiled);
+                self.library.standings[role as usize].insert(&self.store.heap, source, standing);
+                CodeRef::of(code.as_deref()?)
+            }
+        };
+        if role == Role::Form {
+            self.library.fill_line(source.item(), EVAL_KEY, code);
+        }
+        Some(code)
+    }
+
+    pub(super) fn compile_block(&mut self, source: Pair, role: Role) -> Option<Rc<Code>> {
+        let id = CodeId(self.library.next_id);
+        let (code, pairs_read) = mbalm::compile(self, id, source, role)?;
+        let code = Rc::new(code);
+        let library = &mut self.library;
+        library.next_id += 1;
+        library.codes.insert(id, code.clone());
+        library.young.push(id);
+        // A command runs once, and a running call need not see an edit.
+        if role != Role::Command {
+            library.note_made(1);
+            for pair in pairs_read {
+                let mut watchers = library.watchers.remove(pair).unwrap_or_default();
+                watchers.retain(|id| library.codes.get(id).is_some_and(|code| !code.is_retired()));
+                watchers.push(id);
+                library.watchers.insert(&self.store.heap, pair, watchers);
+                self.store.heap.set_watched(pair, true);
+            }
+        }
+        self.statistics.mbalm_compiled += 1;
+        self.dump(Stage::Mbalm, |system| {
+            format!(
+                "{}\n{}",
+                system.title(&code),
+                mbalm::listing(&system.store, &code)
+            )
+        });
+        self.announce(&code);
+        Some(code)
+    }
+
+    /// Frees the code of a command that has finished.
+    pub(super) fn discard_command(&mut self, code: CodeRef) {
+        if let Some(code) = self.library.codes.remove(&code.get().id) {
+            code.forget_natives()
+                .iter()
+                .for_each(|native| self.native.forget(native));
+            self.withdraw(&code);
+        }
+    }
+
+    pub(super) fn retire_edited_code(&mut self) {
+        for pair in self.store.heap.take_edited() {
+            for id in self.library.watchers.remove(pair).unwrap_or_default() {
+                if let Some(code) = self.library.get(id).cloned() {
+                    self.retire(&code);
+                }
+            }
+        }
+    }
+
+    /// Lets no new call use `code`.
+    pub(super) fn retire(&mut self, code: &Code) {
+        if !code.retired.replace(true) && code.role != Role::Command {
+            self.library.standings[code.role as usize].remove(code.source());
+            self.library.clear_cache();
+        }
+        let dependents = code.dependents.borrow_mut().take();
+        self.invalidate(dependents);
+    }
+}

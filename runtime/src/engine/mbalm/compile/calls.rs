@@ -1,0 +1,144 @@
+//! Calls of procedures, and of built-ins, many of which are single instructions.
+
+use super::Compiler;
+use crate::engine::mbalm::code::Then;
+use crate::engine::mbalm::{Location, Opcode, Operand, Shape};
+use crate::item::{BuiltinId, Item, Name, Pair};
+
+/// LIST of more elements than this is a call, not a run of `Cons`.
+const INLINE_LIST_LIMIT: usize = 16;
+
+impl Compiler<'_> {
+    pub(super) fn call(&mut self, form: Pair, arguments: &[Pair], then: Then) -> Option<()> {
+        let count = u8::try_from(arguments.len() + 1).ok()?;
+        let operator = match form.head().as_name() {
+            Some(name) => self.cell(name),
+            None => self.operand(form),
+        };
+        let (to, procedure) = (self.destination(then), self.out.slot());
+        let (takes_values, end) = (self.out.label(), self.out.label());
+        self.out
+            .branch(Opcode::Callee, true, takes_values, operator, procedure);
+        let forms = self.out.constant(form.tail());
+        self.out.emit(Opcode::CallOnForms, to, operator, forms);
+        self.out.jump(end);
+        self.out.place(takes_values);
+        self.spread(arguments);
+        let site = self.out.site();
+        self.out
+            .emit_detailed(Opcode::Call, count, to, procedure, site);
+        self.out.place(end);
+        self.deliver(to, then);
+        Some(())
+    }
+
+    /// Evaluates the forms into the next free slots, and gives the first of them.
+    fn spread(&mut self, forms: &[Pair]) -> Operand {
+        let first = Operand::new(Location::Slot(self.out.slots_in_use));
+        for &form in forms {
+            let (slot, slots) = (self.out.slot(), self.out.slots_in_use);
+            self.form(form, Then::Store(slot));
+            self.out.slots_in_use = slots;
+        }
+        first
+    }
+
+    pub(super) fn call_builtin(
+        &mut self,
+        id: BuiltinId,
+        arguments: &[Pair],
+        then: Then,
+    ) -> Option<()> {
+        let count = u8::try_from(arguments.len()).ok()?;
+        let name = self.system.builtin(id).name();
+        let opcode =
+            Opcode::for_builtin(name).filter(|_| self.system.builtin(id).accepts(arguments.len()));
+        match (
+            name,
+            opcode.map(|opcode| (opcode, opcode.shape())),
+            arguments,
+        ) {
+            ("LIST", _, [_, ..]) if arguments.len() <= INLINE_LIST_LIMIT => {
+                let elements = self.operands(arguments);
+                let nil = self.out.constant(Item::NIL);
+                self.list(&elements, nil, then);
+            }
+            ("BREAKUP", _, &[pattern, subject])
+                if self.breakup(pattern, subject, then).is_some() => {}
+            ("CONSTRUCT", _, &[pattern]) if self.construct(pattern, then).is_some() => {}
+            (_, Some((Opcode::IfNil, _)), &[operand]) => self.decide(then, |this, when, target| {
+                this.form(
+                    operand,
+                    Then::Jump {
+                        when: !when,
+                        target,
+                    },
+                );
+            }),
+            (_, Some((opcode, Shape::Test)), [_]) | (_, Some((opcode, Shape::Compare)), [_, _]) => {
+                let [a, b, _] = self.primitive_operands(id, arguments);
+                self.decide(then, |this, when, target| {
+                    this.out.branch(opcode, when, target, a, b)
+                });
+            }
+            (_, Some((opcode, Shape::Unary)), [_]) | (_, Some((opcode, Shape::Binary)), [_, _]) => {
+                let [a, b, _] = self.primitive_operands(id, arguments);
+                self.produce(then, |out, to| out.emit(opcode, to, a, b));
+            }
+            (_, Some((opcode, Shape::Ternary)), [_, _, _])
+            | (_, Some((opcode, Shape::ConsumeTwo)), [_, _]) => {
+                let [a, b, value] = self.primitive_operands(id, arguments);
+                self.out.emit(opcode, value, a, b);
+                if opcode.shape() == Shape::Ternary {
+                    self.deliver(value, then);
+                }
+            }
+            (_, found, _) => {
+                let (opcode, b) = match found {
+                    Some((Opcode::Eval, _)) => (Opcode::Eval, self.out.site()),
+                    Some((opcode, Shape::Spread)) => (opcode, Operand::default()),
+                    _ => (Opcode::CallBuiltin, Operand::of_number(id.0 as usize)),
+                };
+                let first = self.spread(arguments);
+                self.out.origin.builtin = Some(id);
+                self.produce(then, |out, to| {
+                    out.emit_detailed(opcode, count, to, first, b)
+                });
+            }
+        }
+        Some(())
+    }
+
+    fn primitive_operands(&mut self, id: BuiltinId, arguments: &[Pair]) -> [Operand; 3] {
+        let operands = self.operands(arguments);
+        self.out.origin.builtin = Some(id);
+        std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default())
+    }
+
+    /// Delivers TRUE or NIL, given a way to `branch` to a label when the truth is as asked.
+    pub(super) fn decide(&mut self, then: Then, branch: impl FnOnce(&mut Self, bool, usize)) {
+        if let Then::Jump { when, target } = then {
+            return branch(self, when, target);
+        }
+        let (fails, end) = (self.out.label(), self.out.label());
+        branch(self, false, fails);
+        self.deliver_constant(Item::TRUE, then);
+        self.join(end, then);
+        self.out.place(fails);
+        self.deliver_constant(Item::NIL, then);
+        self.out.place(end);
+    }
+
+    /// Delivers a list of `elements`, of which there is at least one, that ends in `rest`.
+    pub(super) fn list(&mut self, elements: &[Operand], mut rest: Operand, then: Then) {
+        self.defined_by(Name::CONS);
+        let partial = self.out.slot();
+        for &element in elements[1..].iter().rev() {
+            self.out.emit(Opcode::Cons, partial, element, rest);
+            rest = partial;
+        }
+        self.produce(then, |out, to| {
+            out.emit(Opcode::Cons, to, elements[0], rest)
+        });
+    }
+}

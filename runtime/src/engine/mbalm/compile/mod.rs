@@ -1,0 +1,389 @@
+//! The compiler from XLISP to MBALM, in one pass.
+//!
+//! Each form is compiled for what becomes of its value ([`Then`]), which is how a comparison and
+//! its branch become one instruction. A form that is malformed, or that the compiler does not
+//! know, becomes an `Interpret`, so it means what it would have, errors included.
+
+mod assembler;
+mod blocks;
+mod calls;
+mod forms;
+mod patterns;
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashSet;
+
+use super::code::{Bypass, Then};
+use super::{Code, CodeId, Location, Opcode, Operand, Role, ScopeKind};
+use crate::engine::xlisp::shapes::{self, Lambda};
+use crate::engine::{Body, System};
+use crate::item::{BuiltinId, Item, Name, Pair};
+use crate::store::Call;
+use assembler::Assembler;
+use blocks::OpenScope;
+
+/// Forms nested deeper than this are left to the list interpreter.
+const NESTING_LIMIT: usize = 200;
+
+/// A list with more pairs than this is not compiled. It may well be circular.
+const PAIR_LIMIT: usize = 1 << 20;
+
+/// The code for `source`, and every pair whose change would make it wrong. It does not allocate.
+pub(in crate::engine) fn compile(
+    system: &System,
+    id: CodeId,
+    source: Pair,
+    role: Role,
+) -> Option<(Code, Vec<Pair>)> {
+    let mut compiler = Compiler {
+        system,
+        role,
+        out: Assembler::new(source),
+        open: Vec::new(),
+        nesting: 0,
+        pairs_read: Vec::new(),
+        free: FxHashSet::default(),
+        changed: FxHashSet::default(),
+        builtins: FxHashSet::default(),
+    };
+    compiler.whole(source)?;
+    let Compiler {
+        out,
+        pairs_read,
+        free,
+        changed,
+        builtins,
+        ..
+    } = compiler;
+    let [free, changed, builtins] = [free, changed, builtins].map(Vec::from_iter);
+    let names = super::code::NamesUsed {
+        free,
+        changed,
+        builtins,
+    };
+    (pairs_read.len() < PAIR_LIMIT).then(|| {
+        (
+            out.finish(id, role, names, system.options.engine),
+            pairs_read,
+        )
+    })
+}
+
+/// Whether one evaluation of `list` could take long enough to repay compiling it first.
+pub(in crate::engine) fn has_loop(list: Pair) -> bool {
+    let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[list]);
+    for _ in 0..10_000 {
+        let Some(list) = lists.pop() else {
+            break;
+        };
+        match list.head().as_name() {
+            Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
+            Some(Name::QUOTE) => {}
+            _ => lists.extend(list.item().elements().filter_map(Item::as_pair)),
+        }
+    }
+    false
+}
+
+struct Compiler<'system> {
+    system: &'system System,
+    role: Role,
+    out: Assembler,
+    /// Outermost first.
+    open: Vec<OpenScope>,
+    nesting: usize,
+    pairs_read: Vec<Pair>,
+    free: FxHashSet<Name>,
+    changed: FxHashSet<Name>,
+    builtins: FxHashSet<Name>,
+}
+
+impl Compiler<'_> {
+    fn whole(&mut self, source: Pair) -> Option<()> {
+        let own_list = Operand::new(Location::Constant(0));
+        if self.role != Role::Procedure {
+            let mark = (self.role != Role::Part).then_some((Name::EVAL_MARK, own_list));
+            self.open_scope(ScopeKind::Whole, mark.into_iter().collect(), Then::Return);
+            self.compound(source, Then::Return);
+            return Some(());
+        }
+        let Lambda {
+            variables, body, ..
+        } = Lambda::parse(source).ok()?;
+        self.read(source.item());
+        self.read(variables);
+        let bindings = [Name::PROCEDURE_MARK]
+            .into_iter()
+            .chain(shapes::names(variables));
+        self.open_scope(
+            ScopeKind::Whole,
+            bindings.map(|name| (name, own_list)).collect(),
+            Then::Return,
+        );
+        shapes::names(variables).for_each(|name| self.vet(name));
+        self.form(body, Then::Return);
+        Some(())
+    }
+
+    /// The pairs of `list`, on which the code will now depend.
+    fn read(&mut self, list: Item) -> Vec<Pair> {
+        let pairs: Vec<Pair> = list.pairs().collect();
+        self.pairs_read.extend(&pairs);
+        pairs
+    }
+
+    /// Compiles the form in the head of `holder`.
+    fn form(&mut self, holder: Pair, then: Then) {
+        match holder.head().as_pair() {
+            Some(form) => self.compound(form, then),
+            None => match holder.head().as_name() {
+                Some(name) => self.variable(name, holder, then),
+                None => self.deliver_constant(holder.head(), then),
+            },
+        }
+    }
+
+    fn variable(&mut self, name: Name, holder: Pair, then: Then) {
+        let cell = self.cell(name);
+        if self.is_bound(name) {
+            return self.deliver(cell, then);
+        }
+        let outer = self.out.origin;
+        self.out.origin.call.place = self.system.store.place(holder);
+        self.produce(then, |out, to| {
+            out.emit(Opcode::Load, to, cell, Operand::default())
+        });
+        self.out.origin = outer;
+    }
+
+    fn compound(&mut self, form: Pair, then: Then) {
+        if self.pairs_read.len() >= PAIR_LIMIT {
+            return;
+        }
+        let (start, outer, slots) = (self.out.here(), self.out.origin, self.out.slots_in_use);
+        let call = Call {
+            callee: form.head().as_name(),
+            place: self.system.store.place(form),
+        };
+        self.out.origin.call = call;
+        self.out.origin.place = call.place.or(outer.place);
+        self.nesting += 1;
+        if self.dispatch(form, then).is_none() {
+            debug_assert_eq!(
+                self.out.here(),
+                start,
+                "a form is checked before any of it is compiled"
+            );
+            let form = self.out.constant(form.item());
+            self.produce(then, |out, to| {
+                out.emit(Opcode::Interpret, to, form, Operand::default())
+            });
+        }
+        self.nesting -= 1;
+        (self.out.origin, self.out.slots_in_use) = (outer, slots);
+        // Of the forms that start together, the outermost comes last and stays.
+        if self.out.here() > start {
+            self.out.bypasses.insert(
+                start,
+                Bypass {
+                    form: Cell::new(form.item()),
+                    then,
+                    next: self.out.here(),
+                },
+            );
+        }
+    }
+
+    /// `None`, with nothing emitted, leaves the form to the list interpreter.
+    fn dispatch(&mut self, form: Pair, then: Then) -> Option<()> {
+        form.item()
+            .list_length()
+            .filter(|_| self.nesting <= NESTING_LIMIT)?;
+        let operands = &self.read(form.item())[1..];
+        let Some(id) = self.builtin_called(form) else {
+            return self.call(form, operands, then);
+        };
+        let builtin = self.system.builtin(id);
+        if !matches!(builtin.body, Body::Special(_)) {
+            return self.call_builtin(id, operands, then);
+        }
+        match (builtin.name(), operands) {
+            ("QUOTE", &[constant]) => self.deliver_constant(constant.head(), then),
+            ("SETQ", &[target, value]) => self.setq(target.head().as_name()?, value, then),
+            ("PROGN", _) => self.sequence(operands, then),
+            ("AND", _) => self.and(operands, then),
+            ("OR", _) => self.or(operands, then),
+            ("COND", _) => self.cond(operands, then)?,
+            ("WHILE", &[test, body]) => self.while_loop(test, body, then),
+            ("FORLOOP", &[counter, first, last, step, body]) => {
+                self.for_loop(counter.head().as_name()?, [first, last, step], body, then)
+            }
+            ("PROG", &[variables, ..]) => self.block(variables, then)?,
+            ("GO", &[target]) => self.go(target),
+            ("RETURN", [] | [_]) => self.leave(operands.first().copied()),
+            ("CATCH", &[tag, body]) => self.catch(tag, body, then),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The built-in that `form` calls, if its operator can be taken to mean one.
+    fn builtin_called(&mut self, form: Pair) -> Option<BuiltinId> {
+        let name = form.head().as_name()?;
+        let id = self.system.standing_builtin(name)?;
+        self.builtins.insert(name);
+        Some(id)
+    }
+
+    /// The value of `form`, if it is the same every time.
+    fn constant_value(&mut self, form: Item) -> Option<Item> {
+        let Some(pair) = form.as_pair() else {
+            return form.as_name().is_none().then_some(form);
+        };
+        let [_, operand] = form.exactly()?;
+        let builtin = self.builtin_called(pair)?;
+        let value = match self.system.builtin(builtin).name() {
+            "QUOTE" => operand.head(),
+            "MINUS" => match operand.head().as_small() {
+                Some(n) => Item::small(-n)?,
+                None => Item::immediate_real(-operand.head().as_real()?)?,
+            },
+            _ => return None,
+        };
+        self.read(form);
+        Some(value)
+    }
+
+    /// Whether evaluating `form` surely changes no variable.
+    fn is_quiet(&self, form: Item, depth: usize) -> bool {
+        let Some(pair) = form.as_pair() else {
+            return true;
+        };
+        let Some((name, id)) = pair
+            .head()
+            .as_name()
+            .and_then(|name| Some((name, self.system.standing_builtin(name)?)))
+        else {
+            return false;
+        };
+        let has_quiet_operands = || {
+            pair.tail()
+                .elements()
+                .all(|operand| self.is_quiet(operand, depth + 1))
+        };
+        name == Name::QUOTE
+            || (depth < 4 && self.system.builtin(id).is_leaf() && has_quiet_operands())
+    }
+
+    /// Evaluates the form in `holder`. The operand may be a variable, so it is for use at once.
+    fn operand(&mut self, holder: Pair) -> Operand {
+        match holder.head().as_name() {
+            Some(name) if self.is_bound(name) => self.cell(name),
+            _ => self.lasting_operand(holder),
+        }
+    }
+
+    /// Evaluates the form in `holder` to an operand that later forms cannot change.
+    fn lasting_operand(&mut self, holder: Pair) -> Operand {
+        if let Some(constant) = self.constant_value(holder.head()) {
+            return self.out.constant(constant);
+        }
+        let slot = self.out.slot();
+        self.form(holder, Then::Store(slot));
+        slot
+    }
+
+    /// Evaluates the forms in order.
+    fn operands(&mut self, holders: &[Pair]) -> Vec<Operand> {
+        let last_noisy = holders
+            .iter()
+            .rposition(|holder| !self.is_quiet(holder.head(), 0))
+            .unwrap_or(0);
+        let compile = |(index, &holder)| {
+            if index < last_noisy {
+                self.lasting_operand(holder)
+            } else {
+                self.operand(holder)
+            }
+        };
+        holders.iter().enumerate().map(compile).collect()
+    }
+
+    fn cell(&mut self, name: Name) -> Operand {
+        if !self.is_bound(name) {
+            self.free.insert(name);
+        }
+        Operand::new(Location::Cell(name))
+    }
+
+    /// Follows a store to `name`.
+    fn vet(&mut self, name: Name) {
+        self.changed.insert(name);
+        if self.system.standing_builtin(name).is_some() {
+            self.out.emit(
+                Opcode::Vet,
+                Operand::default(),
+                Operand::new(Location::Cell(name)),
+                Operand::default(),
+            );
+        }
+    }
+
+    /// Lets `emit` compute a value into an operand that suits `then`.
+    fn produce(&mut self, then: Then, emit: impl FnOnce(&mut Assembler, Operand)) {
+        let to = self.destination(then);
+        emit(&mut self.out, to);
+        self.deliver(to, then);
+    }
+
+    fn destination(&mut self, then: Then) -> Operand {
+        match then {
+            Then::Store(to) => to,
+            _ => self.out.slot(),
+        }
+    }
+
+    fn deliver(&mut self, value: Operand, then: Then) {
+        match then {
+            Then::Discard => {}
+            Then::Store(to) if to == value => {}
+            Then::Store(to) => self.out.emit(Opcode::Move, to, value, Operand::default()),
+            Then::Return => {
+                let bound = self
+                    .open
+                    .iter()
+                    .map(|open| self.out.scopes[open.index].bindings.len())
+                    .sum();
+                self.out.emit(
+                    Opcode::Return,
+                    Operand::default(),
+                    value,
+                    Operand::of_number(bound),
+                );
+            }
+            Then::Jump { when, target } => {
+                self.out
+                    .branch(Opcode::IfNil, !when, target, value, Operand::default())
+            }
+        }
+    }
+
+    fn deliver_constant(&mut self, value: Item, then: Then) {
+        match then {
+            Then::Jump { when, target } if value.is_nil() != when => self.out.jump(target),
+            Then::Jump { .. } | Then::Discard => {}
+            _ => {
+                let value = self.out.constant(value);
+                self.deliver(value, then);
+            }
+        }
+    }
+
+    /// Skips to `end` after one of several ways to deliver a value.
+    fn join(&mut self, end: usize, then: Then) {
+        if then != Then::Return {
+            self.out.jump(end);
+        }
+    }
+}

@@ -1,0 +1,330 @@
+//! The [`Machine`] that does each step at once, and notes what it met for the optimiser.
+
+use super::frame::Addressing;
+use super::{
+    Class, Comparison, Fast, Instruction, IntegerOp, Machine, Numbers, Operand, Part, RealFunction,
+    RealOp, Seen, Slow,
+};
+use crate::heap::Heap;
+use crate::item::{Item, tag};
+
+pub(super) struct Direct<'a> {
+    pub heap: &'a mut Heap,
+    pub operands: &'a Addressing,
+    pub instruction: &'a Instruction,
+    pub jumps: bool,
+}
+
+/// A small integer, still doubled as it is in an item.
+#[derive(Clone, Copy)]
+pub(super) struct Doubled(i64);
+
+impl Comparison {
+    #[inline(always)]
+    pub fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {
+        match self {
+            Comparison::Less => a < b,
+            Comparison::Greater => a > b,
+            Comparison::AtLeast => a >= b,
+            Comparison::AtMost => a <= b,
+            Comparison::Equal => a == b,
+            Comparison::Unequal => a != b,
+        }
+    }
+}
+
+impl Class {
+    #[inline(always)]
+    pub fn contains(self, item: Item) -> bool {
+        match self {
+            Class::Nil => item.is_nil(),
+            Class::NoValue => item == Item::NO_VALUE,
+            Class::Pair => item.is_pair(),
+            Class::Name => item.as_name().is_some(),
+            Class::Vector => item.as_vector().is_some(),
+            Class::Object => item.as_object().is_some(),
+            Class::ImmediateNumber => {
+                item.as_small().is_some() || item.bits() & tag::MASK == tag::REAL
+            }
+            Class::Procedure => item.is_procedure(),
+        }
+    }
+}
+
+impl Item {
+    /// Bit `8a + b` is set if items whose low three bits are `a` and `b` are EQUAL only when they
+    /// are identical: one is an immediate and no number, or one is a small integer and the other
+    /// a small integer or a pair.
+    pub const EQUAL_BY_WORDS: u64 = {
+        let (mut table, mut bit) = (0, 0);
+        while bit < 64 {
+            let (a, b) = (bit / 8, bit % 8);
+            let (a_small, b_small) = (a % 2 == 0, b % 2 == 0);
+            if a == 7
+                || b == 7
+                || (a_small && (b_small || b == tag::PAIR))
+                || (b_small && a == tag::PAIR)
+            {
+                table |= 1 << bit;
+            }
+            bit += 1;
+        }
+        table
+    };
+}
+
+impl Machine for Direct<'_> {
+    type Value = Item;
+    type Integer = Doubled;
+    type Real = f64;
+    type Test = bool;
+
+    #[inline(always)]
+    fn get(&mut self, from: Operand) -> Item {
+        self.operands.at(from).get()
+    }
+
+    #[inline(always)]
+    fn set(&mut self, to: Operand, value: Item) {
+        self.operands.at(to).set(value);
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, test: bool) {
+        self.jumps = test == self.instruction.sense();
+        if !self.jumps {
+            self.instruction.note(Seen::FELL);
+        }
+    }
+
+    #[inline(always)]
+    fn require(&mut self, test: bool) -> Fast {
+        if test { Ok(()) } else { Err(Slow) }
+    }
+
+    #[inline(always)]
+    fn is(&mut self, value: Item, class: Class) -> bool {
+        class.contains(value)
+    }
+
+    #[inline(always)]
+    fn identical(&mut self, a: Item, b: Item) -> bool {
+        a == b
+    }
+
+    #[inline(always)]
+    fn not(&mut self, test: bool) -> bool {
+        !test
+    }
+
+    #[inline(always)]
+    fn either(&mut self, first: bool, second: bool) -> bool {
+        first || second
+    }
+
+    #[inline(always)]
+    fn equal_by_words(&mut self, a: Item, b: Item) -> Fast<bool> {
+        let bit = (a.bits() & tag::MASK) * 8 + (b.bits() & tag::MASK);
+        let words_decide = (a.bits() | b.bits()) & 1 == 1 && Item::EQUAL_BY_WORDS >> bit & 1 == 1;
+        if words_decide {
+            self.instruction.note(Seen::WORDS);
+        }
+        Ok(words_decide)
+    }
+
+    #[inline(always)]
+    fn numbers(&mut self, a: Item, b: Item) -> Fast<Numbers<Self>> {
+        if (a.bits() | b.bits()) & 1 == 0 {
+            self.instruction.note(Seen::INTEGERS);
+            return Ok(Numbers::Integers(
+                Doubled(a.bits() as i64),
+                Doubled(b.bits() as i64),
+            ));
+        }
+        let (seen, a, b) = match (a.as_real(), b.as_real()) {
+            (Some(a), Some(b)) => (Seen::REALS, a, b),
+            (Some(a), None) => (Seen::REAL_AND_INTEGER, a, b.as_small().ok_or(Slow)? as f64),
+            (None, Some(b)) => (Seen::INTEGER_AND_REAL, a.as_small().ok_or(Slow)? as f64, b),
+            (None, None) => return Err(Slow),
+        };
+        self.instruction.note(seen);
+        Ok(Numbers::Reals(a, b))
+    }
+
+    #[inline(always)]
+    fn integer(&mut self, value: Item) -> Fast<Doubled> {
+        value
+            .as_small()
+            .map(|_| Doubled(value.bits() as i64))
+            .ok_or(Slow)
+    }
+
+    #[inline(always)]
+    fn integer_constant(&mut self, n: i32) -> Doubled {
+        Doubled(i64::from(n) * 2)
+    }
+
+    #[inline(always)]
+    fn integer_op(
+        &mut self,
+        op: IntegerOp,
+        Doubled(a): Doubled,
+        Doubled(b): Doubled,
+    ) -> Fast<Doubled> {
+        let result = match op {
+            IntegerOp::Add => a.checked_add(b),
+            IntegerOp::Subtract => a.checked_sub(b),
+            IntegerOp::Multiply => a.checked_mul(b >> 1),
+            IntegerOp::Divide => a
+                .checked_div(b)
+                .and_then(|quotient| quotient.checked_mul(2)),
+            IntegerOp::Remainder => a.checked_rem(b),
+            IntegerOp::Least => Some(a.min(b)),
+            IntegerOp::Greatest => Some(a.max(b)),
+            IntegerOp::And => Some(a & b),
+            IntegerOp::Or => Some(a | b),
+            IntegerOp::Xor => Some(a ^ b),
+            IntegerOp::Shift => match b >> 1 {
+                left @ 0..=63 => Some(a << left).filter(|shifted| shifted >> left == a),
+                right @ -63..0 => Some((a >> -right) & !1),
+                _ => None,
+            },
+        };
+        result.map(Doubled).ok_or(Slow)
+    }
+
+    #[inline(always)]
+    fn compare_integers(&mut self, how: Comparison, a: Doubled, b: Doubled) -> bool {
+        how.holds(a.0, b.0)
+    }
+
+    #[inline(always)]
+    fn integer_value(&mut self, n: Doubled) -> Item {
+        Item::from_bits(n.0 as u64)
+    }
+
+    #[inline(always)]
+    fn real_zero(&mut self) -> f64 {
+        0.0
+    }
+
+    #[inline(always)]
+    fn real_op(&mut self, op: RealOp, a: f64, b: f64) -> f64 {
+        match op {
+            RealOp::Add => a + b,
+            RealOp::Subtract => a - b,
+            RealOp::Multiply => a * b,
+            RealOp::Divide => a / b,
+        }
+    }
+
+    #[inline(always)]
+    fn real_function(&mut self, function: RealFunction, x: f64) -> f64 {
+        match function {
+            RealFunction::Negate => -x,
+            RealFunction::Magnitude => x.abs(),
+            RealFunction::SquareRoot => x.sqrt(),
+        }
+    }
+
+    #[inline(always)]
+    fn compare_reals(&mut self, how: Comparison, a: f64, b: f64) -> bool {
+        how.holds(a, b)
+    }
+
+    #[inline(always)]
+    fn real_value(&mut self, x: f64) -> Fast<Item> {
+        self.heap.real(x).map_err(|_| Slow)
+    }
+
+    #[inline(always)]
+    fn widen(&mut self, n: Doubled) -> f64 {
+        (n.0 >> 1) as f64
+    }
+
+    #[inline(always)]
+    fn truncate(&mut self, x: f64) -> Fast<Doubled> {
+        (x.abs() < Item::SMALL_MAX as f64)
+            .then(|| Doubled(x as i64 * 2))
+            .ok_or(Slow)
+    }
+
+    #[inline(always)]
+    fn part(&mut self, pair: Item, part: Part) -> Item {
+        let pair = pair.as_pair().expect("it was required to be a pair");
+        match part {
+            Part::Head => pair.head(),
+            Part::Tail => pair.tail(),
+        }
+    }
+
+    #[inline(always)]
+    fn set_part(&mut self, pair: Item, part: Part, value: Item) -> Fast {
+        let pair = pair
+            .as_pair()
+            .filter(|&pair| !self.heap.is_watched(pair))
+            .ok_or(Slow)?;
+        match part {
+            Part::Head => self.heap.set_head(pair, value),
+            Part::Tail => self.heap.set_tail(pair, value),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn length(&mut self, vector: Item) -> Doubled {
+        Doubled(
+            vector
+                .as_vector()
+                .expect("it was required to be a vector")
+                .length() as i64
+                * 2,
+        )
+    }
+
+    #[inline(always)]
+    fn element(&mut self, vector: Item, index: Doubled) -> Fast<Item> {
+        vector
+            .as_vector()
+            .and_then(|vector| vector.get(position(index)))
+            .ok_or(Slow)
+    }
+
+    #[inline(always)]
+    fn set_element(&mut self, vector: Item, index: Doubled, value: Item) -> Fast {
+        let vector = vector
+            .as_vector()
+            .filter(|vector| position(index) < vector.length())
+            .ok_or(Slow)?;
+        self.heap.set_element(vector, position(index), value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn cons(&mut self, head: Item, tail: Item) -> Fast<Item> {
+        self.heap.cons(head, tail).map(Item::from).map_err(|_| Slow)
+    }
+
+    #[inline(always)]
+    fn blank_vector(&mut self, length: Doubled) -> Fast<Item> {
+        self.heap
+            .blank_vector(length.0 as usize / 2)
+            .map(Item::from)
+            .map_err(|_| Slow)
+    }
+
+    #[inline(always)]
+    fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Item> {
+        let vector = self.heap.blank_vector(count).map_err(|_| Slow)?;
+        for (index, slot) in self.operands.spread(first_slot, count).iter().enumerate() {
+            self.heap.set_element(vector, index, slot.get());
+        }
+        Ok(vector.into())
+    }
+}
+
+/// An index counted from 0, which is huge if it was below 1.
+#[inline(always)]
+fn position(index: Doubled) -> usize {
+    ((index.0 >> 1) - 1) as usize
+}

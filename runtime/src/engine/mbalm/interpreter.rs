@@ -1,0 +1,283 @@
+//! The MBALM interpreter.
+
+use std::cell::Cell;
+
+use smallvec::SmallVec;
+
+use super::code::Callees;
+use super::direct::Direct;
+use super::frame::Addressing;
+use super::{
+    Code, CodeRef, Frame, Instruction, Opcode, Operand, ScopeKind, Seen, Shape, Slow, perform,
+};
+use crate::engine::System;
+use crate::engine::library::EVAL_KEY;
+use crate::item::{BuiltinId, Item, Name};
+use crate::store::{Convention, Outcome};
+
+/// How a frame goes on.
+pub(in crate::engine) enum Progress {
+    At(usize),
+    /// It has ended, and its bindings are undone.
+    Done(Outcome),
+}
+
+impl System {
+    /// Runs a code block on its arguments, natively if it can. They are read before any collection.
+    #[inline(always)]
+    pub(in crate::engine) fn invoke(&mut self, code: CodeRef, values: &[Cell<Item>]) -> Outcome {
+        let code = code.get();
+        if code.entry().get() != 0 || (code.tiering.count_call() && self.compile_entry(code)) {
+            return self.call_native(code, values);
+        }
+        let height = self.values.height();
+        let frame = self.push_frame(code)?;
+        if let Some(((mark, _), parameters)) = code.scopes[0].bindings.split_first() {
+            self.push_mark(*mark, code.constants[0].get());
+            for (&(name, _), value) in parameters.iter().zip(values) {
+                self.bind_announced(name, value.get());
+            }
+        }
+        let outcome = match self.safepoint() {
+            Ok(()) => self.run(frame, 0),
+            Err(unwind) => self.resume(frame, 0, Some(Err(unwind))),
+        };
+        self.values.cut(height);
+        outcome
+    }
+
+    /// Runs a frame from `pc` to its end.
+    #[inline(never)]
+    pub(super) fn run(&mut self, frame: Frame, pc: usize) -> Outcome {
+        let operands = Addressing::new(self, frame);
+        let first = frame.code.instructions.as_ptr();
+        let mut next = first.wrapping_add(pc);
+        loop {
+            // SAFETY: every jump is to an instruction, and the last one does not fall through.
+            let instruction = unsafe { &*next };
+            next = next.wrapping_add(1);
+            let target = || first.wrapping_add(instruction.to.number());
+            let outcome = match instruction.dispatch.get() {
+                Opcode::Pass => continue,
+                Opcode::Jump => {
+                    next = target();
+                    continue;
+                }
+                Opcode::Loop if !frame.code.tiering.count_turn() && !self.poll_fails() => {
+                    next = target();
+                    continue;
+                }
+                Opcode::Enter => {
+                    self.enter_block(
+                        &frame.code.scopes[instruction.b.number()].bindings,
+                        &operands,
+                    );
+                    continue;
+                }
+                Opcode::Leave => {
+                    let scope = &frame.code.scopes[instruction.b.number()];
+                    match scope.kind {
+                        ScopeKind::Catch => self.pop_catch(),
+                        _ => self.unbind_announced(scope.bindings.len()),
+                    }
+                    continue;
+                }
+                Opcode::Return => {
+                    let value = operands.at(instruction.a).get();
+                    self.unbind_announced(instruction.b.number());
+                    return Ok(value);
+                }
+                Opcode::Callee
+                    if Convention::of_list(operands.at(instruction.a).get())
+                        == Some(Convention::Values) =>
+                {
+                    operands
+                        .at(instruction.b)
+                        .set(operands.at(instruction.a).get());
+                    instruction.note(Seen::JUMPED);
+                    next = target();
+                    continue;
+                }
+                Opcode::Call => {
+                    let slots = operands.spread(instruction.a, instruction.count());
+                    let (procedure, values) = (slots[0].get(), &slots[1..]);
+                    let outcome = match self.library.cached(procedure, values.len()) {
+                        Some(code) => {
+                            note_callee(frame.code, instruction, procedure, code);
+                            self.invoke(code, values)
+                        }
+                        None => self.call_uncached(frame.code, instruction, procedure, values),
+                    };
+                    if let Ok(value) = outcome {
+                        operands.at(instruction.to).set(value);
+                        continue;
+                    }
+                    Some(outcome)
+                }
+                opcode => {
+                    let mut machine = Direct {
+                        heap: &mut self.store.heap,
+                        operands: &operands,
+                        instruction,
+                        jumps: false,
+                    };
+                    match perform(&mut machine, opcode, instruction) {
+                        Ok(()) if machine.jumps => {
+                            instruction.note(Seen::JUMPED);
+                            next = target();
+                            continue;
+                        }
+                        Ok(()) => continue,
+                        Err(Slow) => None,
+                    }
+                }
+            };
+            let pc = (std::ptr::from_ref(instruction) as usize - first as usize)
+                / size_of::<Instruction>();
+            match self.step_slowly(frame, &operands, pc, outcome) {
+                Progress::At(pc) => next = first.wrapping_add(pc),
+                Progress::Done(outcome) => return outcome,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn enter_block(&mut self, bindings: &[(Name, Operand)], operands: &Addressing) {
+        self.push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
+        for &(name, first_value) in &bindings[1..] {
+            self.bind_announced(name, operands.at(first_value).get());
+        }
+    }
+
+    #[inline(never)]
+    fn call_uncached(
+        &mut self,
+        caller: &Code,
+        call: &Instruction,
+        procedure: Item,
+        values: &[Cell<Item>],
+    ) -> Outcome {
+        if Convention::of_list(
+            procedure
+                .as_compiled()
+                .map_or(procedure, |entry| entry.procedure()),
+        ) != Some(Convention::Values)
+        {
+            caller.callees[call.b.number()].set(Callees::Many);
+        }
+        self.call(procedure, values)
+    }
+
+    /// Finishes the instruction at `pc`, doing it first unless it has an `outcome` already.
+    #[inline(never)]
+    fn step_slowly(
+        &mut self,
+        frame: Frame,
+        operands: &Addressing,
+        pc: usize,
+        outcome: Option<Outcome>,
+    ) -> Progress {
+        let instruction = &frame.code.instructions[pc];
+        let outcome = match (outcome, instruction.dispatch.get()) {
+            (Some(outcome), _) => outcome,
+            (None, Opcode::Loop) => return self.turn_slowly(frame, instruction.to.number()),
+            (None, Opcode::Deferred) => return self.bypass(frame, operands, pc),
+            (None, opcode) => {
+                instruction.note(Seen::SLOW);
+                match opcode.shape() {
+                    Shape::Spread => self.perform_slowly(
+                        frame.code,
+                        pc,
+                        operands.spread(instruction.a, instruction.count()),
+                    ),
+                    _ => {
+                        let sources = instruction
+                            .sources()
+                            .map(|source| operands.at(source).clone());
+                        self.perform_slowly(frame.code, pc, &sources.collect::<SmallVec<[_; 3]>>())
+                    }
+                }
+            }
+        };
+        self.complete(frame, operands, pc, outcome)
+    }
+
+    /// The whole meaning of an instruction that does not end its frame's bindings or jump by
+    /// itself, given the `values` of its sources. Native code comes here too. The values need be
+    /// roots only for a call.
+    pub(in crate::engine) fn perform_slowly(
+        &mut self,
+        code: &Code,
+        pc: usize,
+        values: &[Cell<Item>],
+    ) -> Outcome {
+        let instruction = &code.instructions[pc];
+        let value = |index: usize| values[index].get();
+        let name = || {
+            instruction
+                .a
+                .as_cell()
+                .expect("the instruction names a variable")
+        };
+        match instruction.opcode() {
+            Opcode::Load => Err(self.no_value(name())),
+            Opcode::Vet => {
+                self.vet(name(), value(0));
+                Ok(Item::NIL)
+            }
+            Opcode::Catch => self.push_catch(value(0)).map(|()| Item::NIL),
+            Opcode::ReturnOut => Err(self.leave(value(0))),
+            Opcode::Go => Err(self.go(value(0), value(1).as_name())),
+            Opcode::Throw => Err(self.throw(value(0), value(1))),
+            Opcode::Callee => {
+                let procedure = self.callee(instruction.a, value(0))?;
+                Ok(if self.convention(procedure)? == Convention::Forms {
+                    Item::NIL
+                } else {
+                    procedure
+                })
+            }
+            Opcode::CallOnForms => {
+                let procedure = self.callee(instruction.a, value(0))?;
+                self.call_with_list(procedure, value(1))
+            }
+            Opcode::Call => self.call(value(0), &values[1..]),
+            Opcode::CallBuiltin => {
+                self.call_builtin(BuiltinId(instruction.b.number() as u32), values)
+            }
+            Opcode::Eval => match self.library.probe(value(0), EVAL_KEY) {
+                Some(form) => {
+                    note_callee(code, instruction, value(0), form);
+                    self.invoke(form, &[])
+                }
+                None => self.evaluate(value(0)),
+            },
+            Opcode::Interpret => self.interpret(value(0)),
+            _ => self.call_builtin(
+                code.builtin_at(pc).expect("a built-in defines every other"),
+                values,
+            ),
+        }
+    }
+
+    /// The procedure that a call means, when its operator `operand` holds `value`.
+    fn callee(&mut self, operand: Operand, value: Item) -> Outcome {
+        match operand.as_cell() {
+            Some(name) => self.procedure_given(name, value),
+            None => Ok(value),
+        }
+    }
+}
+
+#[inline(always)]
+fn note_callee(caller: &Code, call: &Instruction, called: Item, callee: CodeRef) {
+    let (site, only) = (
+        &caller.callees[call.b.number()],
+        Callees::One(callee.get().id),
+    );
+    if site.get() != only {
+        // An entry point is not its list, so native code could not recognise it by that.
+        let is_first = site.get() == Callees::None && called == callee.get().constants[0].get();
+        site.set(if is_first { only } else { Callees::Many });
+    }
+}

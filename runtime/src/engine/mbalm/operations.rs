@@ -1,0 +1,464 @@
+//! The simple instructions, each described once for both the interpreter and the emitter.
+//!
+//! LITTLE Newsletter 29 turns an interpreter into a compiler by marking lines to be emitted
+//! instead of executed. Here the mark is a type parameter: one [`Machine`] does each step, the
+//! other emits native code that will. So the two cannot drift apart.
+//!
+//! A description covers the common cases. Wherever it meets another it gives up with [`Slow`],
+//! always before it has changed anything, and the instruction's built-in takes over.
+
+use super::{Instruction, Opcode, Operand};
+
+/// The case at hand is not one that the description covers.
+#[derive(Debug)]
+pub struct Slow;
+
+pub type Fast<T = ()> = Result<T, Slow>;
+
+/// Longer vectors are left to the built-in.
+const INLINE_VECTOR_LIMIT: i32 = 256;
+
+/// A set of items that a machine can recognise.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Class {
+    Nil,
+    NoValue,
+    Pair,
+    Name,
+    Vector,
+    /// Has a header.
+    Object,
+    /// A small integer or an immediate real.
+    ImmediateNumber,
+    /// Anything that can take the place of a built-in.
+    Procedure,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum IntegerOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Least,
+    Greatest,
+    And,
+    Or,
+    Xor,
+    /// Left, or right for a negative count.
+    Shift,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum RealOp {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum RealFunction {
+    Negate,
+    Magnitude,
+    SquareRoot,
+}
+
+/// Only `Unequal` holds of a NaN.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Comparison {
+    Less,
+    Greater,
+    AtLeast,
+    AtMost,
+    Equal,
+    Unequal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Part {
+    Head,
+    Tail,
+}
+
+/// Two numbers, made alike.
+pub enum Numbers<M: Machine> {
+    Integers(M::Integer, M::Integer),
+    Reals(M::Real, M::Real),
+}
+
+pub trait Machine: Sized {
+    type Value: Copy;
+    /// A small integer.
+    type Integer: Copy;
+    type Real: Copy;
+    type Test;
+
+    fn get(&mut self, from: Operand) -> Self::Value;
+    fn set(&mut self, to: Operand, value: Self::Value);
+    /// Ends a test instruction, by jumping or not as its sense says.
+    fn decide(&mut self, test: Self::Test);
+    fn require(&mut self, test: Self::Test) -> Fast;
+
+    fn is(&mut self, value: Self::Value, class: Class) -> Self::Test;
+    fn identical(&mut self, a: Self::Value, b: Self::Value) -> Self::Test;
+    fn not(&mut self, test: Self::Test) -> Self::Test;
+    fn either(&mut self, first: Self::Test, second: Self::Test) -> Self::Test;
+    /// Whether `a` and `b` are known to be EQUAL exactly if they are identical. If not, they are
+    /// next tried as numbers.
+    fn equal_by_words(&mut self, a: Self::Value, b: Self::Value) -> Fast<bool>;
+
+    fn numbers(&mut self, a: Self::Value, b: Self::Value) -> Fast<Numbers<Self>>;
+    fn integer(&mut self, value: Self::Value) -> Fast<Self::Integer>;
+    fn integer_constant(&mut self, n: i32) -> Self::Integer;
+    /// Gives up if the result is not a small integer.
+    fn integer_op(
+        &mut self,
+        op: IntegerOp,
+        a: Self::Integer,
+        b: Self::Integer,
+    ) -> Fast<Self::Integer>;
+    fn compare_integers(
+        &mut self,
+        how: Comparison,
+        a: Self::Integer,
+        b: Self::Integer,
+    ) -> Self::Test;
+    fn integer_value(&mut self, n: Self::Integer) -> Self::Value;
+    fn real_zero(&mut self) -> Self::Real;
+    fn real_op(&mut self, op: RealOp, a: Self::Real, b: Self::Real) -> Self::Real;
+    fn real_function(&mut self, function: RealFunction, x: Self::Real) -> Self::Real;
+    fn compare_reals(&mut self, how: Comparison, a: Self::Real, b: Self::Real) -> Self::Test;
+    fn real_value(&mut self, x: Self::Real) -> Fast<Self::Value>;
+    fn widen(&mut self, n: Self::Integer) -> Self::Real;
+    fn truncate(&mut self, x: Self::Real) -> Fast<Self::Integer>;
+
+    // These take a pair or a vector that the description has already required to be one.
+    fn part(&mut self, pair: Self::Value, part: Part) -> Self::Value;
+    /// Gives up on a pair that code was compiled from.
+    fn set_part(&mut self, pair: Self::Value, part: Part, value: Self::Value) -> Fast;
+    fn length(&mut self, vector: Self::Value) -> Self::Integer;
+    /// Gives up unless `index` is from 1 to the length.
+    fn element(&mut self, vector: Self::Value, index: Self::Integer) -> Fast<Self::Value>;
+    fn set_element(
+        &mut self,
+        vector: Self::Value,
+        index: Self::Integer,
+        value: Self::Value,
+    ) -> Fast;
+
+    fn cons(&mut self, head: Self::Value, tail: Self::Value) -> Fast<Self::Value>;
+    fn blank_vector(&mut self, length: Self::Integer) -> Fast<Self::Value>;
+    fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Self::Value>;
+}
+
+/// Does `instruction`, whose opcode is `opcode`, on `m`. One that is not simple is all `Slow`.
+#[inline(always)]
+pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction) -> Fast {
+    let i = instruction;
+    match opcode {
+        Opcode::Move => assign(m, i, |m| Ok(m.get(i.a))),
+        Opcode::Load => assign(m, i, |m| reject(m, i.a, Class::NoValue)),
+        Opcode::Vet => reject(m, i.a, Class::Procedure).map(drop),
+
+        Opcode::Add => arithmetic(m, i, IntegerOp::Add, RealOp::Add),
+        Opcode::Subtract => arithmetic(m, i, IntegerOp::Subtract, RealOp::Subtract),
+        Opcode::Multiply => arithmetic(m, i, IntegerOp::Multiply, RealOp::Multiply),
+        Opcode::Divide => arithmetic(m, i, IntegerOp::Divide, RealOp::Divide),
+        Opcode::Power => square(m, i),
+        Opcode::Remainder => integer_arithmetic(m, i, IntegerOp::Remainder),
+        Opcode::Least => integer_arithmetic(m, i, IntegerOp::Least),
+        Opcode::Greatest => integer_arithmetic(m, i, IntegerOp::Greatest),
+        Opcode::BitAnd => integer_arithmetic(m, i, IntegerOp::And),
+        Opcode::BitOr => integer_arithmetic(m, i, IntegerOp::Or),
+        Opcode::BitXor => integer_arithmetic(m, i, IntegerOp::Xor),
+        Opcode::Shift => integer_arithmetic(m, i, IntegerOp::Shift),
+        Opcode::Negate => change_sign(m, i, RealFunction::Negate),
+        Opcode::Magnitude => change_sign(m, i, RealFunction::Magnitude),
+        Opcode::SquareRoot => assign(m, i, |m| square_root(m, i.a)),
+        Opcode::ToReal => assign(m, i, |m| real(m, i.a).and_then(|x| m.real_value(x))),
+        Opcode::ToInteger => assign(m, i, |m| whole_part(m, i.a)),
+
+        Opcode::Head => take_part(m, i, Part::Head),
+        Opcode::Tail => take_part(m, i, Part::Tail),
+        Opcode::SetHead => replace_part(m, i, Part::Head),
+        Opcode::SetTail => replace_part(m, i, Part::Tail),
+        Opcode::Cons => assign(m, i, |m| both(m, i.a, i.b, M::cons)),
+        Opcode::Index => assign(m, i, |m| {
+            indexing(m, i).and_then(|(vector, index)| m.element(vector, index))
+        }),
+        Opcode::SetIndex => set_index(m, i),
+        Opcode::Size => assign(m, i, |m| size(m, i.a)),
+        Opcode::BlankVector => assign(m, i, |m| blank_vector(m, i.a)),
+        Opcode::Vector => assign(m, i, |m| m.vector(i.a, i.count())),
+
+        Opcode::IfNil => test(m, |m| Ok(is(m, i.a, Class::Nil))),
+        Opcode::IfPair => test(m, |m| Ok(is(m, i.a, Class::Pair))),
+        Opcode::IfName => test(m, |m| Ok(is(m, i.a, Class::Name))),
+        Opcode::IfVector => test(m, |m| Ok(is(m, i.a, Class::Vector))),
+        Opcode::IfAtom => test(m, |m| is_atom(m, i.a)),
+        Opcode::IfNumber => test(m, |m| {
+            reject(m, i.a, Class::Object).map(|a| m.is(a, Class::ImmediateNumber))
+        }),
+        Opcode::IfZero => test(m, |m| against_zero(m, i.a, Comparison::Equal)),
+        Opcode::IfNotZero => test(m, |m| against_zero(m, i.a, Comparison::Unequal)),
+        Opcode::IfNegative => test(m, |m| against_zero(m, i.a, Comparison::Less)),
+        Opcode::IfNotNegative => test(m, |m| against_zero(m, i.a, Comparison::AtLeast)),
+        Opcode::IfLess => test(m, |m| compare(m, i, Comparison::Less)),
+        Opcode::IfGreater => test(m, |m| compare(m, i, Comparison::Greater)),
+        Opcode::IfAtLeast => test(m, |m| compare(m, i, Comparison::AtLeast)),
+        Opcode::IfAtMost => test(m, |m| compare(m, i, Comparison::AtMost)),
+        Opcode::IfEqual => test(m, |m| equal(m, i)),
+        Opcode::IfUnequal => test(m, |m| equal(m, i).map(|equal| m.not(equal))),
+        Opcode::IfSame => test(m, |m| same(m, i)),
+        Opcode::IfIdentical => test(m, |m| Ok(both(m, i.a, i.b, M::identical))),
+        _ => Err(Slow),
+    }
+}
+
+#[inline(always)]
+fn assign<M: Machine>(
+    m: &mut M,
+    i: &Instruction,
+    compute: impl FnOnce(&mut M) -> Fast<M::Value>,
+) -> Fast {
+    let value = compute(m)?;
+    m.set(i.to, value);
+    Ok(())
+}
+
+#[inline(always)]
+fn test<M: Machine>(m: &mut M, compute: impl FnOnce(&mut M) -> Fast<M::Test>) -> Fast {
+    let test = compute(m)?;
+    m.decide(test);
+    Ok(())
+}
+
+#[inline(always)]
+fn both<M: Machine, T>(
+    m: &mut M,
+    a: Operand,
+    b: Operand,
+    step: impl FnOnce(&mut M, M::Value, M::Value) -> T,
+) -> T {
+    let (a, b) = (m.get(a), m.get(b));
+    step(m, a, b)
+}
+
+#[inline(always)]
+fn is<M: Machine>(m: &mut M, from: Operand, class: Class) -> M::Test {
+    let value = m.get(from);
+    m.is(value, class)
+}
+
+/// The item at `from`, which must be of `class`.
+#[inline(always)]
+fn expect<M: Machine>(m: &mut M, from: Operand, class: Class) -> Fast<M::Value> {
+    let fits = is(m, from, class);
+    m.require(fits)?;
+    Ok(m.get(from))
+}
+
+/// The item at `from`, which must not be of `class`.
+#[inline(always)]
+fn reject<M: Machine>(m: &mut M, from: Operand, class: Class) -> Fast<M::Value> {
+    let fits = is(m, from, class);
+    let differs = m.not(fits);
+    m.require(differs)?;
+    Ok(m.get(from))
+}
+
+#[inline(always)]
+fn integer<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Integer> {
+    let value = m.get(from);
+    m.integer(value)
+}
+
+/// The number at `from`, as a real.
+#[inline(always)]
+fn real<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Real> {
+    Ok(match both(m, from, from, M::numbers)? {
+        Numbers::Integers(n, _) => m.widen(n),
+        Numbers::Reals(x, _) => x,
+    })
+}
+
+#[inline(always)]
+fn arithmetic<M: Machine>(
+    m: &mut M,
+    i: &Instruction,
+    on_integers: IntegerOp,
+    on_reals: RealOp,
+) -> Fast {
+    let result = match both(m, i.a, i.b, M::numbers)? {
+        Numbers::Integers(a, b) => {
+            let n = m.integer_op(on_integers, a, b)?;
+            m.integer_value(n)
+        }
+        Numbers::Reals(a, b) => {
+            if on_reals == RealOp::Divide {
+                let zero = m.real_zero();
+                let can_divide = m.compare_reals(Comparison::Unequal, b, zero);
+                m.require(can_divide)?;
+            }
+            let x = m.real_op(on_reals, a, b);
+            m.real_value(x)?
+        }
+    };
+    m.set(i.to, result);
+    Ok(())
+}
+
+#[inline(always)]
+fn integer_arithmetic<M: Machine>(m: &mut M, i: &Instruction, op: IntegerOp) -> Fast {
+    let (a, b) = (integer(m, i.a)?, integer(m, i.b)?);
+    assign(m, i, |m| m.integer_op(op, a, b).map(|n| m.integer_value(n)))
+}
+
+#[inline(always)]
+fn square<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
+    let (exponent, two) = (integer(m, i.b)?, m.integer_constant(2));
+    let is_square = m.compare_integers(Comparison::Equal, exponent, two);
+    m.require(is_square)?;
+    assign(m, i, |m| match both(m, i.a, i.a, M::numbers)? {
+        Numbers::Integers(n, _) => m
+            .integer_op(IntegerOp::Multiply, n, n)
+            .map(|n| m.integer_value(n)),
+        Numbers::Reals(x, _) => {
+            let square = m.real_op(RealOp::Multiply, x, x);
+            m.real_value(square)
+        }
+    })
+}
+
+#[inline(always)]
+fn change_sign<M: Machine>(m: &mut M, i: &Instruction, function: RealFunction) -> Fast {
+    assign(m, i, |m| match both(m, i.a, i.a, M::numbers)? {
+        Numbers::Integers(n, _) => {
+            let zero = m.integer_constant(0);
+            let mut result = m.integer_op(IntegerOp::Subtract, zero, n)?;
+            if function == RealFunction::Magnitude {
+                result = m.integer_op(IntegerOp::Greatest, n, result)?;
+            }
+            Ok(m.integer_value(result))
+        }
+        Numbers::Reals(x, _) => {
+            let result = m.real_function(function, x);
+            m.real_value(result)
+        }
+    })
+}
+
+#[inline(always)]
+fn square_root<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
+    let (x, zero) = (real(m, from)?, m.real_zero());
+    let has_root = m.compare_reals(Comparison::AtLeast, x, zero);
+    m.require(has_root)?;
+    let root = m.real_function(RealFunction::SquareRoot, x);
+    m.real_value(root)
+}
+
+#[inline(always)]
+fn whole_part<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
+    let n = match both(m, from, from, M::numbers)? {
+        Numbers::Integers(n, _) => n,
+        Numbers::Reals(x, _) => m.truncate(x)?,
+    };
+    Ok(m.integer_value(n))
+}
+
+#[inline(always)]
+fn take_part<M: Machine>(m: &mut M, i: &Instruction, part: Part) -> Fast {
+    assign(m, i, |m| {
+        expect(m, i.a, Class::Pair).map(|pair| m.part(pair, part))
+    })
+}
+
+#[inline(always)]
+fn replace_part<M: Machine>(m: &mut M, i: &Instruction, part: Part) -> Fast {
+    let (pair, value) = (expect(m, i.a, Class::Pair)?, m.get(i.b));
+    assign(m, i, |m| m.set_part(pair, part, value).map(|()| pair))
+}
+
+#[inline(always)]
+fn indexing<M: Machine>(m: &mut M, i: &Instruction) -> Fast<(M::Value, M::Integer)> {
+    Ok((expect(m, i.a, Class::Vector)?, integer(m, i.b)?))
+}
+
+#[inline(always)]
+fn set_index<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
+    let ((vector, index), value) = (indexing(m, i)?, m.get(i.to));
+    m.set_element(vector, index, value)
+}
+
+#[inline(always)]
+fn size<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
+    let vector = expect(m, from, Class::Vector)?;
+    let length = m.length(vector);
+    Ok(m.integer_value(length))
+}
+
+#[inline(always)]
+fn blank_vector<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
+    let length = integer(m, from)?;
+    for (how, bound) in [
+        (Comparison::AtLeast, 0),
+        (Comparison::AtMost, INLINE_VECTOR_LIMIT),
+    ] {
+        let bound = m.integer_constant(bound);
+        let within = m.compare_integers(how, length, bound);
+        m.require(within)?;
+    }
+    m.blank_vector(length)
+}
+
+#[inline(always)]
+fn is_atom<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Test> {
+    let value = reject(m, from, Class::Object)?;
+    let is_pair = m.is(value, Class::Pair);
+    Ok(m.not(is_pair))
+}
+
+#[inline(always)]
+fn against_zero<M: Machine>(m: &mut M, from: Operand, how: Comparison) -> Fast<M::Test> {
+    Ok(match both(m, from, from, M::numbers)? {
+        Numbers::Integers(n, _) => {
+            let zero = m.integer_constant(0);
+            m.compare_integers(how, n, zero)
+        }
+        Numbers::Reals(x, _) => {
+            let zero = m.real_zero();
+            m.compare_reals(how, x, zero)
+        }
+    })
+}
+
+#[inline(always)]
+fn compare<M: Machine>(m: &mut M, i: &Instruction, how: Comparison) -> Fast<M::Test> {
+    Ok(match both(m, i.a, i.b, M::numbers)? {
+        Numbers::Integers(a, b) => m.compare_integers(how, a, b),
+        Numbers::Reals(a, b) => m.compare_reals(how, a, b),
+    })
+}
+
+#[inline(always)]
+fn equal<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
+    if both(m, i.a, i.b, M::equal_by_words)? {
+        return Ok(both(m, i.a, i.b, M::identical));
+    }
+    compare(m, i, Comparison::Equal)
+}
+
+/// Only two objects can be the same without being identical, and vectors cannot.
+#[inline(always)]
+fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
+    let [a_is_plain, b_is_plain] = [i.a, i.b].map(|from| {
+        let is_object = is(m, from, Class::Object);
+        m.not(is_object)
+    });
+    let (one_is_plain, a_is_vector) = (m.either(a_is_plain, b_is_plain), is(m, i.a, Class::Vector));
+    let words_decide = m.either(one_is_plain, a_is_vector);
+    m.require(words_decide)?;
+    Ok(both(m, i.a, i.b, M::identical))
+}

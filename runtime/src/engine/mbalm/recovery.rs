@@ -1,0 +1,169 @@
+//! How a frame goes on after an instruction that the interpreter's loop did not finish: one left
+//! to a routine, one that ended in a transfer, or one that native code was in the middle of.
+
+use super::code::Then;
+use super::frame::Addressing;
+use super::{Code, Frame, Opcode, Progress, Scope, ScopeKind, Seen, Shape};
+use crate::engine::System;
+use crate::engine::control::Arrival;
+use crate::item::Item;
+use crate::store::{Outcome, Unwind};
+
+impl System {
+    /// Runs a frame to its end, from the instruction at `pc`, or from its `outcome` if it has one.
+    #[cold]
+    pub(in crate::engine) fn resume(
+        &mut self,
+        frame: Frame,
+        pc: usize,
+        outcome: Option<Outcome>,
+    ) -> Outcome {
+        match self.pick_up(frame, pc, outcome) {
+            Progress::At(pc) => self.run(frame, pc),
+            Progress::Done(outcome) => outcome,
+        }
+    }
+
+    /// Where [`System::resume`] would start.
+    pub(in crate::engine) fn pick_up(
+        &mut self,
+        frame: Frame,
+        pc: usize,
+        outcome: Option<Outcome>,
+    ) -> Progress {
+        match outcome {
+            Some(outcome) => self.complete(frame, &Addressing::new(self, frame), pc, outcome),
+            None => Progress::At(pc),
+        }
+    }
+
+    /// Does with `outcome` what the instruction at `pc` does with its result.
+    #[inline]
+    pub(super) fn complete(
+        &mut self,
+        frame: Frame,
+        operands: &Addressing,
+        pc: usize,
+        outcome: Outcome,
+    ) -> Progress {
+        let value = match outcome {
+            Ok(value) => value,
+            Err(unwind) => return self.recover(frame, pc, unwind),
+        };
+        let instruction = &frame.code.instructions[pc];
+        if let Some(destination) = instruction.destination() {
+            operands.at(destination).set(value);
+        }
+        if !matches!(
+            instruction.opcode().shape(),
+            Shape::Test | Shape::Compare | Shape::Fetch
+        ) {
+            return Progress::At(pc + 1);
+        }
+        let jumps = value.is_nil() != instruction.sense();
+        instruction.note(if jumps { Seen::JUMPED } else { Seen::FELL });
+        Progress::At(if jumps {
+            instruction.to.number()
+        } else {
+            pc + 1
+        })
+    }
+
+    /// A turn of a loop that has something else to do before it starts again at `head`.
+    pub(super) fn turn_slowly(&mut self, frame: Frame, head: usize) -> Progress {
+        match self.safepoint() {
+            Ok(()) => self.enter_loop_natively(frame, head),
+            Err(unwind) => self.recover(frame, head, unwind),
+        }
+    }
+
+    /// Gives the form that starts at `pc` to the list interpreter, and goes on after its code.
+    pub(super) fn bypass(&mut self, frame: Frame, operands: &Addressing, pc: usize) -> Progress {
+        debug_assert_eq!(frame.code.instructions[pc].dispatch.get(), Opcode::Deferred);
+        let bypass = &frame.code.bypasses[&pc];
+        match (self.interpret(bypass.form.get()), bypass.then) {
+            (Err(unwind), _) => return self.recover(frame, pc, unwind),
+            (Ok(value), Then::Store(to)) => operands.at(to).set(value),
+            (Ok(value), Then::Jump { when, target }) if value.is_nil() != when => {
+                return Progress::At(target);
+            }
+            (Ok(value), Then::Return) => {
+                self.unbind_announced(
+                    frame
+                        .code
+                        .scopes_at(pc)
+                        .map(|scope| scope.bindings.len())
+                        .sum(),
+                );
+                return Progress::Done(Ok(value));
+            }
+            (Ok(_), Then::Discard | Then::Jump { .. }) => {}
+        }
+        Progress::At(bypass.next)
+    }
+
+    /// Adds to an error what is known of the instruction at `pc`.
+    pub(in crate::engine) fn locate_in(&self, code: &Code, pc: usize, unwind: Unwind) -> Unwind {
+        let origin = code.origins[pc];
+        self.locate_at(self.locate(unwind, origin.call), origin.place)
+    }
+
+    /// Takes a transfer out through the scopes that are open at `pc`, until one of them ends it.
+    #[cold]
+    fn recover(&mut self, frame: Frame, pc: usize, unwind: Unwind) -> Progress {
+        let operands = Addressing::new(self, frame);
+        let mut unwind = self.locate_in(frame.code, pc, unwind);
+        for scope in frame.code.scopes_at(pc) {
+            let outcome = match &scope.kind {
+                ScopeKind::Whole => break,
+                ScopeKind::Catch => self.reach_catch(unwind),
+                ScopeKind::Block(starts) => match unwind.arrive() {
+                    Ok(Arrival::Continue(statements)) => {
+                        match starts
+                            .iter()
+                            .find(|(tail, _)| operands.at(*tail).get() == statements)
+                        {
+                            Some(&(_, start)) => return self.continue_block(frame, start),
+                            None => self.interpret_block_from(statements),
+                        }
+                    }
+                    Ok(Arrival::Leave(value)) => Ok(value),
+                    Err(passing) => Err(passing),
+                },
+            };
+            match outcome {
+                Ok(value) => return finish_scope(scope, &operands, value),
+                Err(passing) => unwind = passing,
+            }
+            match scope.kind {
+                ScopeKind::Catch => self.pop_catch(),
+                _ => self.unbind_announced(scope.bindings.len()),
+            }
+        }
+        self.unbind_announced(frame.code.scopes[0].bindings.len());
+        Progress::Done(frame.code.pass_boundary(unwind))
+    }
+
+    /// A GO that arrives from elsewhere may close a loop, so it is a safepoint as `Loop` is.
+    fn continue_block(&mut self, frame: Frame, start: usize) -> Progress {
+        match self.safepoint() {
+            Ok(()) => Progress::At(start),
+            Err(unwind) => self.recover(frame, start, unwind),
+        }
+    }
+}
+
+fn finish_scope(scope: &Scope, operands: &Addressing, value: Item) -> Progress {
+    operands.at(scope.result).set(value);
+    Progress::At(scope.exit)
+}
+
+impl Code {
+    /// What a transfer becomes on leaving a frame of this code.
+    pub(in crate::engine) fn pass_boundary(&self, unwind: Unwind) -> Outcome {
+        match self.role {
+            super::Role::Procedure => unwind.leave_procedure(),
+            _ => Err(unwind),
+        }
+    }
+}

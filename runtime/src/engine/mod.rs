@@ -1,0 +1,25 @@
+//! Running programs: the [`System`], its two interpreters, and its side of native code.
+//!
+//! The engines call one another freely, so they share this one module and the state in `system`.
+
+mod arguments;
+mod assumptions;
+mod bindings;
+mod builtin;
+mod calls;
+mod control;
+mod dump;
+mod library;
+pub mod mbalm;
+pub mod native;
+mod options;
+mod roots;
+mod safepoint;
+mod system;
+pub(crate) mod xlisp;
+
+pub use arguments::Args;
+pub use builtin::{Body, Builtin, Topic};
+pub use options::{Engine, Options, Stage};
+pub use roots::Root;
+pub use system::{Statistics, System};

@@ -1,0 +1,272 @@
+//! Native frames on the machine stack: entering them, walking them and tracing them.
+//!
+//! Native code calls Rust only through its *gate*, which records its own frame pointer. From
+//! there the frame pointers lead outward through one *segment* of native frames, and end at the
+//! trampoline by which Rust entered. No Rust frame is ever walked.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::evacuation::Rebuilt;
+use super::{CallSite, Compiler, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
+use crate::engine::System;
+use crate::engine::mbalm::{Code, Frame, Progress};
+use crate::heap::{Collector, Generation, SharedRegisters};
+use crate::item::Item;
+use crate::store::{Outcome, Transfer};
+
+type Trampoline =
+    unsafe extern "C" fn(registers: usize, code: usize, arguments: *const Cell<Item>) -> Item;
+
+/// The native frames between one entry from Rust and the next call of Rust.
+pub(super) struct Segment {
+    /// The height of the binding stack, to which native code never adds.
+    pub height: usize,
+    /// The gate frame of the segment before this one.
+    outer_gate: usize,
+    /// Once the frames have been evacuated, what each of them was, the innermost last.
+    pub evacuated: Option<Vec<Rebuilt>>,
+    /// The slots of the interpreter frame that the outermost native frame has taken over.
+    pub taken_over: Option<*const [Cell<Item>]>,
+}
+
+/// Why a call gave `SIGNAL_LEAVE`.
+pub(super) enum Message {
+    /// It ended so.
+    Result(Outcome),
+    /// The frame that was taken over goes back to the interpreter, at an instruction that may
+    /// already have an outcome.
+    HandBack(usize, Option<Outcome>),
+}
+
+pub(in crate::engine) struct NativeState {
+    pub(super) compiler: Option<Box<dyn Compiler>>,
+    registers: SharedRegisters,
+    /// By arity.
+    trampolines: Vec<Option<Trampoline>>,
+    natives: FxHashMap<usize, Rc<Native>>,
+    /// By return address: the code, and which of its calls.
+    returns: FxHashMap<usize, (Rc<Native>, usize)>,
+    pub(super) segments: Vec<Segment>,
+    /// The indices of the segments that have not been evacuated.
+    pub(super) live: Vec<usize>,
+    /// Nothing collects between the sending and the taking.
+    pub(super) message: Option<Message>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct NativeFrame<'state> {
+    pub native: &'state Rc<Native>,
+    call: &'state CallSite,
+    pub pointer: usize,
+}
+
+impl NativeFrame<'_> {
+    /// `None` for a frame that has already left.
+    pub fn state_index(self) -> Option<usize> {
+        self.call.state
+    }
+}
+
+impl NativeState {
+    pub fn new(registers: &SharedRegisters) -> NativeState {
+        for routine in Routine::ALL {
+            registers.routines[routine as usize].set(routine.address());
+        }
+        NativeState {
+            compiler: None,
+            registers: registers.clone(),
+            trampolines: Vec::new(),
+            natives: FxHashMap::default(),
+            returns: FxHashMap::default(),
+            segments: Vec::new(),
+            live: Vec::new(),
+            message: None,
+        }
+    }
+
+    /// How much of the binding stack lies beneath the innermost frames that may hide variables.
+    #[inline]
+    pub fn innermost_live_height(&self) -> Option<usize> {
+        Some(self.segments[*self.live.last()?].height)
+    }
+
+    pub(super) fn prepare_trampoline(&mut self, compiler: &mut dyn Compiler, arity: usize) -> bool {
+        if self.trampolines.len() <= arity {
+            self.trampolines.resize(arity + 1, None);
+        }
+        if self.trampolines[arity].is_none() {
+            // SAFETY: the trait promises the address of a function of this type.
+            let convert = |address| unsafe { std::mem::transmute::<usize, Trampoline>(address) };
+            self.trampolines[arity] = compiler.trampoline(arity).map(convert);
+        }
+        self.trampolines[arity].is_some()
+    }
+
+    pub(super) fn register(&mut self, native: &Rc<Native>) {
+        let translation = &native.translation;
+        self.natives.insert(translation.address, native.clone());
+        for (index, call) in translation.calls.iter().enumerate() {
+            self.returns
+                .insert(translation.address + call.offset, (native.clone(), index));
+        }
+    }
+
+    /// Lets go of code that has no frames and will have no more.
+    pub fn forget(&mut self, native: &Native) {
+        let translation = &native.translation;
+        self.natives.remove(&translation.address);
+        for call in &translation.calls {
+            self.returns.remove(&(translation.address + call.offset));
+        }
+    }
+
+    /// Ends a major collection, freeing the code that it did not reach.
+    pub fn sweep(&mut self) {
+        let dead: Vec<Rc<Native>> = self
+            .natives
+            .values()
+            .filter(|native| !native.reached.take())
+            .cloned()
+            .collect();
+        dead.iter().for_each(|native| self.forget(native));
+    }
+
+    /// The frames of a segment, innermost first.
+    pub(super) fn frames(&self, segment: usize) -> impl Iterator<Item = NativeFrame<'_>> {
+        let inner = self.segments.get(segment + 1);
+        let mut callee = inner.map_or(self.registers.gate_frame.get(), |inner| inner.outer_gate);
+        std::iter::from_fn(move || {
+            // SAFETY: `callee` is the frame pointer of the gate or of a native frame, each of
+            // which starts with its caller's frame pointer and its return address.
+            let [pointer, return_address] = unsafe { *(callee as *const [usize; 2]) };
+            let (native, call) = self.returns.get(&return_address)?;
+            callee = pointer;
+            Some(NativeFrame {
+                native,
+                call: &native.translation.calls[*call],
+                pointer,
+            })
+        })
+    }
+
+    /// Visits the items in native frames, and counts those that moved.
+    pub fn trace(&self, collector: &mut Collector) -> u64 {
+        let (major, mut moved) = (collector.generation() == Generation::Major, 0);
+        for (index, segment) in self.segments.iter().enumerate() {
+            segment
+                .evacuated
+                .iter()
+                .flatten()
+                .for_each(|rebuilt| rebuilt.trace(collector));
+            for frame in self.frames(index) {
+                collector.charge(8);
+                if major {
+                    frame.native.mark_reached();
+                }
+                for &offset in frame
+                    .call
+                    .roots
+                    .iter()
+                    .filter(|_| segment.evacuated.is_none())
+                {
+                    // SAFETY: the stack map says that this word of the frame holds an item.
+                    let root = unsafe {
+                        &*(frame.pointer.wrapping_add_signed(offset as isize) as *const Cell<Item>)
+                    };
+                    let before = root.get();
+                    collector.visit(root);
+                    moved += u64::from(root.get() != before);
+                }
+            }
+        }
+        moved
+    }
+}
+
+impl System {
+    pub(in crate::engine) fn call_native(&mut self, code: &Code, values: &[Cell<Item>]) -> Outcome {
+        self.store.check_stack()?;
+        match self.run_segment(code.entry().get(), values, None) {
+            Message::Result(outcome) => outcome,
+            Message::HandBack(..) => unreachable!("no frame was taken over"),
+        }
+    }
+
+    /// Lets the native code at `address` take over `frame`, which is at the loop head `head`.
+    pub(super) fn continue_natively(
+        &mut self,
+        frame: Frame,
+        head: usize,
+        address: usize,
+    ) -> Progress {
+        let count = frame
+            .code
+            .scopes_at(head)
+            .map(|scope| scope.bindings.len())
+            .sum();
+        let mut values: Vec<Item> = (0..count).map(|_| self.lift_binding().1).collect();
+        values.reverse();
+        // Both addresses are even, so they pass for integers. The code reads them at once.
+        let addresses = [frame.slots.as_ptr() as u64, values.as_ptr() as u64];
+        match self.run_segment(
+            address,
+            &addresses.map(|address| Cell::new(Item::from_bits(address))),
+            Some(frame.slots),
+        ) {
+            Message::Result(outcome) => Progress::Done(outcome),
+            Message::HandBack(pc, outcome) => self.pick_up(frame, pc, outcome),
+        }
+    }
+
+    #[inline(always)]
+    fn run_segment(
+        &mut self,
+        address: usize,
+        arguments: &[Cell<Item>],
+        taken_over: Option<&[Cell<Item>]>,
+    ) -> Message {
+        let native = &mut self.native;
+        let trampoline = native.trampolines[arguments.len()].expect("it was made with the code");
+        let (index, outer_gate) = (native.segments.len(), native.registers.gate_frame.get());
+        let taken_over = taken_over.map(std::ptr::from_ref);
+        native.segments.push(Segment {
+            height: self.bindings.len(),
+            outer_gate,
+            evacuated: None,
+            taken_over,
+        });
+        native.live.push(index);
+        let registers = native.registers.address();
+        let system = std::ptr::from_mut(self).expose_provenance();
+        self.registers().system.set(system);
+        // SAFETY: the code is valid and takes this many arguments. It reaches the system only
+        // through the pointer in the registers, while `self` lies unused.
+        let result = unsafe { trampoline(registers, address, arguments.as_ptr()) };
+        let native = &mut self.native;
+        native.segments.pop();
+        native.live.pop_if(|innermost| *innermost == index);
+        native.registers.gate_frame.set(outer_gate);
+        match result {
+            SIGNAL_LEAVE | SIGNAL_THROW => self.take_message(result),
+            value => Message::Result(Ok(value)),
+        }
+    }
+
+    #[cold]
+    pub(super) fn take_message(&mut self, signal: Item) -> Message {
+        if signal == SIGNAL_THROW {
+            let (value, depth) = (
+                Item::from_bits(self.registers().thrown.get()),
+                self.catch_tags().len() - 1,
+            );
+            return Message::Result(Err(Transfer::Throw { value, depth }.into()));
+        }
+        self.native
+            .message
+            .take()
+            .expect("the signal comes with a message")
+    }
+}

@@ -1,0 +1,223 @@
+//! When a code block becomes native code, and when that code is given up.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::{Assumption, Compiler, Entry, Native, Survey};
+use crate::engine::mbalm::{Code, Frame, Progress};
+use crate::engine::{Engine, System};
+
+const CALLS_TO_COMPILE: i32 = 500;
+const TURNS_TO_COMPILE: i32 = 1000;
+
+/// A block whose loops have turned over this many calls is compiled for its next call first.
+const CALLS_OF_SHORT_LOOPS: i32 = 4;
+
+/// The wait after the first invalidation. It doubles each time, so nothing recompiles for ever.
+const FIRST_COOLDOWN: i32 = 25;
+
+/// How often a guess may fail before the code is made again from what the interpreter then saw.
+const WRONG_GUESSES_TOLERATED: u32 = 16;
+
+/// Compiling may compile callees to MBALM, which may break what was just assumed.
+const ATTEMPTS: usize = 4;
+
+pub(in crate::engine) struct Tiering {
+    pub entry: Cell<usize>,
+    calls_left: Cell<i32>,
+    turns_left: Cell<i32>,
+    invalidations: Cell<u32>,
+    pub(super) setbacks: Cell<u32>,
+    /// Those that are valid.
+    pub natives: RefCell<Vec<Rc<Native>>>,
+}
+
+impl Tiering {
+    pub fn new(engine: Engine) -> Tiering {
+        let (calls, turns) = if engine == Engine::Native {
+            (0, 0)
+        } else {
+            (CALLS_TO_COMPILE, TURNS_TO_COMPILE)
+        };
+        Tiering {
+            entry: Cell::new(0),
+            calls_left: Cell::new(calls),
+            turns_left: Cell::new(turns),
+            invalidations: Cell::new(0),
+            setbacks: Cell::new(0),
+            natives: RefCell::default(),
+        }
+    }
+
+    /// Whether it is time for native code.
+    #[inline(always)]
+    pub fn count_call(&self) -> bool {
+        count_down(&self.calls_left)
+    }
+
+    #[inline(always)]
+    pub fn count_turn(&self) -> bool {
+        count_down(&self.turns_left)
+    }
+}
+
+#[inline(always)]
+fn count_down(counter: &Cell<i32>) -> bool {
+    counter.update(|left| left.wrapping_sub(1));
+    counter.get() < 0
+}
+
+impl System {
+    /// Lets hot code become native. Without a compiler it stays in the MBALM interpreter.
+    pub fn set_compiler(&mut self, compiler: Box<dyn Compiler>) {
+        if matches!(self.options.engine, Engine::Auto | Engine::Native) {
+            self.native.compiler = Some(compiler);
+        }
+    }
+
+    /// Gives `code` a native entry, if it can have one.
+    #[cold]
+    pub(in crate::engine) fn compile_entry(&mut self, code: &Code) -> bool {
+        code.tiering.calls_left.set(i32::MAX);
+        if code.entry().get() == 0
+            && let Some(native) = self.translate(code, Entry::Call)
+        {
+            code.entry().set(native.translation.address);
+        }
+        code.entry().get() != 0
+    }
+
+    /// Goes on with the loop at `head` in native code, if it has turned often enough.
+    pub(in crate::engine) fn enter_loop_natively(&mut self, frame: Frame, head: usize) -> Progress {
+        let tiering = &frame.code.tiering;
+        if tiering.turns_left.get() >= 0 {
+            return Progress::At(head);
+        }
+        let existing = tiering
+            .natives
+            .borrow()
+            .iter()
+            .find(|native| native.entry == Entry::Loop(head))
+            .cloned();
+        let calls_left = tiering.calls_left.get();
+        if existing.is_none() {
+            tiering.calls_left.set(calls_left.min(0));
+            if (1..CALLS_TO_COMPILE - CALLS_OF_SHORT_LOOPS).contains(&calls_left)
+                && tiering.invalidations.get() == 0
+            {
+                tiering.turns_left.set(TURNS_TO_COMPILE);
+                return Progress::At(head);
+            }
+        }
+        let Some(native) = existing.or_else(|| self.translate(frame.code, Entry::Loop(head)))
+        else {
+            tiering.turns_left.set(i32::MAX);
+            return Progress::At(head);
+        };
+        // If the frame comes back, the interpreter watches a few turns to learn why.
+        tiering.turns_left.set(FIRST_COOLDOWN);
+        self.continue_natively(frame, head, native.translation.address)
+    }
+
+    fn translate(&mut self, code: &Code, entry: Entry) -> Option<Rc<Native>> {
+        let code = self
+            .library
+            .get(code.id)
+            .filter(|code| !code.is_retired())?
+            .clone();
+        let mut compiler = self.native.compiler.take()?;
+        let arity = if entry == Entry::Call {
+            code.arity()
+        } else {
+            2
+        };
+        let mut translation = None;
+        if self.native.prepare_trampoline(&mut *compiler, arity) {
+            for _ in 0..ATTEMPTS {
+                let Some(attempt) = compiler.compile(&mut Survey(self), &code, entry) else {
+                    break;
+                };
+                if attempt
+                    .assumptions
+                    .iter()
+                    .all(|assumption| self.holds(assumption))
+                {
+                    translation = Some(attempt);
+                    break;
+                }
+            }
+        }
+        self.native.compiler = Some(compiler);
+        let native = Rc::new(Native {
+            translation: translation?,
+            code,
+            entry,
+            valid: Cell::new(true),
+            wrong_guesses: Cell::new(0),
+            reached: Cell::new(false),
+        });
+        self.install(&native);
+        Some(native)
+    }
+
+    fn holds(&mut self, assumption: &Assumption) -> bool {
+        match assumption {
+            Assumption::Constant(name) => self.facts_mut(*name).is_steady(),
+            Assumption::Unseen(name) => !self.facts_mut(*name).used_free,
+            Assumption::Current(code) => !code.is_retired(),
+        }
+    }
+
+    fn install(&mut self, native: &Rc<Native>) {
+        for assumption in &native.translation.assumptions {
+            match assumption {
+                Assumption::Constant(name) => self.facts_mut(*name).constant_for.add(native),
+                Assumption::Unseen(name) => self.facts_mut(*name).hidden_by.add(native),
+                Assumption::Current(code) => code.dependents.borrow_mut().add(native),
+            }
+        }
+        native.code.dependents.borrow_mut().add(native);
+        native
+            .code
+            .tiering
+            .natives
+            .borrow_mut()
+            .push(native.clone());
+        self.native.register(native);
+        self.library.note_made(4);
+        self.statistics.jit_compiled += 1;
+    }
+
+    pub(super) fn count_wrong_guess(&mut self, native: &Rc<Native>) {
+        native.wrong_guesses.update(|count| count + 1);
+        if native.is_valid() && native.wrong_guesses.get() > WRONG_GUESSES_TOLERATED {
+            native.code.tiering.setbacks.update(|count| count + 1);
+            self.invalidate(vec![native.clone()]);
+        }
+    }
+
+    /// Makes sure that none of `natives` runs another instruction of the program.
+    pub(in crate::engine) fn invalidate(&mut self, mut natives: Vec<Rc<Native>>) {
+        natives.retain(|native| native.valid.replace(false));
+        for native in &natives {
+            let tiering = &native.code.tiering;
+            tiering
+                .natives
+                .borrow_mut()
+                .retain(|native| native.is_valid());
+            let cooldown = FIRST_COOLDOWN << tiering.invalidations.get().min(20);
+            tiering
+                .invalidations
+                .update(|count| count.saturating_add(1));
+            tiering.turns_left.set(cooldown);
+            if native.entry == Entry::Call {
+                tiering.entry.set(0);
+                tiering.calls_left.set(cooldown);
+            }
+            self.statistics.invalidations += 1;
+        }
+        if !natives.is_empty() {
+            self.evacuate_invalid();
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The settings of a system, fixed when it starts.
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Engine {
+    /// A procedure moves from lists to MBALM to native code as it gets hot.
+    Auto,
+    Xlisp,
+    Mbalm,
+    /// Everything is compiled to native code at its first use.
+    Native,
+}
+
+/// A form that a program takes on its way to machine code.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Stage {
+    Tree,
+    Xlisp,
+    Mbalm,
+    Clif,
+    Asm,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub engine: Engine,
+    /// The most live data, in bytes.
+    pub heap_size: usize,
+    pub stack_size: usize,
+    /// Collect after this many allocations, and poison what is freed.
+    pub gc_stress: Option<usize>,
+    /// Show everything that reaches this stage.
+    pub dump: Option<Stage>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            engine: Engine::Auto,
+            // Garbage and the collector's copy can each take as much again.
+            heap_size: (available_memory() / 4).max(64 << 20),
+            stack_size: 1 << 30,
+            gc_stress: None,
+            dump: None,
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn available_memory() -> usize {
+    let machine = rustix::system::sysinfo();
+    let installed = machine.totalram as usize * machine.mem_unit as usize;
+    ["memory.max", "memory/memory.limit_in_bytes"]
+        .iter()
+        .filter_map(|file| std::fs::read_to_string(format!("/sys/fs/cgroup/{file}")).ok())
+        .filter_map(|container_limit| container_limit.trim().parse().ok())
+        .fold(installed, usize::min)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn available_memory() -> usize {
+    8 << 30
+}

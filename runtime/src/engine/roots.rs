@@ -1,0 +1,114 @@
+//! The value stack: the items that Rust code and MBALM frames hold across a collection.
+
+use std::cell::Cell;
+use std::io;
+
+use super::System;
+use crate::heap::Region;
+use crate::item::Item;
+use crate::store::{Outcome, stack_overflow};
+
+/// A place for an item that the collector keeps up to date.
+pub type Root<'scope> = &'scope Cell<Item>;
+
+/// It never moves, so a slot's address is good for as long as the slot is on it.
+pub(super) struct ValueStack {
+    memory: Region,
+    top: usize,
+    limit: usize,
+}
+
+/// A height of the value stack to come back to.
+#[derive(Clone, Copy)]
+pub(super) struct Height(usize);
+
+impl ValueStack {
+    pub fn new(bytes: usize) -> io::Result<ValueStack> {
+        let memory = Region::reserve(2 * bytes + (1 << 20))?;
+        Ok(ValueStack {
+            top: memory.start(),
+            limit: memory.start() + bytes,
+            memory,
+        })
+    }
+
+    #[inline]
+    pub fn height(&self) -> Height {
+        Height(self.top)
+    }
+
+    #[inline]
+    pub fn cut(&mut self, height: Height) {
+        self.top = height.0;
+    }
+
+    /// `count` new slots, each NIL. They stop being roots when the stack is cut below them.
+    #[inline]
+    pub fn extend<'stack>(&mut self, count: usize) -> Outcome<&'stack [Cell<Item>]> {
+        if self.top + count * size_of::<Item>() > self.limit {
+            return Err(stack_overflow());
+        }
+        Ok(self.extend_into_reserve(count))
+    }
+
+    /// For a frame that is already running, and so cannot be refused.
+    #[inline]
+    pub fn extend_into_reserve<'stack>(&mut self, count: usize) -> &'stack [Cell<Item>] {
+        let start = self.height();
+        self.top += count * size_of::<Item>();
+        let slots = self.above(start);
+        slots.iter().for_each(|slot| slot.set(Item::NIL));
+        slots
+    }
+
+    #[inline]
+    pub fn push<'stack>(&mut self, item: Item) -> Outcome<&'stack Cell<Item>> {
+        let slot = &self.extend(1)?[0];
+        slot.set(item);
+        Ok(slot)
+    }
+
+    #[inline]
+    pub fn above<'stack>(&self, height: Height) -> &'stack [Cell<Item>] {
+        let count = (self.top - height.0) / size_of::<Item>();
+        // SAFETY: the slots are within the region, which lasts as long as the system, and any
+        // word is a valid `Item`. A frame is far smaller than the reserve past the limit.
+        unsafe { std::slice::from_raw_parts(height.0 as *const Cell<Item>, count) }
+    }
+
+    pub fn all(&self) -> &[Cell<Item>] {
+        self.above(Height(self.memory.start()))
+    }
+}
+
+impl System {
+    /// Runs `body` with a root for each of `items`. The roots cannot outlive it.
+    #[inline]
+    pub fn rooted<const N: usize, T>(
+        &mut self,
+        items: [Item; N],
+        body: impl for<'scope> FnOnce(&mut System, [Root<'scope>; N]) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.rooted_all(&items, |system, roots| {
+            body(system, std::array::from_fn(|index| &roots[index]))
+        })
+    }
+
+    /// As [`System::rooted`], for any number of items.
+    #[inline]
+    pub fn rooted_all<T>(
+        &mut self,
+        items: &[Item],
+        body: impl FnOnce(&mut System, &[Cell<Item>]) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let height = self.values.height();
+        let roots = self.values.extend(items.len())?;
+        roots
+            .iter()
+            .zip(items)
+            .for_each(|(root, &item)| root.set(item));
+        let outcome = body(self, roots);
+        self.values.cut(height);
+        outcome
+    }
+}

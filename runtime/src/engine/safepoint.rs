@@ -1,0 +1,95 @@
+//! Safepoints: the moments when every live item is in a root, so that a collection can run.
+//!
+//! There is one at each call and each turn of a loop, and one after any built-in that has asked.
+
+use super::System;
+use super::assumptions::CellFacts;
+use crate::heap::{Collector, Generation, HeapFull};
+use crate::item::Item;
+use crate::store::{Outcome, stack_pointer};
+
+impl System {
+    /// One comparison, which fails when the stack is full or anything has asked for attention.
+    #[inline(always)]
+    pub(super) fn poll_fails(&self) -> bool {
+        stack_pointer() < self.registers().stack_limit.get()
+    }
+
+    /// A safepoint. Rust code that loops without calling BALM code needs none.
+    #[inline(always)]
+    pub fn safepoint(&mut self) -> Outcome<()> {
+        if self.poll_fails() {
+            self.attend()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn safepoint_keeping(&mut self, item: Item) -> Outcome {
+        if self.poll_fails() {
+            self.attend_after(Ok(item))
+        } else {
+            Ok(item)
+        }
+    }
+
+    /// A transfer's items are in no root, so its collection waits for the next safepoint.
+    #[cold]
+    pub(super) fn attend_after(&mut self, outcome: Outcome) -> Outcome {
+        self.retire_edited_code();
+        self.rooted([outcome?], |system, [value]| {
+            system.attend().map(|()| value.get())
+        })
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn attend(&mut self) -> Outcome<()> {
+        self.retire_edited_code();
+        if self.store.names.wants_collection() || self.library.wants_collection() {
+            self.store.heap.request_major();
+        }
+        let registers = self.registers();
+        registers.stack_limit.set(registers.stack_floor.get());
+        if let Some(generation) = self.store.heap.collection_due() {
+            self.collect(generation);
+            if generation == Generation::Major
+                && self.store.heap.old_bytes() > self.store.heap.limit()
+            {
+                return Err(HeapFull.into());
+            }
+        }
+        self.store.check_stack()
+    }
+
+    fn collect(&mut self, generation: Generation) {
+        self.statistics.collections += 1;
+        self.statistics.major_collections += u64::from(generation == Generation::Major);
+        let catch_tags = std::ptr::from_ref(self.catch_tags());
+        let store = &mut self.store;
+        let mut collector = Collector::begin(&mut store.heap, generation, store.names.count());
+        store.names.trace(&mut collector);
+        // SAFETY: the catch stack does not change during a collection.
+        for root in self.values.all().iter().chain(unsafe { &*catch_tags }) {
+            self.library.note_if_frame(root.get());
+            collector.visit(root);
+        }
+        for binding in &mut self.bindings {
+            collector.visit_mut(&mut binding.name.item());
+            collector.visit_mut(&mut binding.saved);
+        }
+        self.statistics.native_roots_moved += self.native.trace(&mut collector);
+        let dead_code = self.library.trace(&mut collector, &mut self.native);
+        store.places.follow(&mut collector, |_, _, _| {});
+        store.names.sweep(&collector, |name| {
+            self.cell_facts
+                .get(name.index())
+                .is_some_and(CellFacts::is_in_code)
+        });
+        collector.finish();
+        for code in dead_code {
+            self.withdraw(&code);
+        }
+    }
+}

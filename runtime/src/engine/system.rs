@@ -1,0 +1,138 @@
+//! The whole state of one BALM system.
+
+use std::io;
+
+use corosensei::stack::{DefaultStack, Stack};
+
+use super::assumptions::CellFacts;
+use super::bindings::Binding;
+use super::control::CatchStack;
+use super::library::Library;
+use super::native::NativeState;
+use super::roots::ValueStack;
+use super::{Builtin, Options, Topic};
+use crate::heap::SharedRegisters;
+use crate::host::Host;
+use crate::item::BuiltinId;
+use crate::store::{Fault, Store};
+
+/// Stack below the floor, for what runs without a check: the collector, compilers, reports.
+const STACK_RESERVE: usize = 4 << 20;
+
+pub struct System {
+    pub store: Store,
+    pub host: Host,
+    pub statistics: Statistics,
+    /// The error that ERRORSET last caught.
+    pub caught: Option<Fault>,
+    pub(super) options: Options,
+    pub(super) builtins: Vec<&'static Builtin>,
+    pub(super) values: ValueStack,
+    pub(super) bindings: Vec<Binding>,
+    pub(super) catches: CatchStack,
+    pub(super) cell_facts: Vec<CellFacts>,
+    pub(super) library: Library,
+    pub(super) native: NativeState,
+    /// The machine stack, while nothing runs on it.
+    idle_stack: Option<DefaultStack>,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct Statistics {
+    pub collections: u64,
+    pub major_collections: u64,
+    /// Items in native frames that collections have moved.
+    pub native_roots_moved: u64,
+    pub mbalm_compiled: u64,
+    pub jit_compiled: u64,
+    /// Times that a running native frame was handed to the MBALM interpreter.
+    pub native_exits: u64,
+    /// Pieces of native code given up, for a broken assumption or a wrong guess.
+    pub invalidations: u64,
+}
+
+impl Statistics {
+    /// Each figure, under the name that `--stats` gives it.
+    pub fn figures(&self) -> [(&'static str, u64); 7] {
+        [
+            ("mbalm-compiled", self.mbalm_compiled),
+            ("jit-compiled", self.jit_compiled),
+            ("native-exits", self.native_exits),
+            ("invalidations", self.invalidations),
+            ("collections", self.collections),
+            ("major-collections", self.major_collections),
+            ("native-roots-moved", self.native_roots_moved),
+        ]
+    }
+}
+
+impl System {
+    pub fn new(options: Options, host: Host, topics: &'static [Topic]) -> io::Result<System> {
+        let store = Store::new(options.heap_size, options.gc_stress)?;
+        let registers = store.heap.registers();
+        let stack = DefaultStack::new(options.stack_size + STACK_RESERVE)?;
+        registers
+            .stack_floor
+            .set(stack.limit().get() + STACK_RESERVE);
+        registers.stack_limit.set(registers.stack_floor.get());
+        let mut system = System {
+            host,
+            statistics: Statistics::default(),
+            caught: None,
+            builtins: Vec::new(),
+            values: ValueStack::new(options.stack_size + options.heap_size)?,
+            bindings: Vec::new(),
+            catches: CatchStack::new(registers, options.stack_size)?,
+            cell_facts: Vec::new(),
+            library: Library::new(registers),
+            native: NativeState::new(registers),
+            idle_stack: Some(stack),
+            options,
+            store,
+        };
+        for builtin in topics.iter().flat_map(|topic| topic.builtins) {
+            system.define_builtin(builtin);
+        }
+        Ok(system)
+    }
+
+    fn define_builtin(&mut self, builtin: &'static Builtin) {
+        let id = BuiltinId(self.builtins.len() as u32);
+        let name = self
+            .store
+            .names
+            .intern(builtin.name())
+            .expect("a new table has room");
+        self.builtins.push(builtin);
+        self.store
+            .entry_points
+            .push((builtin.name(), builtin.convention()));
+        self.store.names.cell(name).set(id.into());
+        let earlier = self.facts_mut(name).builtin.replace(id);
+        assert!(earlier.is_none(), "{} is declared twice", builtin.name());
+    }
+
+    /// Runs `body` on the system's own stack, where all BALM code must run.
+    pub fn enter<T>(&mut self, body: impl FnOnce(&mut System) -> T) -> T {
+        let Some(mut stack) = self.idle_stack.take() else {
+            return body(self);
+        };
+        let result = corosensei::on_stack(&mut stack, || body(self));
+        self.idle_stack = Some(stack);
+        result
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    #[inline]
+    pub fn builtin(&self, id: BuiltinId) -> &'static Builtin {
+        self.builtins[id.0 as usize]
+    }
+
+    #[inline]
+    pub(super) fn registers(&self) -> &SharedRegisters {
+        self.store.heap.registers()
+    }
+}

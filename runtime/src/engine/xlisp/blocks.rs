@@ -1,0 +1,95 @@
+//! Blocks, and the forms that leave things.
+
+use super::rooted_pair;
+use super::shapes::{self, operands};
+use crate::engine::System;
+use crate::engine::control::Arrival;
+use crate::engine::mbalm::Role;
+use crate::item::{Item, Name};
+use crate::store::Outcome;
+
+pub fn prog(system: &mut System, forms: Item) -> Outcome {
+    let forms = forms.as_pair().expect("the arity was checked");
+    let (variables, statements) = (forms.head(), forms.tail());
+    shapes::count_variables(variables)?;
+    system.push_mark(Name::BLOCK_MARK, statements);
+    let mut count = 1;
+    for (name, value) in shapes::names(variables)
+        .map(|name| (name, Item::NIL))
+        .chain(shapes::labels(statements))
+    {
+        system.bind(name, value);
+        count += 1;
+    }
+    let outcome = system.interpret_block_from(statements);
+    system.unbind(count);
+    outcome
+}
+
+impl System {
+    /// Runs the rest of the innermost block, whose variables are bound, and gives its value.
+    pub(in crate::engine) fn interpret_block_from(&mut self, statements: Item) -> Outcome {
+        self.rooted([statements], |system, [rest]| {
+            while let Some(statement) = rest.get().as_pair() {
+                rest.set(statement.tail());
+                let outcome = match statement.head() {
+                    form if form.is_pair() => system.interpret(form).map(drop),
+                    _label => system.safepoint(),
+                };
+                if let Err(unwind) = outcome {
+                    match unwind.arrive()? {
+                        Arrival::Leave(value) => return Ok(value),
+                        Arrival::Continue(statements) => rest.set(statements),
+                    }
+                }
+            }
+            Ok(Item::NIL)
+        })
+    }
+}
+
+pub fn go(system: &mut System, forms: Item) -> Outcome {
+    let [target] = operands(forms)?;
+    let label = target.head().as_name();
+    let statements = system.interpret_head(target)?;
+    Err(system.go(statements, label))
+}
+
+pub fn leave(system: &mut System, forms: Item) -> Outcome {
+    let value = match forms.as_pair() {
+        Some(holder) => system.interpret_head(holder)?,
+        None => Item::NIL,
+    };
+    Err(system.leave(value))
+}
+
+pub fn catch(system: &mut System, forms: Item) -> Outcome {
+    let [tag, body] = operands(forms)?;
+    system.rooted([body.item()], |system, [body]| {
+        let tag = system.interpret_head(tag)?;
+        system.push_catch(tag)?;
+        let outcome = system
+            .interpret_head(rooted_pair(body))
+            .or_else(|unwind| system.reach_catch(unwind));
+        system.pop_catch();
+        outcome
+    })
+}
+
+/// The compiler leaves this form to the list interpreter, which hands each part back to it.
+pub fn finally(system: &mut System, forms: Item) -> Outcome {
+    let [body, cleanup] = operands(forms)?;
+    system.rooted([cleanup.head(), Item::NIL], |system, [cleanup, kept]| {
+        let mut outcome = system.evaluate_as(body.head(), Role::Part);
+        let cargo = match &mut outcome {
+            Ok(value) => Some(value),
+            Err(unwind) => unwind.cargo_mut(),
+        };
+        kept.set(cargo.as_deref().copied().unwrap_or(Item::NIL));
+        system.evaluate_as(cleanup.get(), Role::Part)?;
+        if let Some(cargo) = cargo {
+            *cargo = kept.get();
+        }
+        outcome
+    })
+}

@@ -1,0 +1,98 @@
+//! Stores into the heap, each of which does two more things.
+//!
+//! It remembers an old slot that gets a young item, so that a minor collection need not look at
+//! the rest of the old generation. And it notices a change to a *watched* pair, one that code was
+//! compiled from, so that the code can be dropped before it runs again.
+
+use super::{Heap, WORD};
+use crate::item::{Item, Object, Pair, Vector};
+
+impl Heap {
+    #[inline]
+    pub fn set_head(&mut self, pair: Pair, value: Item) {
+        self.notice_edit(pair);
+        // SAFETY: a pair has two slots.
+        unsafe { self.store(pair.address(), value) }
+    }
+
+    #[inline]
+    pub fn set_tail(&mut self, pair: Pair, value: Item) {
+        self.notice_edit(pair);
+        // SAFETY: a pair has two slots.
+        unsafe { self.store(pair.address().add(1), value) }
+    }
+
+    /// Stores at `index`, counted from 0, which the caller has checked.
+    #[inline]
+    pub fn set_element(&mut self, vector: Vector, index: usize, value: Item) {
+        self.set_field(vector.0, index, value);
+    }
+
+    #[inline]
+    pub(super) fn set_field(&mut self, object: Object, index: usize, value: Item) {
+        assert!(index < object.header().length());
+        // SAFETY: the index is within the object.
+        unsafe { self.store(object.contents().add(index), value) }
+    }
+
+    /// # Safety
+    /// `slot` is a slot of a pair or an object of this heap, and holds an item.
+    #[inline]
+    unsafe fn store(&mut self, slot: *mut Item, value: Item) {
+        // SAFETY: the caller's promise.
+        let previous = unsafe { slot.replace(value) };
+        // An old slot that already held a young item has been remembered.
+        if self.is_young(value) && !self.in_nursery(slot as usize) && !self.is_young(previous) {
+            let top = self.registers.remembered_top.get();
+            // SAFETY: the list has room for every slot in the heap, and is emptied at the first
+            // safepoint after it passes its limit.
+            unsafe { (top as *mut *mut Item).write(slot) };
+            self.registers.remembered_top.set(top + WORD);
+            if top >= self.registers.remembered_limit.get() {
+                self.registers.request_attention();
+            }
+        }
+    }
+
+    #[inline]
+    fn in_nursery(&self, address: usize) -> bool {
+        address.wrapping_sub(self.registers.nursery_start.get()) < self.registers.nursery_size.get()
+    }
+
+    #[inline]
+    pub(super) fn is_young(&self, item: Item) -> bool {
+        item.is_pointer() && self.in_nursery(item.bits() as usize)
+    }
+
+    #[inline]
+    fn watch_byte(&self, pair: Pair) -> *mut bool {
+        let bias = self.registers.watch_bias.get();
+        bias.wrapping_add(pair.item().bits() as usize / 16) as *mut bool
+    }
+
+    #[inline]
+    pub fn is_watched(&self, pair: Pair) -> bool {
+        // SAFETY: pairs are never large objects, so the map has a byte for each.
+        unsafe { *self.watch_byte(pair) }
+    }
+
+    /// The mark belongs to the address: whoever sets it moves it after a collection.
+    pub fn set_watched(&mut self, pair: Pair, watched: bool) {
+        // SAFETY: as for `is_watched`.
+        unsafe { *self.watch_byte(pair) = watched }
+    }
+
+    #[inline]
+    fn notice_edit(&mut self, pair: Pair) {
+        if self.is_watched(pair) {
+            self.set_watched(pair, false);
+            self.edited.push(pair);
+            self.registers.request_attention();
+        }
+    }
+
+    /// The watched pairs that have changed, and are no longer watched.
+    pub fn take_edited(&mut self) -> Vec<Pair> {
+        std::mem::take(&mut self.edited)
+    }
+}

@@ -1,0 +1,248 @@
+//! Cheney's copying collector, for the nursery alone or for the whole heap.
+//!
+//! Survivors are copied to the top of an old space, and the copies are then scanned in order, so
+//! there is no recursion. The scan needs no boundaries: a word is either an item or a header, and
+//! a header of raw contents says how many words to skip. Whatever survives once is old.
+
+use std::cell::Cell;
+
+use super::{Heap, Space, WORD};
+use crate::item::{Header, Item, Name, Object, Pair};
+
+/// In a moved pair's head; its tail is then the new pair. A moved object's header is replaced by
+/// the new object.
+const MOVED: Item = Item::internal(1);
+
+/// Under stress, freed words become a pair at an address that no process can read.
+const POISON: Item = Item::from_bits(0xDEAD_DEAD_DEAD_DEA1);
+
+/// Freed memory up to this size is kept for the next round, not given back.
+const KEPT_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Generation {
+    Minor,
+    Major,
+}
+
+/// A collection in progress. Visit every root, `drain`, ask about weak items, then `finish`.
+pub struct Collector<'heap> {
+    heap: &'heap mut Heap,
+    generation: Generation,
+    to: Space,
+    scanned: usize,
+    large_to_scan: Vec<Object>,
+    /// For a major collection: by index, the names that something refers to.
+    names_reached: Vec<bool>,
+    roots: usize,
+}
+
+impl<'heap> Collector<'heap> {
+    pub fn begin(heap: &'heap mut Heap, generation: Generation, names: usize) -> Self {
+        debug_assert!(heap.edited.is_empty(), "edits are dealt with first");
+        let (to, names_reached) = match generation {
+            Generation::Minor => (heap.old, Vec::new()),
+            Generation::Major => (Space::at(heap.spare_start), vec![false; names]),
+        };
+        let first_remembered = heap.remembered.start();
+        let end_remembered = heap.registers.remembered_top.replace(first_remembered);
+        let mut collector = Collector {
+            heap,
+            generation,
+            to,
+            scanned: to.top,
+            large_to_scan: Vec::new(),
+            names_reached,
+            roots: 0,
+        };
+        if generation == Generation::Minor {
+            for entry in (first_remembered..end_remembered).step_by(WORD) {
+                // SAFETY: each entry is the address of a slot of an old object, which stays put.
+                let slot = unsafe { *(entry as *const &Cell<Item>) };
+                slot.set(collector.forward(slot.get()));
+            }
+        }
+        collector
+    }
+
+    pub fn generation(&self) -> Generation {
+        self.generation
+    }
+
+    /// Keeps what `root` holds, and updates it.
+    #[inline]
+    pub fn visit(&mut self, root: &Cell<Item>) {
+        self.roots += 1;
+        root.set(self.forward(root.get()));
+    }
+
+    #[inline]
+    pub fn visit_mut(&mut self, root: &mut Item) {
+        self.visit(Cell::from_mut(root));
+    }
+
+    /// Counts work on the roots that visited nothing, such as walking a native frame.
+    #[inline]
+    pub fn charge(&mut self, words: usize) {
+        self.roots += words;
+    }
+
+    #[inline(always)]
+    fn forward(&mut self, item: Item) -> Item {
+        if self.heap.is_young(item) {
+            return self.evacuate(item);
+        }
+        if self.generation == Generation::Major {
+            if self.is_old(item) {
+                return self.evacuate(item);
+            } else if let Some(name) = item.as_name() {
+                self.names_reached[name.index()] = true;
+            } else if let Some(object) = item.as_object() {
+                self.reach_large(object);
+            }
+        }
+        item
+    }
+
+    #[inline(always)]
+    fn is_old(&self, item: Item) -> bool {
+        let old = self.heap.old;
+        item.is_pointer() && (item.bits() as usize).wrapping_sub(old.start) < old.used()
+    }
+
+    #[inline(always)]
+    fn evacuate(&mut self, item: Item) -> Item {
+        let copy = self.to.top as *mut Item;
+        if let Some(pair) = item.as_pair() {
+            if pair.head() == MOVED {
+                return pair.tail();
+            }
+            let moved = Pair::at(copy).item();
+            self.to.top += 2 * WORD;
+            // SAFETY: an old space has room for everything in the heap, and the original is dead.
+            unsafe {
+                let original = pair.address().cast::<[Item; 2]>();
+                copy.cast::<[Item; 2]>()
+                    .write(original.replace([MOVED, moved]));
+            }
+            return moved;
+        }
+        let object = item.as_object().expect("a pointer is a pair or an object");
+        let first_word = Item::from_bits(object.header().bits());
+        let Some(header) = Header::from_word(first_word) else {
+            return first_word;
+        };
+        let (moved, words) = (Object::at(copy).item(), header.length() + 1);
+        self.to.top += words * WORD;
+        // SAFETY: as for a pair.
+        unsafe {
+            copy.copy_from_nonoverlapping(object.address(), words);
+            object.address().write(moved);
+        }
+        moved
+    }
+
+    #[inline(never)]
+    fn reach_large(&mut self, object: Object) {
+        if let Some(large) = self.heap.large.get_mut(&(object.address() as usize))
+            && !std::mem::replace(&mut large.reached, true)
+            && object.header().kind().holds_items()
+        {
+            self.large_to_scan.push(object);
+        }
+    }
+
+    /// Keeps everything that the roots visited so far lead to.
+    pub fn drain(&mut self) {
+        loop {
+            let mut next = self.scanned;
+            while next < self.to.top {
+                // SAFETY: the words below the top have been copied here.
+                let slot = unsafe { &*(next as *const Cell<Item>) };
+                next += WORD;
+                if slot.get().as_small().is_some() {
+                    continue;
+                }
+                match Header::from_word(slot.get()) {
+                    None => slot.set(self.forward(slot.get())),
+                    Some(header) if header.kind().holds_items() => {}
+                    Some(raw) => next += raw.length() * WORD,
+                }
+            }
+            self.scanned = next;
+            let Some(large) = self.large_to_scan.pop() else {
+                return;
+            };
+            for index in 0..large.header().length() {
+                let forwarded = self.forward(large.field(index));
+                // SAFETY: the index is within the object, which does not move.
+                unsafe { large.contents().add(index).write(forwarded) };
+            }
+        }
+    }
+
+    /// Where `pair` is now, if the roots visited so far have kept it.
+    pub fn survivor(&self, pair: Pair) -> Option<Pair> {
+        let major = self.generation == Generation::Major;
+        if self.heap.is_young(pair.item()) || (major && self.is_old(pair.item())) {
+            pair.tail().as_pair().filter(|_| pair.head() == MOVED)
+        } else {
+            Some(pair)
+        }
+    }
+
+    /// Whether anything refers to `name`. Only a major collection can say no.
+    pub fn reached_name(&self, name: Name) -> bool {
+        self.names_reached.get(name.index()) != Some(&false)
+    }
+
+    pub fn heap(&mut self) -> &mut Heap {
+        self.heap
+    }
+
+    /// Frees everything that was not kept.
+    pub fn finish(self) {
+        let heap = self.heap;
+        let root_bytes = self.roots * WORD;
+        let nursery = heap.registers.nursery_start.get();
+        let young = Space {
+            start: heap.young_start,
+            top: heap.registers.heap_top.get(),
+        };
+        let from = std::mem::replace(&mut heap.old, self.to);
+        match self.generation {
+            Generation::Minor => heap.policy.after_minor(self.to.top - from.top, root_bytes),
+            Generation::Major => {
+                heap.spare_start = from.start;
+                heap.free(from, KEPT_BYTES / 4);
+                heap.large
+                    .retain(|_, large| std::mem::take(&mut large.reached));
+                let sizes = heap
+                    .large
+                    .values()
+                    .map(|large| large.memory.end() - large.memory.start());
+                heap.large_bytes = sizes.sum();
+                heap.policy.after_major(heap.old_bytes(), root_bytes);
+            }
+        }
+        heap.free(young, KEPT_BYTES.max(heap.policy.nursery_size()));
+        let creep = heap.policy.stress.is_some() && young.top - nursery < 1 << 20;
+        heap.young_start = if creep { young.top } else { nursery };
+        heap.registers.heap_top.set(heap.young_start);
+        heap.registers.overdrafts.set(0);
+        heap.set_allocation_limits();
+    }
+}
+
+impl Heap {
+    fn free(&self, space: Space, kept_bytes: usize) {
+        if self.policy.stress.is_some() {
+            let (start, words) = (space.start as *mut Item, space.used() / WORD);
+            // SAFETY: everything live has been copied out of the space.
+            unsafe { std::slice::from_raw_parts_mut(start, words) }.fill(POISON);
+        } else {
+            // SAFETY: as above.
+            unsafe { self.memory.release(space.start + kept_bytes..space.top) };
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! When to collect, and how much.
+
+use super::{Generation, Heap};
+
+const MEGABYTE: usize = 1 << 20;
+
+/// Small enough to stay in the processor's caches.
+const LEAST_NURSERY: usize = 2 * MEGABYTE;
+
+/// The most that the nursery grows in order to give its objects time to die.
+const PATIENT_NURSERY: usize = 16 * MEGABYTE;
+
+const LEAST_OLD_BUDGET: usize = 12 * MEGABYTE;
+
+pub(super) struct Policy {
+    pub limit: usize,
+    pub stress: Option<usize>,
+    nursery: usize,
+    /// The size of the old generation at which it is next collected.
+    old_budget: usize,
+    minors_since_major: usize,
+    major_requested: bool,
+}
+
+impl Policy {
+    pub fn new(limit: usize, stress: Option<usize>) -> Policy {
+        Policy {
+            limit,
+            stress,
+            nursery: LEAST_NURSERY,
+            old_budget: LEAST_OLD_BUDGET.min(limit),
+            minors_since_major: 0,
+            major_requested: false,
+        }
+    }
+
+    /// Live data and garbage together never pass this.
+    pub fn capacity(&self) -> usize {
+        2 * self.limit + PATIENT_NURSERY
+    }
+
+    pub fn nursery_size(&self) -> usize {
+        match self.stress {
+            Some(_) => 0,
+            None => self.nursery.min(self.limit / 4),
+        }
+    }
+
+    /// A nursery in proportion to the roots keeps the cost of scanning a deep stack constant for
+    /// each byte allocated, with no barrier on returns.
+    pub fn after_minor(&mut self, survived: usize, root_bytes: usize) {
+        self.minors_since_major += 1;
+        let wanted = (survived * 32).clamp(LEAST_NURSERY, PATIENT_NURSERY);
+        self.nursery = wanted.max(root_bytes * 4).max(self.nursery / 8 * 7);
+    }
+
+    pub fn after_major(&mut self, live: usize, root_bytes: usize) {
+        self.minors_since_major = 0;
+        self.major_requested = false;
+        let budget = (live * 2 + root_bytes).max(LEAST_OLD_BUDGET);
+        // Near the limit, leave some room, or every collection would be a major one.
+        self.old_budget = budget.min(self.limit.max(live + self.limit / 16));
+    }
+}
+
+impl Heap {
+    /// Asks that the whole heap be collected at the next safepoint.
+    pub fn request_major(&mut self) {
+        self.policy.major_requested = true;
+        self.registers.request_attention();
+    }
+
+    /// The collection that is due, if one is.
+    pub fn collection_due(&self) -> Option<Generation> {
+        let (registers, policy) = (&self.registers, &self.policy);
+        if policy.major_requested || self.old_bytes() > policy.old_budget {
+            return Some(Generation::Major);
+        }
+        let nursery_full = match policy.stress {
+            Some(allocations) => registers.overdrafts.get() >= allocations,
+            None => registers.heap_top.get() > registers.heap_limit.get(),
+        };
+        let remembered_full = registers.remembered_top.get() > registers.remembered_limit.get();
+        // Stress moves the old objects too, as often as their number allows.
+        let stress_old =
+            policy.stress.is_some() && policy.minors_since_major > self.old.used() / 4096;
+        let generation = if stress_old {
+            Generation::Major
+        } else {
+            Generation::Minor
+        };
+        (nursery_full || remembered_full).then_some(generation)
+    }
+}

@@ -1,0 +1,60 @@
+//! Reserved address space, which costs memory only where it is touched.
+
+use std::io;
+use std::ops::Range;
+
+use memmap2::{MmapOptions, MmapRaw, UncheckedAdvice};
+
+/// A multiple of the page size on every platform.
+const GRAIN: usize = 1 << 16;
+
+/// A range of addresses that read as zero until written.
+pub struct Region(MmapRaw);
+
+impl Region {
+    pub fn reserve(bytes: usize) -> io::Result<Region> {
+        let mut options = MmapOptions::new();
+        options.len(bytes.next_multiple_of(GRAIN)).no_reserve_swap();
+        Ok(Region(options.map_anon()?.into()))
+    }
+
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.0.as_mut_ptr() as usize
+    }
+
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.start() + self.0.len()
+    }
+
+    /// Asks for huge pages, which make first touches cheaper. It is only a hint.
+    pub fn prefer_huge_pages(&self, addresses: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if let Some((offset, length)) = self.whole_pages(addresses) {
+            let _ = self
+                .0
+                .advise_range(memmap2::Advice::HugePage, offset, length);
+        }
+    }
+
+    /// Gives the memory of the whole pages within `addresses` back to the operating system.
+    ///
+    /// # Safety
+    /// Nothing may depend on what they hold.
+    pub unsafe fn release(&self, addresses: Range<usize>) {
+        if let Some((offset, length)) = self.whole_pages(addresses) {
+            // SAFETY: the caller has no use for the contents. A refusal only keeps the memory.
+            let _ = unsafe {
+                self.0
+                    .unchecked_advise_range(UncheckedAdvice::DontNeed, offset, length)
+            };
+        }
+    }
+
+    fn whole_pages(&self, addresses: Range<usize>) -> Option<(usize, usize)> {
+        let first = (addresses.start - self.start()).next_multiple_of(GRAIN);
+        let last = (addresses.end.min(self.end()) - self.start()) / GRAIN * GRAIN;
+        (first < last).then(|| (first, last - first))
+    }
+}

@@ -1,0 +1,4 @@
+//! The world outside the heap.
+
+#[derive(Default)]
+pub struct Host {}

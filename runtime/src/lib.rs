@@ -1,0 +1,28 @@
+//! The runtime of BALM: everything that a program needs except a compiler to native code.
+//!
+//! Each module imports only from those listed before it. This crate serves the `balm` package,
+//! and its interface may change in any release.
+
+pub mod item;
+
+pub mod heap;
+
+pub mod store;
+
+pub mod text;
+
+pub mod host;
+
+pub mod engine;
+
+mod translate;
+
+pub mod report;
+
+pub mod executive;
+
+pub mod builtins;
+
+mod boot;
+
+pub use boot::boot;

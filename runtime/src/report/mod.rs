@@ -1,0 +1,1 @@
+//! Errors and warnings, drawn for people.

@@ -1,0 +1,119 @@
+//! All of a system's data, and nothing that runs it.
+//!
+//! Nothing that a [`Store`] can do starts a collection. So a function that is given only the
+//! store may hold items freely, and the compiler checks that it cannot go wrong that way.
+
+mod names;
+mod source;
+mod unwind;
+
+use std::io;
+
+pub use names::Names;
+pub use source::{Place, Source, SourceId, Sources};
+pub use unwind::{Call, Fault, FaultKind, Outcome, Transfer, Unwind};
+
+use crate::heap::{AddressTable, Heap, SharedRegisters};
+use crate::item::{BuiltinId, Item, Pair};
+
+/// How a procedure takes its arguments. The number is the digit in a printed entry point.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Convention {
+    /// SUBR and LAMBDA: their values.
+    Values = 0,
+    /// FSUBR and FLAMBDA: one list of their forms.
+    Forms = 1,
+    /// NSUBR and NLAMBDA: one list of their values.
+    ValueList = 2,
+}
+
+impl Convention {
+    /// The convention of a LAMBDA, FLAMBDA or NLAMBDA list.
+    #[inline]
+    pub fn of_list(procedure: Item) -> Option<Convention> {
+        use crate::item::Name;
+        match procedure.as_pair()?.head().as_name()? {
+            Name::LAMBDA => Some(Convention::Values),
+            Name::FLAMBDA => Some(Convention::Forms),
+            Name::NLAMBDA => Some(Convention::ValueList),
+            _ => None,
+        }
+    }
+}
+
+pub struct Store {
+    pub heap: Heap,
+    pub names: Names,
+    pub sources: Sources,
+    /// For a pair of a program: where the element in its head was written. So a form's place,
+    /// that of its first pair, is the place of its operator or procedure.
+    pub(crate) places: AddressTable<Place>,
+    /// The name and convention of each built-in, by which its entry point is printed and read.
+    pub(crate) entry_points: Vec<(&'static str, Convention)>,
+}
+
+impl Store {
+    pub fn new(heap_limit: usize, gc_stress: Option<usize>) -> io::Result<Store> {
+        let registers = SharedRegisters::new()?;
+        Ok(Store {
+            names: Names::new(registers.clone()),
+            heap: Heap::new(registers, heap_limit, gc_stress)?,
+            sources: Sources::default(),
+            places: AddressTable::default(),
+            entry_points: Vec::new(),
+        })
+    }
+
+    pub fn place(&self, pair: Pair) -> Option<Place> {
+        self.places.get(pair).copied()
+    }
+
+    pub fn set_place(&mut self, pair: Pair, place: Place) {
+        self.places.insert(&self.heap, pair, place);
+    }
+
+    /// A pair of a program, whose head was written at `place`.
+    pub fn cons_at(&mut self, head: Item, tail: Item, place: Option<Place>) -> Outcome<Pair> {
+        let pair = self.heap.cons(head, tail)?;
+        if let Some(place) = place {
+            self.set_place(pair, place);
+        }
+        Ok(pair)
+    }
+
+    pub fn entry_point(&self, id: BuiltinId) -> (&'static str, Convention) {
+        self.entry_points[id.0 as usize]
+    }
+
+    /// The built-in whose entry point has this name.
+    pub fn find_builtin(&self, name: &str) -> Option<BuiltinId> {
+        let index = self.entry_points.iter().position(|entry| entry.0 == name)?;
+        Some(BuiltinId(index as u32))
+    }
+
+    /// Every Rust function whose depth of recursion a program controls calls this first.
+    #[inline]
+    pub fn check_stack(&self) -> Outcome<()> {
+        if stack_pointer() < self.heap.registers().stack_floor.get() {
+            return Err(stack_overflow());
+        }
+        Ok(())
+    }
+}
+
+/// An address within the caller's frame.
+#[inline(always)]
+pub(crate) fn stack_pointer() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    marker.as_ptr() as usize
+}
+
+#[cold]
+pub(crate) fn stack_overflow() -> Unwind {
+    Fault::new(
+        FaultKind::Stack,
+        "the stack is full: the recursion is too deep",
+    )
+    .help("if it is not endless, `--stack SIZE` gives it more room")
+    .into()
+}

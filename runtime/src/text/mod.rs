@@ -1,0 +1,5 @@
+//! Items to and from text.
+
+mod printer;
+
+pub use printer::describe;

@@ -1,0 +1,10 @@
+//! BALM, Malcolm Harrison's extensible language, with a Cranelift JIT.
+//!
+//! This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
+
+mod jit;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::main;
