@@ -1,0 +1,115 @@
+//! What can stand where an operand is due.
+
+use super::tokens::{Token, is_negative};
+use super::{Parser, Phrase, Setting, Waiting, mistakes};
+use crate::item::{Item, Name, View};
+use crate::store::{Convention, Outcome};
+
+impl Parser<'_> {
+    /// Takes any unary operators, which it leaves waiting, and then one operand.
+    pub(super) fn operand(&mut self) -> Outcome<Phrase> {
+        loop {
+            let mut token = self.tokens.take().ok_or_else(|| self.missing_operand())?;
+            if is_negative(token.item) && self.operators.unary(Name::MINUS_SIGN.item()).is_some() {
+                token = self.tokens.split(self.store, token, Name::MINUS_SIGN)?;
+            }
+            let Some(operator) = self.operators.unary(token.item) else {
+                return self.primary(token);
+            };
+            if !self.operand_follows() {
+                self.check_lone_operator(operator, token)?;
+                return Ok(Phrase::leaf(token.item, token.place));
+            }
+            self.check_not_assigned(operator, token)?;
+            self.check_variables(operator)?;
+            if operator.kind == Name::BRACKET {
+                self.brackets.push(operator);
+            }
+            self.waiting.push(Waiting {
+                operator,
+                place: token.place,
+                left: None,
+            });
+        }
+    }
+
+    fn primary(&mut self, token: Token) -> Outcome<Phrase> {
+        match token.item.view() {
+            View::Name(Name::QUOTE_MARK | Name::EQUALS_SIGN) => {
+                let constant = self.item_after(token)?;
+                self.quoted(token, constant)
+            }
+            View::Name(Name::NOOP) => {
+                let name = self.item_after(token)?;
+                match name.item.as_name() {
+                    Some(_) => Ok(Phrase::leaf(name.item, name.place)),
+                    None => Err(mistakes::noop_without_name(name)),
+                }
+            }
+            View::Pair(_) if is_procedure_list(token.item) => self.quoted(token, token),
+            View::Pair(_) => {
+                let inner = self.nested(token, Setting::Group)?;
+                let inner = inner.unwrap_or(Phrase::leaf(Item::NIL, token.place));
+                Ok(inner.enclosed(token.place))
+            }
+            View::Vector(_) => Err(mistakes::unquoted_vector(token)),
+            _ => {
+                let infix = self.operators.infix(token.item);
+                if !self.brackets.is_empty() && infix.is_some_and(|infix| infix.closes()) {
+                    self.closer_as_name.get_or_insert(token);
+                }
+                Ok(Phrase::leaf(token.item, token.place))
+            }
+        }
+    }
+
+    fn item_after(&mut self, mark: Token) -> Outcome<Token> {
+        let item = self.tokens.take_verbatim();
+        item.ok_or_else(|| self.nothing_after(mark))
+    }
+
+    fn quoted(&mut self, mark: Token, constant: Token) -> Outcome<Phrase> {
+        let constant = Phrase::leaf(constant.item, constant.place);
+        Phrase::leaf(Name::QUOTE.item(), mark.place).applied_to(self.store, &[constant])
+    }
+
+    /// Whether the next token can start an operand. An infix word can, as a plain name, when it
+    /// has arguments, as in `NOT EQ(A,B)`, or when it would itself lack an operand.
+    fn operand_follows(&self) -> bool {
+        let mut index = self.tokens.next;
+        // Each infix word turns the question about it into the opposite one about what follows.
+        let mut answer = true;
+        while let Some((found, token)) = self.tokens.significant(index) {
+            let Some(infix) = self.operators.infix(token.item) else {
+                return answer;
+            };
+            if token.is(Name::EQUALS_SIGN) || self.operators.unary(token.item).is_some() {
+                return answer;
+            }
+            if infix.closes() || !token.is_word(self.store) {
+                break;
+            }
+            index = found + 1;
+            let next = self.tokens.significant(index);
+            if next.is_some_and(|(_, next)| is_argument_list(next.item)) {
+                return answer;
+            }
+            answer = !answer;
+        }
+        !answer
+    }
+}
+
+/// Whether `item` has the commas of an argument list, rather than those of a bracket inside it.
+fn is_argument_list(item: Item) -> bool {
+    let mut names = item.elements().filter_map(Item::as_name);
+    let first = names.find(|&name| matches!(name, Name::COMMA_SIGN | Name::DO | Name::BEGIN));
+    first == Some(Name::COMMA_SIGN)
+}
+
+/// A procedure that a program has put among the items, as the book's MEANS does, is a constant.
+fn is_procedure_list(list: Item) -> bool {
+    let has_parameters =
+        |[_, parameters, _]: [crate::item::Pair; 3]| parameters.head().list_length().is_some();
+    Convention::of_list(list).is_some() && list.exactly().is_some_and(has_parameters)
+}

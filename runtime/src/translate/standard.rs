@@ -1,0 +1,155 @@
+//! The syntax that every system starts with.
+
+use super::{Operator, SyntaxList};
+use crate::engine::System;
+use crate::item::{Item, Name};
+use crate::store::{Outcome, Store};
+
+/// Spellings, kind, procedure and precedence.
+const UNARY: &[(&str, Name, &str, i64)] = &[
+    ("HD CAR", Name::UNARY, "CAR", 2000),
+    ("TL CDR", Name::UNARY, "CDR", 2000),
+    ("SIZE", Name::UNARY, "SIZE", 2000),
+    ("$", Name::UNARY, "EVAL", 1900),
+    ("-", Name::UNARY, "MINUS", 1700),
+    ("ZR", Name::UNARY, "ZEROP", 1300),
+    ("NZ", Name::UNARY, "NZEROP", 1300),
+    ("PL", Name::UNARY, "NMINUSP", 1300),
+    ("NG", Name::UNARY, "MINUSP", 1300),
+    ("VAR", Name::UNARY, "ATOM", 1300),
+    ("NOT", Name::UNARY, "NOT", 1200),
+    ("NULL ¬ ~", Name::UNARY, "NULL", 1200),
+    ("GO GOTO", Name::UNARY, "GO", 500),
+    ("FOR", Name::UNARY, "FOR", 500),
+    ("WHILE", Name::UNARY, "WHILE", 500),
+    ("RETURN", Name::UNARY, "RETURN", 500),
+    ("IF", Name::UNARY, "IF", 200),
+    ("PROC", Name::BRACKET, "PROC", 100),
+    ("FPROC", Name::BRACKET, "FPROC", 100),
+    ("NPROC", Name::BRACKET, "NPROC", 100),
+    ("EXPR", Name::BRACKET, "EXPR", 100),
+    ("BEGIN", Name::BRACKET, "BEGIN", 100),
+    ("DO", Name::BRACKET, "DO", 100),
+];
+
+/// Spellings, procedure, and left and right precedences.
+const INFIX: &[(&str, Option<&str>, i64, i64)] = &[
+    ("PROP", Some("PROP"), 2100, 2101),
+    ("PROPS", Some("PROPS"), 2100, 2101),
+    ("↑ ^", Some("EXPT"), 1800, 1801),
+    ("/", Some("QUOTIENT"), 1601, 1600),
+    ("*", Some("TIMES"), 1601, 1600),
+    ("+", Some("PLUS"), 1501, 1500),
+    ("-", Some("DIFFERENCE"), 1501, 1500),
+    ("EQ ≡", Some("EQUAL"), 1400, 1400),
+    ("NE", Some("NEQUAL"), 1400, 1400),
+    ("GT", Some("GREATERP"), 1400, 1400),
+    ("LT", Some("LESSP"), 1400, 1400),
+    ("GE", Some("NLESSP"), 1400, 1400),
+    ("LE", Some("NGREATERP"), 1400, 1400),
+    ("AND ∧", Some("AND"), 1100, 1101),
+    ("OR ∨", Some("OR"), 1000, 1001),
+    ("→ &", Some("STRING"), 900, 901),
+    (":", Some("CONS"), 800, 801),
+    ("=", Some("SETQ"), 700, 701),
+    ("REPEAT", Some("REPEAT"), 600, 600),
+    ("THEN", Some("THEN"), 400, 400),
+    ("ELSE", Some("ELSE"), 300, 300),
+    ("ELSEIF", Some("ELSEIF"), 300, 300),
+    (",", Some("COMMA"), 100, 100),
+    ("MEANS", Some("MEANS"), 0, 0),
+    ("END", None, 0, 0),
+];
+
+/// The heads of trees, and the built-in that is their macro.
+const MACROS: &[(&str, &str)] = &[
+    ("SETQ", "SETQ_MACRO"),
+    ("QUOTE", "QUOTE_MACRO"),
+    ("IF", "IF_MACRO"),
+    ("ELSE ELSEIF", "ELSE_MACRO"),
+    ("DO", "DO_MACRO"),
+    ("BEGIN", "BEGIN_MACRO"),
+    ("FOR", "FOR_MACRO"),
+    ("WHILE", "WHILE_MACRO"),
+    ("PROC", "PROC_MACRO"),
+    ("FPROC", "FPROC_MACRO"),
+    ("NPROC", "NPROC_MACRO"),
+    ("EXPR", "EXPR_MACRO"),
+    ("PROPS", "PROPS_MACRO"),
+    ("COMMA THEN REPEAT", "STRAY_MACRO"),
+];
+
+const LEFT_MACROS: &[(&str, &str)] = &[
+    ("INDEX", "INDEX_LMACRO"),
+    ("CAR", "CAR_LMACRO"),
+    ("CDR", "CDR_LMACRO"),
+    ("QUOTE", "QUOTE_LMACRO"),
+    ("EVAL VALUE", "VALUE_LMACRO"),
+    ("PROP", "PROP_LMACRO"),
+    ("PROPS", "PROPS_LMACRO"),
+    ("PROPL", "PROPL_LMACRO"),
+    ("SUBSTR", "SUBSTR_LMACRO"),
+    ("SUBV", "SUBV_LMACRO"),
+    ("MACRO LMACRO", "MACRO_LMACRO"),
+];
+
+/// Gives the four lists their standard values.
+pub fn install(system: &mut System) -> Outcome<()> {
+    for list in SyntaxList::ALL {
+        let entries = entries(&mut system.store, list)?;
+        system.assign(list.variable(), entries);
+    }
+    Ok(())
+}
+
+pub(super) fn entries(store: &mut Store, list: SyntaxList) -> Outcome {
+    let mut entries = Vec::new();
+    let mut add_operator = |spellings: &str, kind, procedure: Option<&str>, left, right| {
+        spellings
+            .split(' ')
+            .try_for_each(|spelling| -> Outcome<()> {
+                let operator = Operator {
+                    name: store.names.intern(spelling)?,
+                    kind,
+                    procedure: procedure.map(|text| store.names.intern(text)).transpose()?,
+                    left,
+                    right,
+                };
+                entries.push(operator.entry(&mut store.heap)?);
+                Ok(())
+            })
+    };
+    match list {
+        SyntaxList::Unary => {
+            for &(spellings, kind, procedure, precedence) in UNARY {
+                add_operator(spellings, kind, Some(procedure), precedence, precedence)?;
+            }
+        }
+        SyntaxList::Infix => {
+            for &(spellings, procedure, left, right) in INFIX {
+                add_operator(spellings, Name::INFIX, procedure, left, right)?;
+            }
+        }
+        SyntaxList::Macros => entries = macro_entries(store, MACROS)?,
+        SyntaxList::LeftMacros => entries = macro_entries(store, LEFT_MACROS)?,
+    }
+    Ok(store.heap.list(&entries)?)
+}
+
+fn macro_entries(store: &mut Store, macros: &[(&str, &str)]) -> Outcome<Vec<Item>> {
+    let mut entries = Vec::new();
+    for &(heads, builtin) in macros {
+        let procedure = entry_point(store, builtin);
+        for head in heads.split(' ') {
+            let head = store.names.intern(head)?;
+            entries.push(store.heap.cons(head.item(), procedure)?.item());
+        }
+    }
+    Ok(entries)
+}
+
+/// A built-in of the translator, whatever its name has come to mean.
+pub(super) fn entry_point(store: &Store, name: &str) -> Item {
+    let builtin = store.find_builtin(name);
+    builtin.expect("the translator is built in").into()
+}
