@@ -1,8 +1,17 @@
 //! The built-in procedures, a file to a topic.
 
+mod equality;
 mod files;
 mod forms;
+mod lists;
+mod names;
+mod numbers;
+mod strings;
+mod structures;
 mod syntax;
+mod trail;
+mod types;
+mod vectors;
 
 pub(crate) use syntax::install as install_syntax;
 
@@ -12,6 +21,17 @@ use crate::store::Outcome;
 
 pub const TOPICS: &[Topic] = &[
     forms::TOPIC,
+    types::TOPIC,
+    equality::TOPIC,
+    numbers::ARITHMETIC,
+    numbers::COMPARISON,
+    numbers::REALS,
+    numbers::BITS,
+    lists::TOPIC,
+    vectors::TOPIC,
+    structures::TOPIC,
+    strings::BUILDING,
+    names::TOPIC,
     syntax::TOPIC,
     files::TRANSFER,
     files::LAYOUT,

@@ -45,6 +45,10 @@ pub struct Store {
     pub heap: Heap,
     pub names: Names,
     pub sources: Sources,
+    /// What RANDOM draws from. It always starts alike, so that a run can be repeated.
+    pub random: fastrand::Rng,
+    /// How many names GENSYM has made.
+    pub names_generated: u64,
     /// For a pair of a program: where the element in its head was written. So a form's place,
     /// that of its first pair, is the place of its operator or procedure.
     pub(crate) places: AddressTable<Place>,
@@ -59,6 +63,8 @@ impl Store {
             names: Names::new(registers.clone()),
             heap: Heap::new(registers, heap_limit, gc_stress)?,
             sources: Sources::default(),
+            random: fastrand::Rng::with_seed(0),
+            names_generated: 0,
             places: AddressTable::default(),
             entry_points: Vec::new(),
         })

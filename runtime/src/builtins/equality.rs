@@ -1,0 +1,124 @@
+//! The two kinds of sameness, and the order that SORT uses by default.
+
+use std::cmp::Ordering;
+
+use super::numbers::Number;
+use super::strings::Characters;
+use super::trail::Trail;
+use crate::engine::{Builtin, Topic};
+use crate::item::{Item, View, tag};
+use crate::store::{Fault, FaultKind, Outcome, Store};
+
+pub const TOPIC: Topic = Topic {
+    title: "Comparing items",
+    builtins: &[
+        Builtin::leaf(
+            "EQUAL(A, B)",
+            "Whether A and B are numbers of the same value, or are alike in every part. Written `A EQ B`.",
+            |store, args| Ok(equal(store, args.get(0), args.get(1))?.into()),
+        ),
+        Builtin::leaf(
+            "NEQUAL(A, B)",
+            "Whether A and B are not EQUAL. Written `A NE B`.",
+            |store, args| Ok((!equal(store, args.get(0), args.get(1))?).into()),
+        ),
+        Builtin::leaf(
+            "EQ(A, B)",
+            "Whether A and B are the very same item. Numbers of one type, and short strings, are the same if their values are.",
+            |_, args| Ok(args.get(0).is_same(args.get(1)).into()),
+        ),
+        Builtin::leaf(
+            "COMPARE(A, B)",
+            "-1, 0 or 1 as A comes before, with or after B. They are two numbers, two names, or two strings, long or short. Text goes by the codes of its characters.",
+            |store, args| {
+                let (a, b) = (args.get(0), args.get(1));
+                match order(store, a, b) {
+                    Some(order) => Ok(Item::from(order as i32)),
+                    None if order(store, a, a).is_none() => {
+                        Err(args.refuse(0, "a number, a name or a string"))
+                    }
+                    None => Err(args.refuse(1, "an item of the same kind as A")),
+                }
+            },
+        ),
+    ],
+};
+
+/// The order of two numbers, two names or two strings.
+#[inline]
+pub fn order(store: &Store, a: Item, b: Item) -> Option<Ordering> {
+    if let Some(a) = Number::of(a) {
+        a.compare(Number::of(b)?)
+    } else if let Some(a) = a.as_name() {
+        Some(store.names.text(a).cmp(store.names.text(b.as_name()?)))
+    } else {
+        Some(Characters::of(a)?.cmp(&Characters::of(b)?))
+    }
+}
+
+/// EQUAL. It fails only if it would go round circles in both, or runs out of stack.
+#[inline]
+pub fn equal(store: &Store, a: Item, b: Item) -> Outcome<bool> {
+    equal_below(store, a, b, Trails::START)
+}
+
+/// The ways down through both structures. One circle is harmless: the other side ends the walk.
+#[derive(Clone, Copy)]
+struct Trails([(Trail, bool); 2]);
+
+impl Trails {
+    const START: Trails = Trails([(Trail::START, false); 2]);
+
+    #[inline]
+    fn enter(&mut self, parts: [Item; 2]) -> Outcome<()> {
+        for ((trail, has_circled), part) in self.0.iter_mut().zip(parts) {
+            *has_circled |= trail.circles_at(part);
+        }
+        if let [(_, true), (_, true)] = self.0 {
+            let message = "EQUAL cannot compare two circular structures, such as";
+            return Err(Fault::new(FaultKind::Argument, message)
+                .about(parts[0])
+                .into());
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn equal_below(store: &Store, a: Item, b: Item, trails: Trails) -> Outcome<bool> {
+    let low_bits = |item: Item| item.bits() & tag::MASK;
+    if Item::EQUAL_BY_WORDS >> (low_bits(a) * 8 + low_bits(b)) & 1 == 1 {
+        return Ok(a == b);
+    }
+    equal_contents(store, a, b, trails)
+}
+
+fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut trails: Trails) -> Outcome<bool> {
+    store.check_stack()?;
+    while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
+        if x == y {
+            return Ok(true);
+        }
+        trails.enter([a, b])?;
+        if !equal_below(store, x.head(), y.head(), trails)? {
+            return Ok(false);
+        }
+        (a, b) = (x.tail(), y.tail());
+    }
+    if let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) {
+        return Ok(x.compare(y) == Some(Ordering::Equal));
+    }
+    match (a.view(), b.view()) {
+        (View::Text(x), View::Text(y)) => Ok(x.chars() == y.chars()),
+        (View::Vector(x), View::Vector(y)) if x != y && x.length() == y.length() => {
+            trails.enter([a, b])?;
+            for (x, y) in x.elements().zip(y.elements()) {
+                if !equal_below(store, x, y, trails)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }
+        _ => Ok(a.is_same(b)),
+    }
+}

@@ -1,0 +1,60 @@
+//! Integers as strings of bits, in two's complement with the sign repeated for ever.
+
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use dashu_int::IBig;
+
+use super::number::check_length;
+use crate::engine::{Args, Builtin, Topic};
+use crate::store::{Outcome, Store};
+
+pub const TOPIC: Topic = Topic {
+    title: "Bits",
+    builtins: &[
+        Builtin::leaf(
+            "LOGAND(INTEGER...)",
+            "The integer with the bits that are in all of the integers, taken in two's complement.",
+            |store, args| fold(store, args, IBig::NEG_ONE, IBig::bitand),
+        ),
+        Builtin::leaf(
+            "LOGOR(INTEGER...)",
+            "The integer with the bits that are in any of the integers.",
+            |store, args| fold(store, args, IBig::ZERO, IBig::bitor),
+        ),
+        Builtin::leaf(
+            "LOGXOR(INTEGER...)",
+            "The integer with the bits that are in an odd number of the integers.",
+            |store, args| fold(store, args, IBig::ZERO, IBig::bitxor),
+        ),
+        Builtin::leaf(
+            "LEFTSHIFT(INTEGER, COUNT)",
+            "INTEGER shifted left by COUNT bits. A negative COUNT shifts it right, rounding down.",
+            shift,
+        ),
+    ],
+};
+
+#[inline]
+fn fold(
+    store: &mut Store,
+    args: Args,
+    mut bits: IBig,
+    combine: impl Fn(IBig, IBig) -> IBig,
+) -> Outcome {
+    for index in 0..args.count() {
+        bits = combine(bits, args.any_integer(index)?.value());
+    }
+    Ok(store.heap.big_integer(&bits)?)
+}
+
+fn shift(store: &mut Store, args: Args) -> Outcome {
+    let (n, count) = (args.any_integer(0)?, args.any_integer(1)?.saturated());
+    let distance = count.unsigned_abs() as usize;
+    let shifted = if count < 0 || n.saturated() == 0 {
+        n.value() >> distance.min(n.bits())
+    } else {
+        check_length(store, args, n.bits() + distance)?;
+        n.value() << distance
+    };
+    Ok(store.heap.big_integer(&shifted)?)
+}

@@ -1,0 +1,80 @@
+//! The order of numbers. As in IEEE arithmetic, a NaN is in no order with anything.
+
+use std::cmp::Ordering;
+
+use super::number::Number;
+use crate::engine::{Args, Builtin, Topic};
+use crate::store::{Outcome, Store};
+
+pub const TOPIC: Topic = Topic {
+    title: "Comparing numbers",
+    builtins: &[
+        Builtin::leaf(
+            "LESSP(A, B)",
+            "Whether A is less than B. Written `A LT B`.",
+            |_, args| holds(args, args.number(1), Ordering::is_lt),
+        ),
+        Builtin::leaf(
+            "GREATERP(A, B)",
+            "Whether A is greater than B. Written `A GT B`.",
+            |_, args| holds(args, args.number(1), Ordering::is_gt),
+        ),
+        Builtin::leaf(
+            "NLESSP(A, B)",
+            "Whether A is at least B. Written `A GE B`.",
+            |_, args| holds(args, args.number(1), Ordering::is_ge),
+        ),
+        Builtin::leaf(
+            "NGREATERP(A, B)",
+            "Whether A is at most B. Written `A LE B`.",
+            |_, args| holds(args, args.number(1), Ordering::is_le),
+        ),
+        Builtin::leaf(
+            "ZEROP(NUMBER)",
+            "Whether NUMBER is zero. Written `ZR NUMBER`.",
+            |_, args| Ok(args.number(0)?.is_zero().into()),
+        ),
+        Builtin::leaf(
+            "NZEROP(NUMBER)",
+            "Whether NUMBER is not zero. Written `NZ NUMBER`.",
+            |_, args| Ok((!args.number(0)?.is_zero()).into()),
+        ),
+        Builtin::leaf(
+            "MINUSP(NUMBER)",
+            "Whether NUMBER is less than zero. Written `NG NUMBER`.",
+            |_, args| holds(args, Ok(Number::ZERO), Ordering::is_lt),
+        ),
+        Builtin::leaf(
+            "NMINUSP(NUMBER)",
+            "Whether NUMBER is at least zero. Written `PL NUMBER`.",
+            |_, args| holds(args, Ok(Number::ZERO), Ordering::is_ge),
+        ),
+        Builtin::leaf(
+            "MIN(NUMBER, OTHER...)",
+            "The least of the numbers, or a NaN if one is among them.",
+            |store, args| extreme(store, args, Ordering::Less),
+        ),
+        Builtin::leaf(
+            "MAX(NUMBER, OTHER...)",
+            "The greatest of the numbers, or a NaN if one is among them.",
+            |store, args| extreme(store, args, Ordering::Greater),
+        ),
+    ],
+};
+
+/// Whether the first argument has that order with `other`, whose error takes second place.
+#[inline(always)]
+fn holds(args: Args, other: Outcome<Number>, wanted: fn(Ordering) -> bool) -> Outcome {
+    Ok(args.number(0)?.compare(other?).is_some_and(wanted).into())
+}
+
+fn extreme(store: &mut Store, args: Args, better: Ordering) -> Outcome {
+    let mut best = args.number(0)?;
+    for index in 1..args.count() {
+        let rival = args.number(index)?;
+        if rival.compare(best) == Some(better) || matches!(rival, Number::Real(x) if x.is_nan()) {
+            best = rival;
+        }
+    }
+    best.item(store)
+}

@@ -1,0 +1,14 @@
+//! Numbers. The instructions in `engine::mbalm` do the common cases of many of these built-ins,
+//! and the two must agree to the bit.
+
+mod arithmetic;
+mod bits;
+mod comparison;
+mod number;
+mod reals;
+
+pub use arithmetic::TOPIC as ARITHMETIC;
+pub use bits::TOPIC as BITS;
+pub use comparison::TOPIC as COMPARISON;
+pub use number::Number;
+pub use reals::TOPIC as REALS;

@@ -1,0 +1,125 @@
+//! The real functions, and changing a number's type.
+
+use dashu_int::IBig;
+
+use super::number::Number;
+use crate::engine::{Args, Builtin, Topic};
+use crate::store::{Outcome, Store};
+
+const WITHIN_ONE: &str = "a number from -1 to 1";
+
+pub const TOPIC: Topic = Topic {
+    title: "Real functions and conversions",
+    builtins: &[
+        Builtin::leaf(
+            "REAL(NUMBER)",
+            "The real nearest to NUMBER.",
+            |store, args| total(store, args, |x| x),
+        ),
+        Builtin::leaf(
+            "INTEGER(NUMBER)",
+            "NUMBER as an integer, truncated toward zero.",
+            |store, args| whole(store, args, f64::trunc),
+        ),
+        Builtin::leaf(
+            "OCTAL(NUMBER)",
+            "`INTEGER(NUMBER)` as an octal.",
+            |store, args| {
+                let value = whole(store, args, f64::trunc)?;
+                Ok(store.heap.octal(value)?)
+            },
+        ),
+        Builtin::leaf(
+            "FLOOR(NUMBER)",
+            "The greatest integer that is at most NUMBER.",
+            |store, args| whole(store, args, f64::floor),
+        ),
+        Builtin::leaf(
+            "CEILING(NUMBER)",
+            "The least integer that is at least NUMBER.",
+            |store, args| whole(store, args, f64::ceil),
+        ),
+        Builtin::leaf(
+            "ROUND(NUMBER)",
+            "The integer nearest to NUMBER. A half goes away from zero.",
+            |store, args| whole(store, args, f64::round),
+        ),
+        Builtin::leaf(
+            "SQRT(X)",
+            "The square root of X, which must not be negative.",
+            |store, args| partial(store, args, f64::sqrt, |x| x < 0.0, "a number from 0 up"),
+        ),
+        Builtin::leaf("EXP(X)", "*e* to the power X.", |store, args| {
+            total(store, args, f64::exp)
+        }),
+        Builtin::leaf(
+            "LOG(X)",
+            "The natural logarithm of X, which must be positive.",
+            |store, args| partial(store, args, f64::ln, |x| x <= 0.0, "a positive number"),
+        ),
+        Builtin::leaf("SIN(X)", "The sine of X radians.", |store, args| {
+            total(store, args, f64::sin)
+        }),
+        Builtin::leaf("COS(X)", "The cosine of X radians.", |store, args| {
+            total(store, args, f64::cos)
+        }),
+        Builtin::leaf("TAN(X)", "The tangent of X radians.", |store, args| {
+            total(store, args, f64::tan)
+        }),
+        Builtin::leaf(
+            "ASIN(X)",
+            "The angle from -π/2 to π/2 whose sine is X.",
+            |store, args| partial(store, args, f64::asin, |x| x.abs() > 1.0, WITHIN_ONE),
+        ),
+        Builtin::leaf(
+            "ACOS(X)",
+            "The angle from 0 to π whose cosine is X.",
+            |store, args| partial(store, args, f64::acos, |x| x.abs() > 1.0, WITHIN_ONE),
+        ),
+        Builtin::leaf(
+            "ATAN(Y, X?)",
+            "The angle from -π/2 to π/2 whose tangent is Y. With X, the angle from -π to π of the point (X, Y).",
+            |store, args| {
+                let y = args.number(0)?.real();
+                let angle = match args.optional(1) {
+                    Some(_) => y.atan2(args.number(1)?.real()),
+                    None => y.atan(),
+                };
+                Ok(store.heap.real(angle)?)
+            },
+        ),
+    ],
+};
+
+#[inline]
+fn total(store: &mut Store, args: Args, function: fn(f64) -> f64) -> Outcome {
+    Ok(store.heap.real(function(args.number(0)?.real()))?)
+}
+
+/// A NaN is never `excluded`: it gives a NaN.
+#[inline]
+fn partial(
+    store: &mut Store,
+    args: Args,
+    function: fn(f64) -> f64,
+    excluded: fn(f64) -> bool,
+    domain: &str,
+) -> Outcome {
+    let x = args.number(0)?.real();
+    if excluded(x) {
+        return Err(args.outside_domain(0, domain));
+    }
+    Ok(store.heap.real(function(x))?)
+}
+
+#[inline]
+fn whole(store: &mut Store, args: Args, round: fn(f64) -> f64) -> Outcome {
+    match args.number(0)? {
+        Number::Integer(n) => Ok(n.item()),
+        Number::Real(x) if x.abs() < i64::MAX as f64 => Ok(store.heap.integer(round(x) as i64)?),
+        Number::Real(x) => match IBig::try_from(x) {
+            Ok(already_whole) => Ok(store.heap.big_integer(&already_whole)?),
+            Err(_) => Err(args.outside_domain(0, "a finite number")),
+        },
+    }
+}

@@ -1,0 +1,78 @@
+//! COPY and SUBST.
+
+use crate::builtins::equality::equal;
+use crate::builtins::lists::ListBuilder;
+use crate::builtins::trail::Trail;
+use crate::engine::Args;
+use crate::item::Item;
+use crate::store::{Outcome, Store};
+
+pub fn copy(store: &mut Store, args: Args) -> Outcome {
+    rebuild_last_argument(store, args, |store, part| match part.as_text() {
+        Some(text) => Ok(Some(store.heap.string(text.chars())?.item())),
+        None => Ok(None),
+    })
+}
+
+pub fn substitute(store: &mut Store, args: Args) -> Outcome {
+    let (new, old) = (args.get(0), args.get(1));
+    rebuild_last_argument(store, args, |store, part| {
+        Ok(equal(store, part, old)?.then_some(new))
+    })
+}
+
+/// Copies pairs and vectors, except the parts for which `replacement` has something else.
+fn rebuild_last_argument(
+    store: &mut Store,
+    args: Args,
+    replacement: impl Fn(&mut Store, Item) -> Outcome<Option<Item>>,
+) -> Outcome {
+    let index = args.count() - 1;
+    let copier = Copier {
+        args,
+        index,
+        replacement,
+    };
+    copier.part(store, args.get(index), Trail::START)
+}
+
+struct Copier<'call, F> {
+    args: Args<'call>,
+    index: usize,
+    replacement: F,
+}
+
+impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
+    #[inline(always)]
+    fn part(&self, store: &mut Store, part: Item, trail: Trail) -> Outcome {
+        match (self.replacement)(store, part)? {
+            Some(replacement) => Ok(replacement),
+            None if part.is_pointer() => self.contents(store, part, trail),
+            None => Ok(part),
+        }
+    }
+
+    fn contents(&self, store: &mut Store, mut rest: Item, mut trail: Trail) -> Outcome {
+        store.check_stack()?;
+        let mut copy = ListBuilder::EMPTY;
+        while let Some(pair) = rest.as_pair() {
+            trail.enter(rest, self.args, self.index)?;
+            let head = self.part(store, pair.head(), trail)?;
+            copy.push(&mut store.heap, head)?;
+            rest = pair.tail();
+            if let Some(replacement) = (self.replacement)(store, rest)? {
+                return Ok(copy.finish(&mut store.heap, replacement));
+            }
+        }
+        if let Some(original) = rest.as_vector() {
+            trail.enter(rest, self.args, self.index)?;
+            let vector = store.heap.blank_vector(original.length())?;
+            for (index, element) in original.elements().enumerate() {
+                let element = self.part(store, element, trail)?;
+                store.heap.set_element(vector, index, element);
+            }
+            rest = vector.item();
+        }
+        Ok(copy.finish(&mut store.heap, rest))
+    }
+}

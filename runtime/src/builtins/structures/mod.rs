@@ -1,0 +1,32 @@
+//! Whole structures of pairs and vectors: copying them, and fitting them to patterns.
+
+mod copying;
+mod patterns;
+
+use crate::engine::{Builtin, Topic};
+
+pub const TOPIC: Topic = Topic {
+    title: "Structures and patterns",
+    builtins: &[
+        Builtin::leaf(
+            "COPY(ITEM)",
+            "A copy of ITEM that shares no pair, vector or string with it.",
+            copying::copy,
+        ),
+        Builtin::leaf(
+            "SUBST(NEW, OLD, ITEM)",
+            "A copy of the pairs and vectors of ITEM, with NEW for each head, tail or element that is EQUAL to OLD.",
+            copying::substitute,
+        ),
+        Builtin::calling(
+            "BREAKUP(PATTERN, ITEM)",
+            "Assigns to each name in PATTERN the part of ITEM in the same position, and says whether all fits. Anything else in PATTERN, or an item after a quote mark, must be EQUAL to its part. It stops at the first misfit. Written `\"PATTERN = ITEM`.",
+            patterns::breakup,
+        ),
+        Builtin::calling(
+            "CONSTRUCT(PATTERN)",
+            "A copy of PATTERN with each name replaced by its value. An item after a quote mark stands for itself.",
+            patterns::construct,
+        ),
+    ],
+};

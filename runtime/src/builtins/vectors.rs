@@ -1,0 +1,141 @@
+//! Vectors. Programs count their elements from 1.
+
+use std::ops::Range;
+
+use super::lists::{self, ANY_SEQUENCE};
+use super::strings::Characters;
+use crate::engine::{Args, Builtin, Topic};
+use crate::heap::{Allocated, Heap};
+use crate::item::{Header, Item, Vector};
+use crate::store::{Outcome, Store};
+
+pub const TOPIC: Topic = Topic {
+    title: "Vectors",
+    builtins: &[
+        Builtin::leaf(
+            "VECTOR(ITEM...)",
+            "A new vector of the items.",
+            |store, args| Ok(vector_of(&mut store.heap, args.count(), args.iter())?),
+        ),
+        Builtin::leaf("MAKVECTOR(LENGTH)", "A new vector of LENGTH NILs.", blank),
+        Builtin::leaf("MAKBLOCK(LENGTH)", "The same as MAKVECTOR.", blank),
+        Builtin::leaf(
+            "BLOCKC(SEQUENCE)",
+            "A vector of the elements of a list, or of the characters of a string as short strings. A vector gives itself.",
+            to_vector,
+        ),
+        Builtin::leaf(
+            "SIZE(SEQUENCE)",
+            "The same as LENGTH. Written `SIZE SEQUENCE`.",
+            lists::length,
+        ),
+        Builtin::leaf(
+            "INDEX(V, I)",
+            "Element I of the vector V, counting from 1. Written `V[I]`.",
+            |_, args| {
+                let (vector, index) = element(args)?;
+                Ok(vector.get(index).expect("the index was checked"))
+            },
+        ),
+        Builtin::leaf(
+            "SETINDEX(V, I, ITEM)",
+            "Changes element I of V to ITEM, and gives ITEM. Written `V[I] = ITEM`.",
+            |store, args| {
+                let (vector, index) = element(args)?;
+                store.heap.set_element(vector, index, args.get(2));
+                Ok(args.get(2))
+            },
+        ),
+        Builtin::leaf(
+            "CONCATV(V, W)",
+            "A new vector of the elements of V and then those of W.",
+            |store, args| {
+                let (front, back) = (args.vector(0)?, args.vector(1)?);
+                let elements = front.elements().chain(back.elements());
+                Ok(vector_of(
+                    &mut store.heap,
+                    front.length() + back.length(),
+                    elements,
+                )?)
+            },
+        ),
+        Builtin::leaf(
+            "SUBV(V, I, COUNT)",
+            "A new vector of COUNT elements of V, from element I on.",
+            |store, args| {
+                let (vector, range) = stretch(args)?;
+                let length = range.len();
+                let elements = range.filter_map(|index| vector.get(index));
+                Ok(vector_of(&mut store.heap, length, elements)?)
+            },
+        ),
+        Builtin::leaf(
+            "SETSUBV(V, I, COUNT, W)",
+            "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. Written `SUBV(V, I, COUNT) = W`.",
+            replace_stretch,
+        ),
+    ],
+};
+
+/// A new vector of the first `length` of `elements`.
+#[inline]
+pub fn vector_of(
+    heap: &mut Heap,
+    length: usize,
+    elements: impl Iterator<Item = Item>,
+) -> Allocated<Item> {
+    let vector = heap.blank_vector(length)?;
+    for (index, element) in (0..length).zip(elements) {
+        heap.set_element(vector, index, element);
+    }
+    Ok(vector.item())
+}
+
+fn blank(store: &mut Store, args: Args) -> Outcome {
+    let most = Header::MAX_LENGTH.min(store.heap.limit() / size_of::<Item>());
+    let length = args.integer_between(0, 0, most)?;
+    Ok(store.heap.blank_vector(length)?.item())
+}
+
+fn to_vector(store: &mut Store, args: Args) -> Outcome {
+    let sequence = args.get(0);
+    if sequence.as_vector().is_some() {
+        Ok(sequence)
+    } else if let Some(characters) = Characters::of(sequence) {
+        let shorts = characters.iter().map(|&character| character.into());
+        Ok(vector_of(&mut store.heap, characters.len(), shorts)?)
+    } else {
+        let length = args.expect(0, ANY_SEQUENCE, Item::list_length)?;
+        Ok(vector_of(&mut store.heap, length, sequence.elements())?)
+    }
+}
+
+/// The vector and the index, counted from 0, in the first two arguments.
+#[inline]
+fn element(args: Args) -> Outcome<(Vector, usize)> {
+    let vector = args.vector(0)?;
+    match vector.length() {
+        0 => Err(args.refuse(0, "a vector that is not empty")),
+        length => Ok((vector, args.integer_between(1, 1, length)? - 1)),
+    }
+}
+
+/// The vector and the indices, counted from 0, in the first three arguments.
+fn stretch(args: Args) -> Outcome<(Vector, Range<usize>)> {
+    let vector = args.vector(0)?;
+    let start = args.integer_between(1, 1, vector.length() + 1)? - 1;
+    let count = args.integer_between(2, 0, vector.length() - start)?;
+    Ok((vector, start..start + count))
+}
+
+fn replace_stretch(store: &mut Store, args: Args) -> Outcome {
+    let ((target, range), source) = (stretch(args)?, args.vector(3)?);
+    if source.length() < range.len() {
+        return Err(args.refuse(3, &format!("a vector of length {} or more", range.len())));
+    }
+    // Backward, since the source may be the target, and its elements only ever move up.
+    for (index, element) in range.zip(source.elements()).rev() {
+        store.heap.set_element(target, index, element);
+    }
+    Ok(source.item())
+}
