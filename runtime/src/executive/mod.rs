@@ -1,8 +1,153 @@
 //! Reading, translating and running commands.
 
-use crate::engine::System;
-use crate::store::Outcome;
+use crate::engine::{Stage, System};
+use crate::host::Host;
+use crate::item::{FileId, Item, Name};
+use crate::report::{Severity, report};
+use crate::store::{Fault, FaultKind, Outcome, Place, Transfer};
+use crate::text::{self, Command};
 
-pub(crate) fn install(_system: &mut System) -> Outcome<()> {
+/// A tape of commands, and the tape that takes the reports of their errors.
+#[derive(Clone, Copy)]
+pub struct Deck {
+    pub commands: FileId,
+    pub reports: FileId,
+}
+
+pub(crate) fn install(system: &mut System) -> Outcome<()> {
+    let errors = system.store.names.intern("STDERR")?;
+    system.assign(Name::INPUT, Host::INPUT.into());
+    system.assign(Name::OUTPUT, Host::OUTPUT.into());
+    system.assign(errors, Host::ERRORS.into());
+    Ok(())
+}
+
+/// Runs a whole program, sends all that it wrote, and gives its exit status.
+pub fn run_program(system: &mut System, commands: FileId) -> u8 {
+    let reports = Host::ERRORS;
+    system.enter(|system| {
+        let outcome = run_deck(system, Deck { commands, reports });
+        let mut faults = system.host.finish();
+        let mut status = None;
+        match outcome.map_err(|unwind| *unwind.0) {
+            Err(Transfer::Exit(chosen)) => status = chosen,
+            Err(Transfer::Error(fault)) => faults.insert(0, fault),
+            _ => {}
+        }
+        for fault in faults {
+            // Lost output is a failure whatever the program said.
+            status = status.filter(|&status| status != 0);
+            // There is nowhere left to report a failure to report.
+            let _ = report(system, Severity::Error, fault, reports);
+        }
+        status.unwrap_or(system.host.has_failed.into())
+    })
+}
+
+/// Runs commands up to STOP or the end of the tape. After an error, the next command runs.
+pub fn run_deck(system: &mut System, deck: Deck) -> Outcome<()> {
+    refuse_reentry(&system.host, deck.commands)?;
+    system.host.decks.push(deck.commands);
+    let outcome = run_commands(system, deck);
+    system.host.decks.pop();
+    match outcome {
+        Err(unwind) if matches!(*unwind.0, Transfer::Stop) => Ok(()),
+        outcome => outcome,
+    }
+}
+
+/// A file that runs itself again from its start would never end.
+fn refuse_reentry(host: &Host, tape: FileId) -> Outcome<()> {
+    let file = |id| host.tape(id).path()?.canonicalize().ok();
+    let is_same = |&running: &FileId| {
+        running != tape && file(running).is_some_and(|path| Some(path) == file(tape))
+    };
+    if host.decks.iter().any(is_same) {
+        let message = format!("{} is already being run", host.tape(tape).name);
+        return Err(Fault::new(FaultKind::File, message).into());
+    }
+    Ok(())
+}
+
+fn run_commands(system: &mut System, deck: Deck) -> Outcome<()> {
+    loop {
+        let (outcome, place) = match read_command(system, deck.commands) {
+            Ok(None) => return Ok(()),
+            Ok(Some(command)) => (run_command(system, &command, deck), command.place),
+            Err(unwind) => match unwind.into_fault()? {
+                // Nothing more can be read, so this is the error of whoever asked for the deck.
+                fault if fault.kind == FaultKind::File => return Err(fault.into()),
+                fault => (Err(fault.into()), None),
+            },
+        };
+        report_warnings(system, deck, place)?;
+        if let Err(unwind) = outcome {
+            let mut fault = unwind.into_fault()?;
+            fault.place = fault.place.or(place);
+            report(system, Severity::Error, fault, deck.reports)?;
+            if system.host.fails_fast {
+                return Err(Transfer::Exit(Some(1)).into());
+            }
+        }
+    }
+}
+
+fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
+    // This frees what a failed command left. If the heap is still full, the next may empty it.
+    let _ = system.safepoint();
+    let operators =
+        [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));
+    system.host.read_command(&mut system.store, tape, operators)
+}
+
+fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome<()> {
+    if command.items.is_nil() {
+        return Ok(());
+    }
+    if is_stop_statement(system, command.items) {
+        return Err(Transfer::Stop.into());
+    }
+    let form = if system.options().dump == Some(Stage::Tree) {
+        system.rooted([command.items], |system, [items]| {
+            show_tree(system, items.get())?;
+            system.apply_named(Name::TRANSLATE, &[items.get()])
+        })?
+    } else {
+        system.apply_named(Name::TRANSLATE, &[command.items])?
+    };
+    report_warnings(system, deck, command.place)?;
+    show(system, Stage::Xlisp, form);
+    system.evaluate_command(form).map(drop)
+}
+
+/// The manual speaks of a STOP statement, so `STOP;` does what `STOP();` does.
+fn is_stop_statement(system: &mut System, items: Item) -> bool {
+    let only_name = items.exactly().and_then(|[only]| only.head().as_name());
+    only_name.is_some_and(|name| system.store.names.text(name) == "STOP")
+}
+
+fn show_tree(system: &mut System, items: Item) -> Outcome<()> {
+    let earlier = system.host.take_warnings();
+    let tree = system.apply_named(Name::ANALYZE, &[items]);
+    // Translation will give the warnings of the analysis again.
+    system.host.take_warnings();
+    for warning in earlier {
+        system.host.warn(warning);
+    }
+    show(system, Stage::Tree, tree?);
+    Ok(())
+}
+
+fn show(system: &System, stage: Stage, item: Item) {
+    system.dump(stage, |System { store, .. }| {
+        text::printed(store, item).unwrap_or_else(|_| text::describe(store, item))
+    });
+}
+
+fn report_warnings(system: &mut System, deck: Deck, fallback: Option<Place>) -> Outcome<()> {
+    for mut warning in system.host.take_warnings() {
+        warning.place = warning.place.or(fallback);
+        report(system, Severity::Warning, warning, deck.reports)?;
+    }
     Ok(())
 }

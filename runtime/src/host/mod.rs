@@ -1,4 +1,127 @@
-//! The world outside the heap.
+//! The world outside the heap: files, the command line, and how the run is going.
 
-#[derive(Default)]
-pub struct Host {}
+mod decoding;
+mod input;
+mod output;
+mod reading;
+mod tape;
+mod writing;
+
+use std::io;
+use std::path::PathBuf;
+
+pub use tape::{Format, Tape};
+
+use crate::item::FileId;
+use crate::store::{Fault, FaultKind, Transfer, Unwind};
+use crate::text::LineIndex;
+
+pub struct Host {
+    /// The words after the program on the command line.
+    pub arguments: Vec<String>,
+    /// Names that FILE takes to mean other paths, as TAPE3 does on the control card.
+    pub aliases: Vec<(String, PathBuf)>,
+    /// Whether the first error ends the program.
+    pub fails_fast: bool,
+    /// Whether any error has been reported.
+    pub has_failed: bool,
+    /// Whether reports on [`Host::ERRORS`] are in colour.
+    pub(crate) has_colour: bool,
+    pub(crate) line_index: LineIndex,
+    /// The tapes whose commands are running, innermost last.
+    pub(crate) decks: Vec<FileId>,
+    tapes: Vec<Tape>,
+    /// The tapes that may hold output not yet sent.
+    writers: Vec<FileId>,
+    warnings: Vec<Fault>,
+    /// Why standard output was given up, which ends the program.
+    output_failure: Option<Fault>,
+    /// Kept between calls, so that printing does not allocate.
+    scratch: String,
+}
+
+impl Default for Host {
+    fn default() -> Host {
+        Host::new(Tape::standard_input(), Tape::standard_output())
+    }
+}
+
+impl Host {
+    pub const INPUT: FileId = FileId(0);
+    pub const OUTPUT: FileId = FileId(1);
+    pub const ERRORS: FileId = FileId(2);
+
+    /// A host with these standard files, which reports on the process's standard error.
+    pub fn new(input: Tape, output: Tape) -> Host {
+        let errors = Tape::writing("standard error", io::stderr(), true);
+        Host {
+            arguments: Vec::new(),
+            aliases: Vec::new(),
+            fails_fast: false,
+            has_failed: false,
+            has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
+            line_index: LineIndex::default(),
+            decks: Vec::new(),
+            tapes: vec![input, output, errors],
+            writers: vec![Host::OUTPUT],
+            warnings: Vec::new(),
+            output_failure: None,
+            scratch: String::new(),
+        }
+    }
+
+    pub fn mount(&mut self, tape: Tape) -> FileId {
+        self.tapes.push(tape);
+        FileId(self.tapes.len() as u32 - 1)
+    }
+
+    pub fn tape(&self, id: FileId) -> &Tape {
+        &self.tapes[id.0 as usize]
+    }
+
+    pub fn tape_mut(&mut self, id: FileId) -> &mut Tape {
+        &mut self.tapes[id.0 as usize]
+    }
+
+    /// Queues a warning, which the executive reports before it next evaluates a command.
+    pub fn warn(&mut self, warning: Fault) {
+        self.warnings.push(warning);
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<Fault> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// Sends all that has been written, and gives an error for each file that would not take it.
+    pub fn finish(&mut self) -> Vec<Fault> {
+        let writers = self.writers.clone().into_iter();
+        let failures = writers.filter_map(|id| self.flush(id).err()?.into_fault().ok());
+        let mut faults: Vec<Fault> = failures.collect();
+        faults.extend(self.output_failure.take());
+        faults
+    }
+
+    /// The error for a failure to `verb` a tape.
+    pub(crate) fn failure(&self, verb: &str, id: FileId, error: &io::Error) -> Unwind {
+        file_fault(verb, &self.tape(id).name, error).into()
+    }
+
+    /// A program whose standard output has failed cannot usefully go on. If its reader has merely
+    /// gone away, nothing is wrong.
+    fn write_failure(&mut self, id: FileId, error: &io::Error) -> Unwind {
+        if id != Host::OUTPUT {
+            return self.failure("write", id, error);
+        }
+        if error.kind() != io::ErrorKind::BrokenPipe {
+            self.output_failure = Some(file_fault("write", &self.tape(id).name, error));
+        }
+        Transfer::Exit(None).into()
+    }
+}
+
+/// The error for a failure to `verb` the file called `name`.
+pub fn file_fault(verb: &str, name: &str, error: &io::Error) -> Fault {
+    let reason = error.to_string();
+    let reason = reason.split(" (os error").next().unwrap_or_default();
+    Fault::new(FaultKind::File, format!("cannot {verb} {name}: {reason}"))
+}

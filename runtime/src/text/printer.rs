@@ -1,9 +1,243 @@
 //! The printed form of items.
+//!
+//! The printer does not recurse, so depth is no limit. It finds circles by Brent's method, along
+//! the tails of each list and again along the path of open brackets.
 
-use crate::item::Item;
-use crate::store::Store;
+use std::fmt::Write;
 
-/// The printed form of `item`, cut short, for a message.
-pub fn describe(_store: &Store, item: Item) -> String {
-    format!("{:?}", item.view())
+use super::{ESCAPE, numbers};
+use crate::item::{Item, Vector, View};
+use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind};
+
+/// The most bytes that one item may print as. Shared parts can make a small item print for ever.
+const LENGTH_LIMIT: usize = 1 << 29;
+
+/// The most characters of an item that a message shows.
+const DESCRIPTION_LIMIT: usize = 60;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// What the reader reads.
+    Readable,
+    /// Strings and short strings are only their characters.
+    Bare,
+}
+
+/// The printed form of `item`.
+pub fn printed(store: &Store, item: Item) -> Outcome<String> {
+    let mut text = String::new();
+    print_onto(&mut text, store, item, Style::Readable).map(|()| text)
+}
+
+/// The printed form of `item`, without the brackets of its strings and short strings.
+pub fn displayed(store: &Store, item: Item) -> Outcome<String> {
+    let mut text = String::new();
+    print_onto(&mut text, store, item, Style::Bare).map(|()| text)
+}
+
+/// Appends the printed form of `item` to `text`.
+pub fn print_onto(text: &mut String, store: &Store, item: Item, style: Style) -> Outcome<()> {
+    Ok(Printer::new(text, store, style).print(item, |_, _| {})?)
+}
+
+/// The printed form of `item` on one line, cut short, for a message.
+pub fn describe(store: &Store, item: Item) -> String {
+    let mut text = String::new();
+    let mut printer = Printer::new(&mut text, store, Style::Readable);
+    printer.limit = DESCRIPTION_LIMIT * char::MAX.len_utf8();
+    let is_whole = printer.print(item, |_, _| {}).is_ok();
+    let mut characters = text.chars();
+    let shown = characters.by_ref().take(DESCRIPTION_LIMIT);
+    let mut description: String = shown
+        .map(|next| if next.is_control() { ' ' } else { next })
+        .collect();
+    if !is_whole || characters.next().is_some() {
+        description.push_str("...");
+    }
+    description
+}
+
+pub(super) enum Unprintable {
+    Circular,
+    TooLong,
+}
+
+impl From<Unprintable> for Unwind {
+    fn from(reason: Unprintable) -> Unwind {
+        let message = match reason {
+            Unprintable::Circular => "a circular structure cannot be printed",
+            Unprintable::TooLong => "the item is too long to print",
+        };
+        Fault::new(FaultKind::Argument, message).into()
+    }
+}
+
+/// A list or a vector that is partly printed.
+struct Open {
+    whole: Item,
+    rest: Rest,
+    printed: usize,
+}
+
+enum Rest {
+    List { tail: Item, landmark: Item },
+    Vector(Vector),
+}
+
+enum Next {
+    /// An element, and what goes before it.
+    Element(&'static str, Item),
+    Closer(char),
+}
+
+pub(super) struct Printer<'a> {
+    text: &'a mut String,
+    store: &'a Store,
+    style: Style,
+    limit: usize,
+    path: Vec<Open>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(text: &'a mut String, store: &'a Store, style: Style) -> Printer<'a> {
+        Printer {
+            text,
+            store,
+            style,
+            limit: LENGTH_LIMIT,
+            path: Vec::new(),
+        }
+    }
+
+    /// Tells `at_gap` the offset and the depth of each blank between elements.
+    pub fn print(
+        &mut self,
+        item: Item,
+        mut at_gap: impl FnMut(usize, usize),
+    ) -> Result<(), Unprintable> {
+        self.begin(item)?;
+        while let Some(open) = self.path.last_mut() {
+            let (prefix, element) = match open.next()? {
+                Next::Element(prefix, element) => (prefix, element),
+                Next::Closer(closer) => {
+                    self.text.push(closer);
+                    self.path.pop();
+                    continue;
+                }
+            };
+            if !prefix.is_empty() {
+                at_gap(self.text.len(), self.path.len());
+                self.text.push_str(prefix);
+            }
+            self.begin(element)?;
+        }
+        Ok(())
+    }
+
+    /// Prints an atom, or opens a list or a vector.
+    fn begin(&mut self, item: Item) -> Result<(), Unprintable> {
+        let text = &mut *self.text;
+        match item.view() {
+            View::Nil => text.push_str("NIL"),
+            View::True => text.push_str("TRUE"),
+            View::Small(n) => text.push_str(itoa::Buffer::new().format(n)),
+            View::Big(n) if n.words().len() * 19 > self.limit => return Err(Unprintable::TooLong),
+            View::Big(n) => self.push(format_args!("{}", n.value())),
+            View::Real(x) => numbers::push_real(text, x),
+            View::Octal(value) => self.octal(value),
+            View::Name(name) => text.push_str(self.store.names.text(name)),
+            View::Short(short) => self.string('#', short.chars(), '#'),
+            View::Text(string) => self.string('<', string.chars(), '>'),
+            View::File(id) => self.push(format_args!("{{FILE {}}}", id.0)),
+            View::Builtin(id) => {
+                let (name, convention) = self.store.entry_point(id);
+                self.push(format_args!("{name}{}>", convention as u8));
+            }
+            View::Compiled(entry) => {
+                let convention = Convention::of_list(entry.procedure());
+                let name = displayed(self.store, entry.name()).unwrap_or_default();
+                let digit = convention.unwrap_or(Convention::Values) as u8;
+                self.push(format_args!("{name}{digit}>"));
+            }
+            View::Pair(_) => {
+                let (tail, landmark) = (item, Item::NIL);
+                self.open('(', item, Rest::List { tail, landmark })?;
+            }
+            View::Vector(vector) => self.open('[', item, Rest::Vector(vector))?,
+        }
+        if self.text.len() > self.limit {
+            return Err(Unprintable::TooLong);
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, opener: char, whole: Item, rest: Rest) -> Result<(), Unprintable> {
+        let landmark = self
+            .path
+            .len()
+            .checked_ilog2()
+            .map(|power| (1 << power) - 1);
+        if landmark.is_some_and(|index: usize| self.path[index].whole == whole) {
+            return Err(Unprintable::Circular);
+        }
+        self.text.push(opener);
+        self.path.push(Open {
+            whole,
+            rest,
+            printed: 0,
+        });
+        Ok(())
+    }
+
+    fn octal(&mut self, value: Item) {
+        let value = match value.view() {
+            View::Big(n) => n.value(),
+            _ => value.as_small().unwrap_or_default().into(),
+        };
+        self.push(format_args!("{value:o}B"));
+    }
+
+    fn string(&mut self, opener: char, characters: &[char], closer: char) {
+        let characters = &characters[..characters.len().min(self.limit + 1)];
+        if self.style == Style::Bare {
+            return self.text.extend(characters);
+        }
+        self.text.push(opener);
+        for &character in characters {
+            if character == closer || character == ESCAPE {
+                self.text.push(ESCAPE);
+            }
+            self.text.push(character);
+        }
+        self.text.push(closer);
+    }
+
+    fn push(&mut self, text: std::fmt::Arguments) {
+        self.text.write_fmt(text).expect("a string takes any text");
+    }
+}
+
+impl Open {
+    fn next(&mut self) -> Result<Next, Unprintable> {
+        let gap = if self.printed == 0 { "" } else { " " };
+        self.printed += 1;
+        Ok(match &mut self.rest {
+            Rest::Vector(vector) => {
+                let element = vector.get(self.printed - 1);
+                element.map_or(Next::Closer(']'), |element| Next::Element(gap, element))
+            }
+            Rest::List { tail, landmark } => match tail.as_pair() {
+                None if tail.is_nil() => Next::Closer(')'),
+                None => Next::Element(" . ", std::mem::replace(tail, Item::NIL)),
+                Some(_) if tail == landmark => return Err(Unprintable::Circular),
+                Some(pair) => {
+                    if self.printed.is_power_of_two() {
+                        *landmark = *tail;
+                    }
+                    *tail = pair.tail();
+                    Next::Element(gap, pair.head())
+                }
+            },
+        })
+    }
 }

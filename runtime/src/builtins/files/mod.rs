@@ -1,16 +1,48 @@
 //! Files, and running commands from them.
 
-use crate::engine::Topic;
+mod layout;
+mod running;
+mod transfer;
 
-pub const TRANSFER: Topic = Topic {
-    title: "Input and output",
-    builtins: &[],
-};
-pub const LAYOUT: Topic = Topic {
-    title: "Files and their layout",
-    builtins: &[],
-};
-pub const RUNNING: Topic = Topic {
-    title: "Running programs",
-    builtins: &[],
-};
+pub use layout::TOPIC as LAYOUT;
+pub use running::TOPIC as RUNNING;
+pub use transfer::TOPIC as TRANSFER;
+
+use crate::engine::Args;
+use crate::item::{FileId, Item, View};
+use crate::store::Outcome;
+
+/// The most blanks or lines that one call may ask for.
+const COUNT_LIMIT: usize = 1_000_000;
+
+fn tape(args: Args, index: usize) -> Outcome<FileId> {
+    args.expect(index, "a file", Item::as_file)
+}
+
+/// A file that may be left out, in favour of a `standard` one.
+fn tape_or(args: Args, index: usize, standard: FileId) -> Outcome<FileId> {
+    args.optional(index)
+        .map_or(Ok(standard), |_| tape(args, index))
+}
+
+/// The characters of a string or a short string.
+fn text(args: Args, index: usize) -> Outcome<String> {
+    args.expect(index, "a string", |item| match item.view() {
+        View::Text(string) => Some(string.chars().iter().collect()),
+        View::Short(short) => Some(short.chars().iter().collect()),
+        _ => None,
+    })
+}
+
+/// An integer from `least` to `most`, which may be written in octal.
+fn integer(args: Args, index: usize, least: usize, most: usize) -> Outcome<usize> {
+    let value = match args.get(index).view() {
+        View::Octal(value) => value,
+        _ => args.get(index),
+    };
+    let value = value.as_small().and_then(|n| usize::try_from(n).ok());
+    let refusal = || args.refuse(index, &format!("an integer from {least} to {most}"));
+    value
+        .filter(|n| (least..=most).contains(n))
+        .ok_or_else(refusal)
+}

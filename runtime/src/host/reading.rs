@@ -1,0 +1,168 @@
+//! Reading commands, items and lines from tapes.
+
+use std::io;
+
+use super::decoding::Taken;
+use super::input::Lines;
+use super::{Host, Tape, file_fault};
+use crate::item::{FileId, Item};
+use crate::store::{Fault, Outcome, Store, Transfer, Unwind};
+use crate::text::{Command, Cursor, Reader, Supply};
+
+const PROMPT: &str = "- ";
+const CONTINUATION_PROMPT: &str = "  ";
+
+impl Host {
+    /// The next command of a deck, or `None` at its end. See [`Reader::command`].
+    pub fn read_command(
+        &mut self,
+        store: &mut Store,
+        id: FileId,
+        operators: [Item; 2],
+    ) -> Outcome<Option<Command>> {
+        let prompts = self.tape(id).format.prompts;
+        self.reading(id, |mut open| {
+            open.feed.prompt = prompts.then_some(PROMPT);
+            open.reader(store).command(operators)
+        })
+    }
+
+    /// The next item, or `None` at the end.
+    pub fn read_item(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Item>> {
+        self.reading(id, |mut open| {
+            *open.gave_item = true;
+            open.reader(store).item()
+        })
+    }
+
+    /// The characters of the next line, or `None` at the end.
+    pub fn read_line(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Vec<char>>> {
+        self.reading(id, |mut open| {
+            *open.gave_item = false;
+            let line = open.cursor.line(&mut store.sources, &mut open.feed)?;
+            Ok(line.map(|line| line.chars().collect()))
+        })
+    }
+
+    /// Whether there is no more of what the program last took from the tape: items, or lines.
+    pub fn is_at_end(&mut self, store: &mut Store, id: FileId) -> Outcome<bool> {
+        let is_at_end = self.reading(id, |mut open| {
+            let lacks = match open.gave_item {
+                true => Cursor::lacks_items,
+                false => Cursor::lacks_lines,
+            };
+            lacks(open.cursor, &mut store.sources, &mut open.feed).map(Some)
+        })?;
+        Ok(is_at_end.unwrap_or(true))
+    }
+
+    /// Runs `action` on a tape, unless it is being written and so has nothing left.
+    fn reading<T>(
+        &mut self,
+        id: FileId,
+        action: impl FnOnce(OpenTape) -> Outcome<Option<T>>,
+    ) -> Outcome<Option<T>> {
+        self.flush_before_opening(id)?;
+        let indices = [id.0 as usize, Host::OUTPUT.0 as usize];
+        let Ok([tape, output]) = self.tapes.get_disjoint_mut(indices) else {
+            return Err(self.failure("read", id, &io::Error::other("it is only for writing")));
+        };
+        let echoes = tape.format.echoes;
+        let (name, input) = tape.named_input();
+        let Some(input) = input.map_err(|error| file_fault("read", name, &error))? else {
+            return Ok(None);
+        };
+        let mut output_error = None;
+        let outcome = action(OpenTape {
+            cursor: &mut input.cursor,
+            gave_item: &mut input.gave_item,
+            warnings: &mut self.warnings,
+            feed: Feed {
+                name,
+                lines: &mut input.lines,
+                output,
+                output_error: &mut output_error,
+                echoes,
+                prompt: None,
+            },
+        });
+        match output_error {
+            Some(error) => Err(self.write_failure(Host::OUTPUT, &error)),
+            None => outcome,
+        }
+    }
+}
+
+/// The parts of a host that reading needs.
+struct OpenTape<'a> {
+    cursor: &'a mut Cursor,
+    gave_item: &'a mut bool,
+    warnings: &'a mut Vec<Fault>,
+    feed: Feed<'a>,
+}
+
+impl OpenTape<'_> {
+    fn reader<'a>(&'a mut self, store: &'a mut Store) -> Reader<'a> {
+        let name = self.feed.name;
+        Reader::new(store, self.cursor, &mut self.feed, name, self.warnings)
+    }
+}
+
+/// Supplies lines, and does what standard output needs as they are read.
+struct Feed<'a> {
+    name: &'a str,
+    lines: &'a mut Lines,
+    output: &'a mut Tape,
+    output_error: &'a mut Option<io::Error>,
+    echoes: bool,
+    prompt: Option<&'static str>,
+}
+
+impl Feed<'_> {
+    fn on_output(&mut self, action: impl FnOnce(&mut Tape) -> io::Result<()>) -> Outcome<()> {
+        action(self.output).map_err(|error| {
+            *self.output_error = Some(error);
+            Transfer::Exit(None).into()
+        })
+    }
+
+    /// Whoever supplies the input may be waiting to see the output first.
+    fn wait(&mut self) -> Outcome<()> {
+        self.on_output(Tape::flush)?;
+        if let Some(prompt) = self.prompt {
+            // A prompt that cannot be shown does no harm.
+            let _ = io::Write::write_all(&mut io::stderr(), prompt.as_bytes());
+        }
+        let filled = self.lines.decoder.fill();
+        filled.map_err(|error| self.failure(&error))
+    }
+
+    fn failure(&self, error: &io::Error) -> Unwind {
+        file_fault("read", self.name, error).into()
+    }
+}
+
+impl Supply for Feed<'_> {
+    fn more(&mut self, text: &mut String) -> Outcome<bool> {
+        let start = text.len();
+        loop {
+            match self
+                .lines
+                .take(text)
+                .map_err(|error| self.failure(&error))?
+            {
+                Taken::Text => break,
+                Taken::Starved => self.wait()?,
+                Taken::End => return Ok(false),
+            }
+        }
+        let line = &text[start..];
+        if self.prompt.is_some() && !line.trim().is_empty() {
+            self.prompt = Some(CONTINUATION_PROMPT);
+        }
+        if self.echoes {
+            self.on_output(|output| output.put(line))?;
+        }
+        Ok(true)
+    }
+}

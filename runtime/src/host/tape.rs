@@ -1,0 +1,222 @@
+//! Files, which the manual treats as tapes: read or written in order, from one position.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::input::Input;
+use super::output::Output;
+
+/// The manual's line length, for a file that was given none.
+const USUAL_WIDTH: usize = 72;
+
+pub struct Tape {
+    /// What messages call it.
+    pub name: String,
+    pub format: Format,
+    /// A stream has none, and can be used in only one direction.
+    path: Option<PathBuf>,
+    state: State,
+}
+
+/// What a program can say about the lines of a tape.
+#[derive(Clone, Copy, Default)]
+pub struct Format {
+    /// Where printed items wrap.
+    pub width: Option<usize>,
+    /// The length that READLINE pads to and WRITELINE keeps to.
+    pub line_length: Option<usize>,
+    /// Whether wrapped items go without indentation.
+    pub is_plain: bool,
+    /// The character that starts each line written.
+    pub carriage: Option<char>,
+    /// Whether each line read is copied to standard output.
+    pub echoes: bool,
+    /// Whether a person types it, and so is prompted for commands.
+    pub prompts: bool,
+}
+
+enum State {
+    /// At its start. The file is not opened, or even made, until it is used.
+    Rewound,
+    Reading(Box<Input>),
+    /// At its end, since writing drops all that follows.
+    Writing(Output),
+    Closed,
+}
+
+impl Tape {
+    pub fn at(path: impl Into<PathBuf>) -> Tape {
+        let path = path.into();
+        let mut tape = Tape::new(&path.display().to_string(), State::Rewound);
+        tape.format.width = Some(USUAL_WIDTH);
+        tape.path = Some(path);
+        tape
+    }
+
+    pub fn reading(name: &str, source: impl Read + 'static) -> Tape {
+        let input = Input::stream(Box::new(source));
+        Tape::new(name, State::Reading(Box::new(input)))
+    }
+
+    /// If it `is_watched`, what is written is sent at once.
+    pub fn writing(name: &str, sink: impl Write + 'static, is_watched: bool) -> Tape {
+        let output = Output::stream(Box::new(sink), is_watched);
+        Tape::new(name, State::Writing(output))
+    }
+
+    pub fn standard_input() -> Tape {
+        let mut tape = Tape::reading("<stdin>", io::stdin());
+        tape.format.prompts = io::stdin().is_terminal();
+        tape
+    }
+
+    pub fn standard_output() -> Tape {
+        let terminal = rustix::termios::tcgetwinsize(io::stdout()).ok();
+        let mut tape = Tape::writing("standard output", io::stdout(), terminal.is_some());
+        let width = terminal.map(|size| usize::from(size.ws_col));
+        tape.format.width = width.filter(|&width| width > 0);
+        tape
+    }
+
+    fn new(name: &str, state: State) -> Tape {
+        Tape {
+            name: name.to_owned(),
+            format: Format::default(),
+            path: None,
+            state,
+        }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Opens it now, to learn whether it can be read.
+    pub fn open_to_read(&mut self) -> io::Result<()> {
+        self.input().map(drop)
+    }
+
+    /// Ends the tape at the current position, and sends all that was written.
+    pub fn end_here(&mut self) -> io::Result<()> {
+        let output = self.output()?;
+        output.finish_line()?;
+        output.flush()
+    }
+
+    pub(super) fn is_rewound(&self) -> bool {
+        matches!(self.state, State::Rewound)
+    }
+
+    pub(super) fn is_writing(&self) -> bool {
+        matches!(self.state, State::Writing(_))
+    }
+
+    /// `None` for a file that is being written, where nothing is left to read.
+    fn input(&mut self) -> io::Result<Option<&mut Input>> {
+        self.state.input(self.path.as_deref())
+    }
+
+    pub(super) fn named_input(&mut self) -> (&str, io::Result<Option<&mut Input>>) {
+        (&self.name, self.state.input(self.path.as_deref()))
+    }
+
+    pub(super) fn output(&mut self) -> io::Result<&mut Output> {
+        let position = match (&self.state, &self.path) {
+            (State::Rewound, Some(path)) => Some((path, (0, ""))),
+            (State::Reading(input), Some(path)) => Some((path, input.writing_position()?)),
+            _ => None,
+        };
+        if let Some((path, (offset, line_ending))) = position {
+            let mut output = Output::replace_from(path, offset)?;
+            output.put(line_ending, None)?;
+            self.state = State::Writing(output);
+        }
+        match &mut self.state {
+            State::Writing(output) => Ok(output),
+            State::Closed => Err(closed()),
+            _ => Err(io::Error::other("it is only for reading")),
+        }
+    }
+
+    pub(super) fn put(&mut self, text: &str) -> io::Result<()> {
+        let carriage = self.format.carriage;
+        self.output()?.put(text, carriage)
+    }
+
+    pub(super) fn column(&self) -> usize {
+        match &self.state {
+            State::Writing(output) => output.column,
+            _ => 0,
+        }
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        match &mut self.state {
+            State::Writing(output) => output.flush(),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn rewind(&mut self) -> io::Result<()> {
+        self.movable_path()?;
+        if self.is_writing() {
+            self.end_here()?;
+        }
+        self.state = State::Rewound;
+        Ok(())
+    }
+
+    /// Moves past the last line. A file that does not exist is at its end already.
+    pub fn wind_to_end(&mut self) -> io::Result<()> {
+        self.movable_path()?;
+        match self.input() {
+            Ok(input) => input.map_or(Ok(()), Input::skip_to_end),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Moves back over one line.
+    pub fn backspace(&mut self) -> io::Result<()> {
+        let path = self.movable_path()?.to_owned();
+        if self.is_writing() {
+            self.rewind()?;
+            self.wind_to_end()?;
+        }
+        match &mut self.state {
+            State::Reading(input) => input.backspace(&path),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn close(&mut self) -> io::Result<()> {
+        let flushed = self.flush();
+        self.state = State::Closed;
+        flushed
+    }
+
+    fn movable_path(&self) -> io::Result<&Path> {
+        match self.state {
+            State::Closed => Err(closed()),
+            _ => (self.path()).ok_or_else(|| io::Error::other("it is a stream, not a file")),
+        }
+    }
+}
+
+impl State {
+    fn input(&mut self, path: Option<&Path>) -> io::Result<Option<&mut Input>> {
+        if let (State::Rewound, Some(path)) = (&self, path) {
+            *self = State::Reading(Box::new(Input::open(path)?));
+        }
+        match self {
+            State::Reading(input) => Ok(Some(input)),
+            State::Closed => Err(closed()),
+            _ if path.is_some() => Ok(None),
+            _ => Err(io::Error::other("it is only for writing")),
+        }
+    }
+}
+
+fn closed() -> io::Error {
+    io::Error::other("it has been closed")
+}

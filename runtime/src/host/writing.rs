@@ -1,0 +1,95 @@
+//! Writing items and text on tapes.
+
+use std::io;
+
+use super::{Host, Tape};
+use crate::item::{FileId, Item};
+use crate::store::{Outcome, Store};
+use crate::text::{self, Margin, Style};
+
+impl Host {
+    /// Adds `item` and then `ending` to the current line. If the item cannot be printed, nothing is.
+    pub fn write_item(
+        &mut self,
+        store: &Store,
+        id: FileId,
+        item: Item,
+        style: Style,
+        ending: &str,
+    ) -> Outcome<()> {
+        let mut text = std::mem::take(&mut self.scratch);
+        let tape = self.tape(id);
+        match tape.format.width.filter(|_| style == Style::Readable) {
+            None => text::print_onto(&mut text, store, item, style)?,
+            Some(width) => {
+                let margin = Margin {
+                    width,
+                    column: tape.column(),
+                    indents: !tape.format.is_plain,
+                };
+                text::print_wrapped(&mut text, store, item, margin)?;
+            }
+        }
+        text.push_str(ending);
+        self.write(id, &text)?;
+        text.clear();
+        self.scratch = text;
+        Ok(())
+    }
+
+    pub fn write(&mut self, id: FileId, text: &str) -> Outcome<()> {
+        if id == Host::ERRORS {
+            // The two may share a screen or a file, where their order matters.
+            self.flush(Host::OUTPUT)?;
+        }
+        self.writing(id, |tape| tape.put(text))
+    }
+
+    /// Ends the current line, if one has been begun.
+    pub fn finish_line(&mut self, id: FileId) -> Outcome<()> {
+        self.writing(id, |tape| tape.output()?.finish_line())
+    }
+
+    /// Starts a new page: by the control character `1`, or without carriage control a form feed.
+    pub fn eject(&mut self, id: FileId) -> Outcome<()> {
+        self.finish_line(id)?;
+        self.writing(id, |tape| match tape.format.carriage {
+            Some(_) => tape.output()?.put("\n", Some('1')),
+            None => tape.put("\u{C}"),
+        })
+    }
+
+    pub fn end_file(&mut self, id: FileId) -> Outcome<()> {
+        self.writing(id, Tape::end_here)
+    }
+
+    pub fn flush(&mut self, id: FileId) -> Outcome<()> {
+        let flushed = self.tape_mut(id).flush();
+        flushed.map_err(|error| self.write_failure(id, &error))
+    }
+
+    /// Lets a tape that is about to be opened see what others have written to its file.
+    pub(crate) fn flush_before_opening(&mut self, id: FileId) -> Outcome<()> {
+        if self.tape(id).is_rewound() {
+            let tapes = &self.tapes;
+            self.writers.retain(|id| tapes[id.0 as usize].is_writing());
+            self.writers
+                .clone()
+                .into_iter()
+                .try_for_each(|id| self.flush(id))?;
+        }
+        Ok(())
+    }
+
+    fn writing(
+        &mut self,
+        id: FileId,
+        action: impl FnOnce(&mut Tape) -> io::Result<()>,
+    ) -> Outcome<()> {
+        if !self.tape(id).is_writing() {
+            self.flush_before_opening(id)?;
+            self.writers.push(id);
+        }
+        action(self.tape_mut(id)).map_err(|error| self.write_failure(id, &error))
+    }
+}

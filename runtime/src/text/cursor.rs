@@ -1,0 +1,221 @@
+//! A position in a text that arrives a line at a time.
+
+use crate::store::{Outcome, Place, SourceId, Sources};
+
+/// Where a cursor gets its text.
+pub trait Supply {
+    /// Appends a line and its `\n` to `text`, or gives `false` at the end. A stream may give the
+    /// part of a line that has arrived, if that ends in `;`.
+    fn more(&mut self, text: &mut String) -> Outcome<bool>;
+}
+
+/// The supply for a cursor that has all of its text already.
+pub(super) struct NoMore;
+
+impl Supply for NoMore {
+    fn more(&mut self, _: &mut String) -> Outcome<bool> {
+        Ok(false)
+    }
+}
+
+/// A stretch of a cursor's text, in bytes, and the line on which it starts.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub start: usize,
+    pub end: usize,
+    pub line: usize,
+}
+
+#[derive(Default)]
+pub struct Cursor {
+    /// The lines in hand. Earlier ones are dropped, so a long file of data takes little memory.
+    text: String,
+    /// How much of `text` has been consumed.
+    consumed: usize,
+    /// Where `text` starts in the source.
+    base: usize,
+    lines_passed: usize,
+    is_within_line: bool,
+    /// The copy that reports quote from, kept once a command has been read.
+    source: Option<SourceId>,
+    /// Whether a search for `>` has reached the end, so that another would be wasted.
+    pub(super) lacks_string_end: bool,
+}
+
+impl Cursor {
+    /// A cursor for a supply that has already given `lines` lines.
+    pub fn after_lines(lines: usize) -> Cursor {
+        Cursor {
+            lines_passed: lines,
+            ..Cursor::default()
+        }
+    }
+
+    pub(super) fn over(text: String, base: usize) -> Cursor {
+        Cursor {
+            text,
+            base,
+            ..Cursor::default()
+        }
+    }
+
+    /// Keeps the text from here on as a source called `name`.
+    pub fn record(&mut self, sources: &mut Sources, name: &str) {
+        if self.source.is_none() {
+            self.base = self.lines_passed - self.text[..self.consumed].matches('\n').count();
+            let text = "\n".repeat(self.base) + &self.text;
+            self.source = Some(sources.add(name.to_owned(), text));
+        }
+    }
+
+    /// How many lines have been consumed, in whole or in part.
+    pub fn lines_begun(&self) -> usize {
+        self.lines_passed + usize::from(self.is_within_line)
+    }
+
+    /// The next line. If items were read from this one, it is the rest, unless that is blank.
+    pub fn line(
+        &mut self,
+        sources: &mut Sources,
+        supply: &mut dyn Supply,
+    ) -> Outcome<Option<&str>> {
+        self.skip_spent_line(sources, supply)?;
+        self.drop_consumed();
+        let length = self.line_length(0, sources, supply)?;
+        let start = self.consumed;
+        self.advance(length);
+        let line = &self.text[start..self.consumed];
+        Ok((length > 0).then(|| line.strip_suffix('\n').unwrap_or(line)))
+    }
+
+    /// Whether [`Cursor::line`] would give nothing. It consumes nothing.
+    pub fn lacks_lines(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
+        let spent = self.spent_length(sources, supply)?;
+        Ok(self.line_length(spent, sources, supply)? == 0)
+    }
+
+    /// Whether only blanks and comments remain. It consumes nothing.
+    pub fn lacks_items(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
+        let mut ahead = 0;
+        while ahead < self.rest().len() || self.extend(sources, supply)? {
+            if !starts_as_blank_line(&self.rest()[ahead..]) {
+                return Ok(false);
+            }
+            ahead += self.line_length(ahead, sources, supply)?;
+        }
+        Ok(true)
+    }
+
+    fn skip_spent_line(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<()> {
+        let length = self.spent_length(sources, supply)?;
+        self.advance(length);
+        Ok(())
+    }
+
+    /// The length of the rest of a line that has been begun, if it holds no item.
+    fn spent_length(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<usize> {
+        if !self.is_within_line {
+            return Ok(0);
+        }
+        let length = self.line_length(0, sources, supply)?;
+        let is_spent = starts_as_blank_line(self.rest());
+        Ok(if is_spent { length } else { 0 })
+    }
+
+    /// The length, with its `\n`, of the line that starts `ahead` bytes on.
+    pub(super) fn line_length(
+        &mut self,
+        ahead: usize,
+        sources: &mut Sources,
+        supply: &mut dyn Supply,
+    ) -> Outcome<usize> {
+        loop {
+            if let Some(index) = self.rest()[ahead..].find('\n') {
+                return Ok(index + 1);
+            }
+            if !self.extend(sources, supply)? {
+                return Ok(self.rest().len() - ahead);
+            }
+        }
+    }
+
+    /// The text in hand that has not been consumed.
+    #[inline]
+    pub(super) fn rest(&self) -> &str {
+        &self.text[self.consumed..]
+    }
+
+    /// The character before the cursor, if it is still in hand.
+    pub(super) fn previous(&self) -> Option<char> {
+        self.text[..self.consumed].chars().next_back()
+    }
+
+    /// Consumes `length` bytes.
+    #[inline]
+    pub(super) fn advance(&mut self, length: usize) -> Span {
+        let span = self.span(length);
+        for &byte in &self.text.as_bytes()[self.consumed..][..length] {
+            self.is_within_line = byte != b'\n';
+            self.lines_passed += usize::from(byte == b'\n');
+        }
+        self.consumed += length;
+        span
+    }
+
+    /// The next `length` bytes.
+    #[inline]
+    pub(super) fn span(&self, length: usize) -> Span {
+        let start = self.base + self.consumed;
+        Span {
+            start,
+            end: start + length,
+            line: self.lines_passed + 1,
+        }
+    }
+
+    /// The text of the token that was last consumed.
+    pub(super) fn text_of(&self, span: Span) -> &str {
+        &self.text[span.start - self.base..span.end - self.base]
+    }
+
+    pub(super) fn place(&self, span: Span) -> Option<Place> {
+        Some(Place {
+            source: self.source?,
+            start: span.start.try_into().ok()?,
+            end: span.end.try_into().ok()?,
+        })
+    }
+
+    /// Takes more text in hand, if there is any.
+    pub(super) fn extend(
+        &mut self,
+        sources: &mut Sources,
+        supply: &mut dyn Supply,
+    ) -> Outcome<bool> {
+        let length = self.text.len();
+        let has_more = supply.more(&mut self.text)?;
+        if let Some(source) = self.source {
+            sources.get_mut(source).text.push_str(&self.text[length..]);
+        }
+        Ok(has_more)
+    }
+
+    pub(super) fn drop_consumed(&mut self) {
+        if self.consumed == self.text.len() {
+            self.base += std::mem::take(&mut self.consumed);
+            self.text.clear();
+        }
+    }
+}
+
+/// A byte-order mark is a blank too: files that were joined have one in the middle.
+#[inline]
+pub(super) fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}')
+}
+
+/// Whether the first line of `text` has only blanks and a comment.
+fn starts_as_blank_line(text: &str) -> bool {
+    let text = text.trim_start_matches(|character| character != '\n' && is_blank(character));
+    text.is_empty() || text.starts_with('\n') || text.starts_with("//")
+}

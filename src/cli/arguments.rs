@@ -1,0 +1,152 @@
+//! What the command line may say.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use balm_runtime::engine::{Engine, Options, Stage};
+use bytesize::ByteSize;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+
+const HEAP_SIZES: RangeInclusive<ByteSize> = ByteSize::mib(1)..=ByteSize::tib(1);
+const STACK_SIZES: RangeInclusive<ByteSize> = ByteSize::kib(256)..=ByteSize::gib(64);
+
+const ENGINES: &[(&str, Engine)] = &[
+    ("auto", Engine::Auto),
+    ("xlisp", Engine::Xlisp),
+    ("mbalm", Engine::Mbalm),
+    ("native", Engine::Native),
+];
+
+const STAGES: &[(&str, Stage)] = &[
+    ("tree", Stage::Tree),
+    ("xlisp", Stage::Xlisp),
+    ("mbalm", Stage::Mbalm),
+    ("clif", Stage::Clif),
+    ("asm", Stage::Asm),
+];
+
+/// Runs programs in BALM, Malcolm Harrison's extensible language.
+#[derive(Parser)]
+#[command(name = "balm", version, args_conflicts_with_subcommands = true)]
+#[command(disable_help_subcommand = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub action: Option<Action>,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Run a program, and show a stage of its compilation in place of its output
+    Dump {
+        /// The form to show
+        #[arg(long, value_parser = one_of(STAGES))]
+        stage: Stage,
+        #[command(flatten)]
+        run: Run,
+    },
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The program, then its arguments. With no FILE, or `-`, commands come from standard input
+    #[arg(value_name = "FILE [ARG]", trailing_var_arg = true)]
+    pub words: Vec<OsString>,
+
+    /// Run these commands in place of a FILE
+    #[arg(short = 'e', value_name = "COMMANDS", allow_hyphen_values = true)]
+    pub commands: Option<String>,
+
+    /// What runs the program: all the engines in turn as it gets hot, or only one [default: auto]
+    #[arg(long, value_parser = one_of(ENGINES))]
+    engine: Option<Engine>,
+
+    /// Stop at the first error
+    #[arg(long)]
+    pub fail_fast: bool,
+
+    /// The most data that the program may keep, such as 64M [default: a quarter of memory]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, HEAP_SIZES))]
+    heap: Option<usize>,
+
+    /// The room for recursion [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, STACK_SIZES))]
+    stack: Option<usize>,
+
+    /// Take standard input from this file
+    #[arg(long, value_name = "PATH", help_heading = "The control card")]
+    pub input: Option<PathBuf>,
+
+    /// Write standard output to this file
+    #[arg(long, value_name = "PATH", help_heading = "The control card")]
+    pub output: Option<PathBuf>,
+
+    /// The file that FILE(#TAPE3#) means
+    #[arg(long, value_name = "PATH", help_heading = "The control card")]
+    pub tape3: Option<PathBuf>,
+
+    /// The file that FILE(#TAPE4#) means
+    #[arg(long, value_name = "PATH", help_heading = "The control card")]
+    pub tape4: Option<PathBuf>,
+
+    /// Prompt for commands and send output at once, even without a terminal
+    #[arg(long, help_heading = "The control card")]
+    pub tty: bool,
+
+    /// Print figures about the run on standard error
+    #[arg(long, help_heading = "Looking inside")]
+    pub stats: bool,
+
+    /// Collect at every Nth allocation, and poison the space that is freed
+    #[arg(long, value_name = "N", help_heading = "Looking inside")]
+    gc_stress: Option<NonZeroUsize>,
+
+    /// Name native code for `perf`, in /tmp/perf-PID.map
+    #[arg(long, help_heading = "Looking inside")]
+    pub perf_map: bool,
+}
+
+impl Run {
+    pub fn options(&self, dump: Option<Stage>) -> Options {
+        let defaults = Options::default();
+        let engine_that_reaches_stage = match dump {
+            Some(Stage::Mbalm) => Engine::Mbalm,
+            Some(Stage::Clif | Stage::Asm) => Engine::Native,
+            _ => defaults.engine,
+        };
+        Options {
+            engine: self.engine.unwrap_or(engine_that_reaches_stage),
+            heap_size: self.heap.unwrap_or(defaults.heap_size),
+            stack_size: self.stack.unwrap_or(defaults.stack_size),
+            gc_stress: self.gc_stress.map(NonZeroUsize::get),
+            dump,
+        }
+    }
+}
+
+/// Parses the name of one of the `choices`.
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|(name, _)| *name)).map(|chosen| {
+        let choice = choices.iter().find(|(name, _)| *name == chosen);
+        choice.expect("clap has checked the name").1
+    })
+}
+
+/// Parses a size in bytes. A unit of one letter, as in `64M`, is a power of 1024.
+fn size(text: &str, allowed: RangeInclusive<ByteSize>) -> Result<usize, String> {
+    let is_binary = text.ends_with(['K', 'M', 'G', 'T', 'k', 'm', 'g', 't']);
+    let size: ByteSize = format!("{text}{}", if is_binary { "iB" } else { "" })
+        .parse()
+        .map_err(|_| "a size is a number and a unit, such as 512K, 64M or 2G")?;
+    if !allowed.contains(&size) {
+        let (least, most) = allowed.into_inner();
+        return Err(format!("it must be from {least:.0} to {most:.0}"));
+    }
+    Ok(size.as_u64() as usize)
+}
