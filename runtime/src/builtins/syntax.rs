@@ -5,7 +5,7 @@ use crate::item::{Item, Name};
 use crate::store::Outcome;
 use crate::translate::expand::assignment::{self, through_setter};
 use crate::translate::expand::{self, macros};
-use crate::translate::{self, Operator, SyntaxList};
+use crate::translate::{self, Operator, SyntaxList, means};
 
 pub(crate) fn install(_system: &mut System) -> Outcome<()> {
     Ok(())
@@ -128,6 +128,11 @@ pub const TOPIC: Topic = Topic {
             "PROPS_MACRO(TREE)",
             "The macro for PROPS, which reads as PROP does.",
             |system, args| macros::property(system, args.get(0)),
+        ),
+        Builtin::calling(
+            "MEANS_MACRO(TREE)",
+            "The macro for `PATTERN MEANS TEMPLATE`. It adds the rule to MACROLIST, and gives NIL.",
+            |system, args| means::add_rule(system, args.get(0)),
         ),
         Builtin::calling(
             "STRAY_MACRO(TREE)",

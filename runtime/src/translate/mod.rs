@@ -10,6 +10,7 @@
 mod analyze;
 pub mod expand;
 mod lists;
+pub mod means;
 mod operators;
 mod standard;
 

@@ -76,6 +76,7 @@ const MACROS: &[(&str, &str)] = &[
     ("NPROC", "NPROC_MACRO"),
     ("EXPR", "EXPR_MACRO"),
     ("PROPS", "PROPS_MACRO"),
+    ("MEANS", "MEANS_MACRO"),
     ("COMMA THEN REPEAT", "STRAY_MACRO"),
 ];
 

@@ -18,6 +18,7 @@ use super::{span, syntax_fault};
 use crate::engine::System;
 use crate::item::{Item, Name, View};
 use crate::store::{Fault, Outcome, Place, Store};
+use crate::text::Brackets;
 
 /// How many parentheses and subscripts may be open at once.
 const NESTING_LIMIT: usize = 10_000;
@@ -35,6 +36,7 @@ pub fn analyze(system: &mut System, items: Item) -> Outcome {
         store: &mut system.store,
         operators: &operators,
         warnings: &mut warnings,
+        subscripts: &mut Brackets::default(),
         setting: Setting::Command,
         depth: 0,
         waiting: Vec::new(),
@@ -42,6 +44,9 @@ pub fn analyze(system: &mut System, items: Item) -> Outcome {
         closer_as_name: None,
     };
     let phrase = parser.parse();
+    for warning in warnings {
+        system.host.warn(warning);
+    }
     Ok(phrase?.map_or(Item::NIL, |phrase| phrase.tree))
 }
 
@@ -67,6 +72,7 @@ struct Parser<'a> {
     store: &'a mut Store,
     operators: &'a Operators,
     warnings: &'a mut Vec<Fault>,
+    subscripts: &'a mut Brackets,
     tokens: Tokens,
     setting: Setting,
     depth: usize,
@@ -192,14 +198,16 @@ impl Parser<'_> {
             let message = format!("the expression is nested more than {NESTING_LIMIT} deep");
             return Err(syntax_fault(message, None).into());
         }
+        let item = match group.item.as_vector() {
+            Some(vector) => self.subscripts.elements(self.store, vector, group.place)?,
+            None => group.item,
+        };
         let parser = Parser {
-            tokens: match group.item.as_vector() {
-                Some(vector) => Tokens::of_vector(self.store, vector, group.place),
-                None => Tokens::of_list(self.store, group)?,
-            },
+            tokens: Tokens::of_list(self.store, Token { item, ..group })?,
             store: self.store,
             operators: self.operators,
             warnings: self.warnings,
+            subscripts: self.subscripts,
             setting,
             depth: self.depth + 1,
             waiting: Vec::new(),

@@ -1,6 +1,6 @@
 //! The items of one list or subscript, with their places, and the signs of numbers among them.
 
-use crate::item::{Item, Name, Vector, View};
+use crate::item::{Item, Name, View};
 use crate::store::{Outcome, Place, Store};
 use crate::translate::syntax_fault;
 
@@ -59,14 +59,6 @@ impl Tokens {
             all: all.collect(),
             next: 0,
         })
-    }
-
-    pub fn of_vector(_store: &Store, vector: Vector, place: Option<Place>) -> Tokens {
-        let all = vector.elements().map(|item| Token { item, place });
-        Tokens {
-            all: all.collect(),
-            next: 0,
-        }
     }
 
     /// The first token from `index` on that is not part of a comment, and its index.
