@@ -2,6 +2,10 @@
 //!
 //! This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
 
+mod optimise;
+
+mod emit;
+
 mod jit;
 
 mod cli;

@@ -145,6 +145,16 @@ impl Code {
         .map(|index| &self.scopes[index])
     }
 
+    /// How many entries a frame has on the binding stack at `pc`.
+    pub fn bindings_at(&self, pc: usize) -> usize {
+        self.scopes_at(pc).map(|scope| scope.bindings.len()).sum()
+    }
+
+    /// The `Call` for the `Callee` at `pc`. The path for forms, which follows that, jumps over it.
+    pub fn call_of(&self, pc: usize) -> &Instruction {
+        &self.instructions[self.instructions[pc + 2].to.number() - 1]
+    }
+
     /// The built-in that defines the instruction at `pc`, if one does.
     pub fn builtin_at(&self, pc: usize) -> Option<BuiltinId> {
         self.origins[pc].builtin
@@ -181,6 +191,12 @@ impl Code {
             .iter()
             .chain(forms)
             .for_each(|item| collector.visit(item));
+    }
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Code) -> bool {
+        self.id == other.id
     }
 }
 

@@ -89,11 +89,7 @@ impl System {
             }
             (Ok(value), Then::Return) => {
                 self.unbind_announced(
-                    frame
-                        .code
-                        .scopes_at(pc)
-                        .map(|scope| scope.bindings.len())
-                        .sum(),
+                    frame.code.bindings_at(pc),
                 );
                 return Progress::Done(Ok(value));
             }
@@ -124,7 +120,11 @@ impl System {
                             .find(|(tail, _)| operands.at(*tail).get() == statements)
                         {
                             Some(&(_, start)) => return self.continue_block(frame, start),
-                            None => self.interpret_block_from(statements),
+                            None => {
+                                // No analysis of this code foresaw what these statements look at.
+                                self.evacuate_all_but(0);
+                                self.interpret_block_from(statements)
+                            }
                         }
                     }
                     Ok(Arrival::Leave(value)) => Ok(value),

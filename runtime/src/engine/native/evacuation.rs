@@ -156,7 +156,7 @@ impl System {
     }
 
     /// Evacuates the live segments other than the outermost `keep`.
-    fn evacuate_all_but(&mut self, keep: usize) {
+    pub(in crate::engine) fn evacuate_all_but(&mut self, keep: usize) {
         let mut lifted = Vec::new();
         for segment in self.native.live.split_off(keep).into_iter().rev() {
             while self.bindings.len() > self.native.segments[segment].height {

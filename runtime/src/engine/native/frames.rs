@@ -202,11 +202,7 @@ impl System {
         head: usize,
         address: usize,
     ) -> Progress {
-        let count = frame
-            .code
-            .scopes_at(head)
-            .map(|scope| scope.bindings.len())
-            .sum();
+        let count = frame.code.bindings_at(head);
         let mut values: Vec<Item> = (0..count).map(|_| self.lift_binding().1).collect();
         values.reverse();
         // Both addresses are even, so they pass for integers. The code reads them at once.

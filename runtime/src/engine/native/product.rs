@@ -32,6 +32,15 @@ pub enum Entry {
     Loop(usize),
 }
 
+impl Entry {
+    pub fn arity(self, code: &Code) -> usize {
+        match self {
+            Entry::Call => code.arity(),
+            Entry::Loop(_) => 2,
+        }
+    }
+}
+
 pub struct Translation {
     pub address: usize,
     pub states: Vec<FrameState>,
@@ -45,7 +54,7 @@ pub struct Translation {
 }
 
 /// Something that native code relies on and never checks.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Assumption {
     /// The cell keeps the value that it has.
     Constant(Name),

@@ -9,7 +9,7 @@ use super::{Bound, Entry, FrameState, Pause};
 use crate::engine::System;
 use crate::engine::mbalm::{Code, CodeRef, Frame, ScopeKind};
 use crate::item::{BuiltinId, Item};
-use crate::store::{Outcome, Transfer, Unwind};
+use crate::store::{Outcome, Transfer, Unwind, stack_overflow};
 
 /// The caller must go to [`Routine::Leave`], with the frame state of its call.
 pub const SIGNAL_LEAVE: Item = Item::internal(3);
@@ -27,16 +27,19 @@ pub enum Routine {
     CallLeaf,
     /// A safepoint whose comparison has failed.
     Attend,
+    /// Signals that the stack is full, for tail calls that have used up their share of it.
+    Overflow,
     /// Finishes the calling frame in the interpreter, and gives what that frame must return. It
     /// takes the index of a frame state, and the signal if a call gave one or else 0.
     Leave,
 }
 
 impl Routine {
-    pub(super) const ALL: [Routine; 4] = [
+    pub(super) const ALL: [Routine; 5] = [
         Routine::Perform,
         Routine::CallLeaf,
         Routine::Attend,
+Routine::Overflow,
         Routine::Leave,
     ];
 
@@ -54,6 +57,7 @@ impl Routine {
             Routine::Perform => perform,
             Routine::CallLeaf => call_leaf,
             Routine::Attend => attend,
+Routine::Overflow => overflow,
             Routine::Leave => leave,
         };
         routine as usize
@@ -68,7 +72,8 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
     // SAFETY: the caller has stored that many items there.
     let sources = unsafe { std::slice::from_raw_parts(sources as *const Item, count) };
     let outcome = system.rooted_all(sources, |system, sources| {
-        system.perform_slowly(code, pc, sources)
+        system.safepoint()?;
+system.perform_slowly(code, pc, sources)
     });
     system.deliver(outcome)
 }
@@ -86,6 +91,10 @@ unsafe extern "C" fn call_leaf(system: &mut System, leaf: usize, arguments: usiz
 extern "C" fn attend(system: &mut System, _: usize, _: usize) -> Item {
     let outcome = system.attend().map(|()| Item::NIL);
     system.deliver(outcome)
+}
+
+extern "C" fn overflow(system: &mut System, _: usize, _: usize) -> Item {
+    system.deliver(Err(stack_overflow()))
 }
 
 extern "C" fn leave(system: &mut System, state: usize, signal: usize) -> Item {

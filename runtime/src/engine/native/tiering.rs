@@ -126,11 +126,7 @@ impl System {
             .filter(|code| !code.is_retired())?
             .clone();
         let mut compiler = self.native.compiler.take()?;
-        let arity = if entry == Entry::Call {
-            code.arity()
-        } else {
-            2
-        };
+        let arity = entry.arity(&code);
         let mut translation = None;
         if self.native.prepare_trampoline(&mut *compiler, arity) {
             for _ in 0..ATTEMPTS {

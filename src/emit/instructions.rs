@@ -1,0 +1,176 @@
+//! Emitting one instruction.
+
+use balm_runtime::engine::mbalm::{Instruction, Opcode, Seen, Shape, Slow, perform};
+use cranelift_codegen::ir::{Block, InstBuilder};
+
+use super::Emitter;
+use super::conditions::Test;
+use super::labels::Edge;
+use super::state::Value;
+use crate::optimise::{Caution, Facts, Kinds};
+
+/// No list, string or vector has more elements than there are addresses.
+const LONGEST: i64 = 1 << 48;
+
+/// Which operands one try at an instruction is for.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum Case {
+    /// Also the only case of an instruction that has no use for numbers.
+    #[default]
+    Integers,
+    Words,
+    Reals,
+}
+
+/// One try at an instruction.
+#[derive(Default)]
+pub struct Attempt {
+    pub case: Case,
+    /// Whether a failed guard leads to another try, and not out of native code.
+    has_successor: bool,
+    successor: Option<Block>,
+}
+
+impl Emitter<'_, '_> {
+    pub(super) fn instruction(&mut self) {
+        let code = self.current().code.clone();
+        let instruction = &code.instructions[self.current().pc];
+        self.attempt = Attempt::default();
+        self.size += usize::from(instruction.opcode().does_work());
+        match instruction.opcode() {
+            Opcode::Pass => {}
+            Opcode::Jump => self.next = instruction.target(),
+            Opcode::Loop => self.turn(instruction.to.number()),
+            Opcode::Enter => self.enter_block(instruction.b.number()),
+            Opcode::Leave => self.leave_scope(instruction.b.number()),
+            Opcode::Return => self.give_back(instruction.a),
+            Opcode::Catch => self.catch(instruction.a),
+            Opcode::Throw => self.try_cases(instruction, &[Case::Integers], true, Self::throw),
+            Opcode::Go | Opcode::ReturnOut | Opcode::Deferred => self.hand_over(),
+            Opcode::Callee => self.callee(instruction),
+            Opcode::Call | Opcode::Eval => self.call(instruction),
+            Opcode::CallBuiltin | Opcode::CallOnForms | Opcode::Interpret => self.perform_slowly(instruction),
+            Opcode::Vet if instruction.a.as_cell().is_some_and(|name| !self.survey.names_builtin(name)) => {}
+            // Their slow cases end in an error, or in the end of this code.
+            Opcode::Move | Opcode::Load | Opcode::Vet => self.try_cases(instruction, &[Case::Integers], false, Self::describe_step),
+            _ => {
+                let cases = self.cases(instruction);
+                self.try_cases(instruction, &cases, self.expects(Seen::SLOW), Self::describe_step);
+            }
+        }
+    }
+
+    fn describe_step(&mut self, instruction: &Instruction) -> Result<(), Slow> {
+        perform(self, instruction.opcode(), instruction)
+    }
+
+    /// Whether the code should be ready for any of `cases` at the current instruction.
+    pub(super) fn expects(&self, cases: Seen) -> bool {
+        self.plan.caution == Caution::Certain || self.current().instruction().seen().any_of(cases)
+    }
+
+    /// The cases worth trying, by what is known of the operands and what has been seen of them.
+    fn cases(&mut self, instruction: &Instruction) -> Vec<Case> {
+        let operands: Vec<Value> = instruction.sources().map(|source| self.read(source)).collect();
+        let is_equality = matches!(instruction.opcode(), Opcode::IfEqual | Opcode::IfUnequal);
+        let has_real = instruction.opcode().takes_reals() && operands.iter().any(|operand| operand.is(Kinds::REAL));
+        let mut cases = Vec::new();
+        if is_equality && self.expects(Seen::WORDS) {
+            cases.push(Case::Words);
+        } else if !has_real && (self.expects(Seen::INTEGERS) || !self.expects(Seen::ANY_REAL)) {
+            cases.push(Case::Integers);
+        }
+        if has_real || (instruction.opcode().takes_reals() && self.expects(Seen::ANY_REAL)) {
+            cases.push(Case::Reals);
+        } else if cases.is_empty() {
+            cases.push(Case::Integers);
+        }
+        if operands.iter().all(|operand| operand.is(Kinds::SMALL)) {
+            cases = vec![Case::Integers];
+        }
+        cases
+    }
+
+    /// Emits `step` for each case in turn, each where the one before has failed. After the last
+    /// comes the instruction's slow way, or else an exit.
+    pub(super) fn try_cases(
+        &mut self,
+        instruction: &Instruction,
+        cases: &[Case],
+        has_slow_way: bool,
+        step: fn(&mut Self, &Instruction) -> Result<(), Slow>,
+    ) {
+        let after = self.next;
+        for (index, &case) in cases.iter().enumerate() {
+            let has_successor = has_slow_way || index + 1 < cases.len();
+            self.attempt = Attempt { case, has_successor, successor: None };
+            let before = has_successor.then(|| self.state.clone());
+            if step(self, instruction).is_err() {
+                let failure = self.failure();
+                self.ins().jump(failure, &[]);
+                self.next = None;
+            }
+            let (Some(state), Some(block)) = (before, self.attempt.successor) else {
+                return;
+            };
+            self.suspend_path(false);
+            self.resume(Edge { block, state, is_cold: false });
+            self.next = after;
+        }
+        // Something that the fast way has handled is likely to be the rule.
+        let is_cold = instruction.seen().any_of(Seen::INTEGERS.and(Seen::ANY_REAL).and(Seen::WORDS));
+        self.attempt = Attempt::default();
+        self.perform_slowly(instruction);
+        self.suspend_path(is_cold);
+    }
+
+    /// Where the current try goes when one of its guards fails.
+    pub(super) fn failure(&mut self) -> Block {
+        if !self.attempt.has_successor {
+            return self.guard_exit();
+        }
+        *self.attempt.successor.get_or_insert_with(|| self.builder.create_block())
+    }
+
+    /// Does with `result` what the current instruction does with its result.
+    pub(super) fn complete(&mut self, mut result: Value) {
+        let code = self.current().code.clone();
+        let instruction = &code.instructions[self.current().pc];
+        self.next = Some(self.current().pc + 1);
+        if instruction.opcode() == Opcode::Size {
+            result.facts = Facts::between(0, LONGEST);
+        }
+        if let Some(destination) = instruction.destination() {
+            self.write(destination, result);
+        }
+        if matches!(instruction.opcode().shape(), Shape::Test | Shape::Compare | Shape::Fetch) {
+            self.fork(Test::is_nil(result).negated(), false);
+        }
+    }
+
+    /// Ends a test instruction. A way that the interpreter never took may become an exit.
+    pub(super) fn fork(&mut self, test: Test, may_prune: bool) {
+        let instruction = self.current().instruction();
+        let (target, seen) = (instruction.to.number(), instruction.seen());
+        let jumps = if instruction.sense() { test } else { test.negated() };
+        let one_way = seen.any_of(Seen::JUMPED) != seen.any_of(Seen::FELL);
+        let taken = match jumps {
+            Test::Always(taken) => taken,
+            _ if may_prune && one_way && self.plan.caution == Caution::Bold => {
+                let (taken, exit) = (seen.any_of(Seen::JUMPED), self.guard_exit());
+                self.go_on_if(if taken { jumps } else { jumps.negated() }, exit);
+                taken
+            }
+            _ => {
+                let (block, mut state) = (self.builder.create_block(), self.state.clone());
+                self.go_on_if(jumps.clone().negated(), block);
+                jumps.teach(&mut state, true);
+                self.set_aside(target, Edge { block, state, is_cold: false });
+                false
+            }
+        };
+        if taken {
+            self.next = Some(target);
+        }
+    }
+}

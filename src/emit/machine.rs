@@ -1,0 +1,252 @@
+//! The [`Machine`] that emits each step instead of doing it.
+
+use balm_runtime::engine::mbalm::{Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp, Slow};
+use balm_runtime::item::{Header, Item, tag};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::F64;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+
+use super::Emitter;
+use super::conditions::Test;
+use super::instructions::Case;
+use super::integers::small;
+use super::state::Value;
+use crate::optimise::{Facts, Kinds};
+
+/// From a vector's item, plus eight times an index, to that element.
+const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
+
+fn part_offset(part: Part) -> i32 {
+    8 * i32::from(part == Part::Tail) - tag::PAIR as i32
+}
+
+impl Machine for Emitter<'_, '_> {
+    type Value = Value;
+    type Integer = Value;
+    type Real = ir::Value;
+    type Test = Test;
+
+    fn get(&mut self, from: Operand) -> Value {
+        self.read(from)
+    }
+
+    fn set(&mut self, to: Operand, value: Value) {
+        self.write(to, value);
+    }
+
+    fn decide(&mut self, test: Test) {
+        self.fork(test, true);
+    }
+
+    fn require(&mut self, test: Test) -> Fast {
+        match test {
+            Test::Always(true) => {}
+            Test::Always(false) => return Err(Slow),
+            _ => {
+                let failure = self.failure();
+                self.go_on_if(test, failure);
+            }
+        }
+        Ok(())
+    }
+
+    fn is(&mut self, value: Value, class: Class) -> Test {
+        match Test::is(value, class) {
+            Test::Is(..) => Test::Is(self.boxed(value), class),
+            settled => settled,
+        }
+    }
+
+    fn identical(&mut self, a: Value, b: Value) -> Test {
+        match Test::identical(a, b) {
+            Test::Identical(..) => Test::Identical(self.boxed(a), self.boxed(b)),
+            simpler => simpler,
+        }
+    }
+
+    fn not(&mut self, test: Test) -> Test {
+        test.negated()
+    }
+
+    fn either(&mut self, first: Test, second: Test) -> Test {
+        first.or(second)
+    }
+
+    fn equal_by_words(&mut self, a: Value, b: Value) -> Fast<bool> {
+        let no_other_number = |a: Value, b: Value| a.is(Kinds::SMALL) && b.is(Kinds::SMALL | Kinds::PAIR | Kinds::SYMBOLIC);
+        if a.is(Kinds::SYMBOLIC) || b.is(Kinds::SYMBOLIC) || no_other_number(a, b) || no_other_number(b, a) {
+            return Ok(true);
+        } else if self.attempt.case != Case::Words {
+            return Ok(false);
+        }
+        // A shift takes only the low six bits of its count.
+        let (a, b) = (self.word(a), self.word(b));
+        let (row, column) = (self.ins().ishl_imm_s(a, 3), self.ins().band_imm_s(b, tag::MASK as i64));
+        let (bit, table) = (self.ins().iadd(row, column), self.constant(Item::EQUAL_BY_WORDS));
+        let shifted = self.ins().ushr(table, bit);
+        let words_decide = self.ins().band_imm_s(shifted, 1);
+        self.require(Test::Flag(words_decide)).map(|()| true)
+    }
+
+    fn numbers(&mut self, a: Value, b: Value) -> Fast<Numbers<Self>> {
+        if self.attempt.case == Case::Reals {
+            return self.as_reals(a, b).map(|(x, y)| Numbers::Reals(x, y));
+        }
+        self.require(Test::small(a, b))?;
+        Ok(Numbers::Integers(as_small(a), as_small(b)))
+    }
+
+    fn integer(&mut self, value: Value) -> Fast<Value> {
+        self.require(Test::small(value, value)).map(|()| as_small(value))
+    }
+
+    fn integer_constant(&mut self, n: i32) -> Value {
+        small(n.into())
+    }
+
+    fn integer_op(&mut self, op: IntegerOp, a: Value, b: Value) -> Fast<Value> {
+        self.arithmetic(op, a, b)
+    }
+
+    fn compare_integers(&mut self, how: Comparison, a: Value, b: Value) -> Test {
+        Test::integers(how, a, b)
+    }
+
+    fn integer_value(&mut self, n: Value) -> Value {
+        n
+    }
+
+    fn real_zero(&mut self) -> ir::Value {
+        self.ins().f64const(0.0)
+    }
+
+    fn real_op(&mut self, op: RealOp, a: ir::Value, b: ir::Value) -> ir::Value {
+        match op {
+            RealOp::Add => self.ins().fadd(a, b),
+            RealOp::Subtract => self.ins().fsub(a, b),
+            RealOp::Multiply => self.ins().fmul(a, b),
+            RealOp::Divide => self.ins().fdiv(a, b),
+        }
+    }
+
+    fn real_function(&mut self, function: RealFunction, x: ir::Value) -> ir::Value {
+        match function {
+            RealFunction::Negate => self.ins().fneg(x),
+            RealFunction::Magnitude => self.ins().fabs(x),
+            RealFunction::SquareRoot => self.ins().sqrt(x),
+        }
+    }
+
+    fn compare_reals(&mut self, how: Comparison, a: ir::Value, b: ir::Value) -> Test {
+        let code = match how {
+            Comparison::Less => FloatCC::LessThan,
+            Comparison::Greater => FloatCC::GreaterThan,
+            Comparison::AtLeast => FloatCC::GreaterThanOrEqual,
+            Comparison::AtMost => FloatCC::LessThanOrEqual,
+            Comparison::Equal => FloatCC::Equal,
+            Comparison::Unequal => FloatCC::NotEqual,
+        };
+        Test::Flag(self.ins().fcmp(code, a, b))
+    }
+
+    fn real_value(&mut self, x: ir::Value) -> Fast<Value> {
+        Ok(Value::real(x))
+    }
+
+    fn widen(&mut self, n: Value) -> ir::Value {
+        if let Some(n) = n.facts.exact() {
+            return self.ins().f64const(n as f64);
+        }
+        let doubled = self.word(n);
+        let n = self.ins().sshr_imm_s(doubled, 1);
+        self.ins().fcvt_from_sint(F64, n)
+    }
+
+    fn truncate(&mut self, x: ir::Value) -> Fast<Value> {
+        self.whole_part(x)
+    }
+
+    fn part(&mut self, pair: Value, part: Part) -> Value {
+        let pair = self.word(pair);
+        Value::unknown(self.load(pair, part_offset(part)))
+    }
+
+    fn set_part(&mut self, pair: Value, part: Part, value: Value) -> Fast {
+        let pair = self.word(pair);
+        let is_watched = self.is_watched(pair);
+        self.require(is_watched.negated())?;
+        self.store_item(value, pair, part_offset(part));
+        Ok(())
+    }
+
+    fn length(&mut self, vector: Value) -> Value {
+        if let Some(known) = vector.known.and_then(|known| known.item.as_vector()) {
+            return small(known.length() as i64);
+        }
+        let vector = self.word(vector);
+        let high_half = self.ins().uload32(MemFlagsData::trusted(), vector, 4 - tag::OBJECT as i32);
+        Value::new(high_half, Facts::between(0, Header::MAX_LENGTH as i64))
+    }
+
+    fn element(&mut self, vector: Value, index: Value) -> Fast<Value> {
+        let (address, offset) = self.element_address(vector, index)?;
+        Ok(Value::unknown(self.load(address, offset)))
+    }
+
+    fn set_element(&mut self, vector: Value, index: Value, value: Value) -> Fast {
+        let (address, offset) = self.element_address(vector, index)?;
+        self.store_item(value, address, offset);
+        Ok(())
+    }
+
+    fn cons(&mut self, head: Value, tail: Value) -> Fast<Value> {
+        let words = [self.word(head), self.word(tail)];
+        Ok(self.construct(&words, tag::PAIR, Kinds::PAIR))
+    }
+
+    fn blank_vector(&mut self, length: Value) -> Fast<Value> {
+        Ok(self.vector_of_nils(length))
+    }
+
+    fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Value> {
+        let elements: Vec<Value> = (0..count).map(|index| self.read(first_slot.after(index))).collect();
+        Ok(self.vector_of(&elements))
+    }
+}
+
+impl Emitter<'_, '_> {
+    fn element_address(&mut self, vector: Value, index: Value) -> Fast<(ir::Value, i32)> {
+        if vector.facts.least_length < index.facts.high || index.facts.low < 1 {
+            self.check_index(vector, index)?;
+        }
+        let vector = self.word(vector);
+        if let Some(index @ ..0x100_0000) = index.facts.exact() {
+            return Ok((vector, ELEMENT_OFFSET + 8 * index as i32));
+        }
+        let doubled = self.word(index);
+        let bytes = self.ins().ishl_imm_s(doubled, 2);
+        Ok((self.ins().iadd(vector, bytes), ELEMENT_OFFSET))
+    }
+
+    fn check_index(&mut self, vector: Value, index: Value) -> Fast {
+        let length = self.length(vector);
+        if index.facts.high < 1 {
+            return Err(Slow);
+        } else if index.facts.low >= 1 {
+            self.require(Test::integers(Comparison::AtMost, index, length))?;
+        } else {
+            let (doubled, limit) = (self.word(index), self.word(length));
+            let from_zero = self.ins().iadd_imm_s(doubled, -2);
+            let is_within = self.ins().icmp(IntCC::UnsignedLessThan, from_zero, limit);
+            self.require(Test::Flag(is_within))?;
+        }
+        let checked = Facts::between(index.facts.low.max(1), index.facts.high.min(length.facts.high));
+        self.state.refine(index, |index| index.facts = checked);
+        self.state.refine(vector, |vector| vector.facts.least_length = vector.facts.least_length.max(checked.low));
+        Ok(())
+    }
+}
+
+fn as_small(value: Value) -> Value {
+    Value { facts: Facts::between(value.facts.low, value.facts.high), ..value }
+}

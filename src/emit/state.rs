@@ -1,0 +1,247 @@
+//! The emitter's picture of the machine at one point: what it knows of each item, and where it is.
+
+use std::collections::BTreeMap;
+
+use balm_runtime::engine::mbalm::{Location, Operand};
+use balm_runtime::engine::native::Assumption;
+use balm_runtime::heap::Registers;
+use balm_runtime::item::{Item, Name};
+use cranelift_codegen::ir::types::{F64, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind};
+use cranelift_frontend::FunctionBuilder;
+use rustc_hash::FxHashMap;
+
+use super::Emitter;
+use crate::optimise::{Facts, Form, Home, Kinds, Known, Note, SlotSet, Summary};
+
+/// An item. One in hand is known, tagged in a register, unboxed in one, or both of the last two.
+#[derive(Clone, Copy)]
+pub struct Value {
+    pub facts: Facts,
+    pub known: Option<Known>,
+    pub tagged: Option<ir::Value>,
+    pub unboxed: Option<ir::Value>,
+}
+
+impl Value {
+    pub fn described(facts: Facts) -> Value {
+        Value { facts, known: None, tagged: None, unboxed: None }
+    }
+
+    pub fn new(word: ir::Value, facts: Facts) -> Value {
+        Value { tagged: Some(word), ..Value::described(facts) }
+    }
+
+    pub fn unknown(word: ir::Value) -> Value {
+        Value::new(word, Facts::of(Kinds::ITEM))
+    }
+
+    pub fn real(x: ir::Value) -> Value {
+        Value { unboxed: Some(x), ..Value::described(Facts::of(Kinds::REAL)) }
+    }
+
+    pub fn known(known: Known) -> Value {
+        Value { known: Some(known), ..Value::described(Facts::of_item(known.item)) }
+    }
+
+    pub fn immediate(item: Item) -> Value {
+        Value::known(Known::immediate(item))
+    }
+
+    pub fn is(self, kinds: Kinds) -> bool {
+        self.facts.kinds.within(kinds)
+    }
+
+    pub fn may_be(self, kinds: Kinds) -> bool {
+        self.facts.kinds.meets(kinds)
+    }
+
+    pub fn is_in_hand(self) -> bool {
+        self.known.is_some() || self.tagged.is_some() || self.unboxed.is_some()
+    }
+}
+
+/// An item that has a home, and the form in which it is there, if it is.
+#[derive(Clone, Copy)]
+pub struct Resident {
+    pub value: Value,
+    pub memory: Option<Form>,
+}
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub residents: BTreeMap<Home, Resident>,
+    pub polled: bool,
+    /// What the register of that name holds, if it is in hand.
+    pub heap_top: Option<ir::Value>,
+}
+
+impl State {
+    pub fn summary(&self) -> Summary {
+        let note = |&Resident { value, memory }: &Resident| {
+            let register = value.unboxed.map(|_| Form::Unboxed).or(value.tagged.map(|_| Form::Tagged));
+            Note { facts: value.facts, known: value.known, register: register.filter(|_| value.known.is_none()), memory }
+        };
+        Summary { notes: self.residents.iter().map(|(&home, resident)| (home, note(resident))).collect(), polled: self.polled }
+    }
+
+    /// Applies what has been learnt of `value` to every copy of it.
+    pub fn refine(&mut self, value: Value, learn: impl Fn(&mut Value)) {
+        let is_copy = |other: &Value| {
+            (value.tagged.is_some() && other.tagged == value.tagged) || (value.unboxed.is_some() && other.unboxed == value.unboxed)
+        };
+        self.residents.values_mut().map(|resident| &mut resident.value).filter(|other| is_copy(other)).for_each(learn);
+    }
+}
+
+/// The native frame. A local gets a word only if it is ever stored, so frames stay small.
+pub struct FrameWords {
+    pub slot: StackSlot,
+    /// Holds the arguments of a routine.
+    pub outgoing: StackSlot,
+    words: FxHashMap<usize, usize>,
+}
+
+impl FrameWords {
+    pub fn new(builder: &mut FunctionBuilder) -> FrameWords {
+        let mut empty_slot = || builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
+        FrameWords { slot: empty_slot(), outgoing: empty_slot(), words: FxHashMap::default() }
+    }
+}
+
+impl Emitter<'_, '_> {
+    pub(super) fn reserve_words(&mut self, slot: StackSlot, count: usize) {
+        let size = &mut self.builder.func.sized_stack_slots[slot].size;
+        *size = (*size).max(8 * count as u32);
+    }
+
+    pub(super) fn word_of(&mut self, local: usize) -> usize {
+        let count = self.frame.words.len();
+        let word = *self.frame.words.entry(local).or_insert(count);
+        self.reserve_words(self.frame.slot, word + 1);
+        word
+    }
+
+    pub(super) fn store_word(&mut self, word: usize, contents: ir::Value) {
+        let slot = self.frame.slot;
+        self.ins().stack_store(I64, contents, slot, 8 * word as i32);
+    }
+
+    pub(super) fn load(&mut self, address: ir::Value, offset: i32) -> ir::Value {
+        self.ins().load(I64, MemFlagsData::trusted(), address, offset)
+    }
+
+    /// A store that the program can observe, after which no earlier exit will do.
+    pub(super) fn store(&mut self, word: ir::Value, address: ir::Value, offset: i32) {
+        self.exits.end_stretch();
+        self.ins().store(MemFlagsData::trusted(), word, address, offset);
+    }
+
+    pub(super) fn constant(&mut self, bits: u64) -> ir::Value {
+        self.ins().iconst(I64, bits as i64)
+    }
+
+    /// The word at `offset` in the system's [`Registers`].
+    pub(super) fn load_register(&mut self, offset: usize) -> ir::Value {
+        let registers = self.ins().get_pinned_reg(I64);
+        self.load(registers, offset as i32)
+    }
+
+    pub(super) fn store_register(&mut self, offset: usize, word: ir::Value) {
+        let registers = self.ins().get_pinned_reg(I64);
+        self.ins().store(MemFlagsData::trusted(), word, registers, offset as i32);
+    }
+
+    /// The item as a word, which boxes it if need be.
+    pub(super) fn word(&mut self, value: Value) -> ir::Value {
+        match (value.known, value.tagged, value.unboxed) {
+            (Some(known), ..) if !known.item.is_pointer() => self.constant(known.item.bits()),
+            (_, Some(word), _) => word,
+            (Some(known), ..) => {
+                let root = self.constant(known.root as u64);
+                self.load(root, 0)
+            }
+            (.., Some(x)) => self.box_real(x, |_, _| {}),
+            _ => unreachable!("the item is in hand"),
+        }
+    }
+
+    /// The item at `home`, brought into hand.
+    pub(super) fn fetch(&mut self, home: Home) -> Value {
+        let mut resident = match (self.state.residents.get(&home), home) {
+            (Some(&resident), _) => resident,
+            (None, Home::Cell(_)) => Resident { value: Value::described(Facts::of(Kinds::CELL)), memory: Some(Form::Tagged) },
+            // Only a path that cannot be taken reads a slot that nothing has written.
+            (None, Home::Local(_)) => return Value::immediate(Item::NIL),
+        };
+        if !resident.value.is_in_hand() {
+            match (home, resident.memory) {
+                (Home::Cell(name), _) => resident.value.tagged = Some(self.load_register(Registers::cell_offset(name))),
+                (Home::Local(local), form) => {
+                    let (slot, offset) = (self.frame.slot, 8 * self.word_of(local) as i32);
+                    match form {
+                        Some(Form::Unboxed) => resident.value.unboxed = Some(self.ins().stack_load(I64, F64, slot, offset)),
+                        _ => resident.value.tagged = Some(self.ins().stack_load(I64, I64, slot, offset)),
+                    }
+                }
+            }
+            self.state.residents.insert(home, resident);
+        }
+        resident.value
+    }
+
+    /// Changes the item at `home`. A cell is written at once, a local only when a call comes.
+    pub(super) fn put(&mut self, home: Home, mut value: Value) {
+        let mut memory = None;
+        if let Home::Cell(name) = home {
+            let word = self.word(value);
+            self.exits.end_stretch();
+            self.store_register(Registers::cell_offset(name), word);
+            (value.tagged, memory) = (Some(word), Some(Form::Tagged));
+        }
+        self.state.residents.insert(home, Resident { value, memory });
+    }
+
+    pub(super) fn read(&mut self, operand: Operand) -> Value {
+        match operand.location() {
+            Location::Constant(index) => Value::known(Known::at(&self.current().code.constants[index])),
+            Location::Slot(slot) => self.fetch(Home::Local(self.current().base + slot)),
+            Location::Cell(name) => self.steady_value(name).unwrap_or_else(|| self.fetch(self.home_of(name))),
+        }
+    }
+
+    fn steady_value(&mut self, name: Name) -> Option<Value> {
+        let known = Known::at(self.survey.steady_cell(name)?);
+        self.assume(Assumption::Constant(name));
+        Some(Value::known(known))
+    }
+
+    pub(super) fn write(&mut self, operand: Operand, value: Value) {
+        match operand.location() {
+            Location::Slot(slot) => self.put(Home::Local(self.current().base + slot), value),
+            Location::Cell(name) => {
+                // An exit from before here would keep the variable's old value in a register.
+                self.exits.end_stretch();
+                if value.unboxed.is_some() {
+                    self.remarks.unboxed.insert(name);
+                }
+                self.put(self.home_of(name), value);
+            }
+            Location::Constant(_) => unreachable!("no instruction writes a constant"),
+        }
+    }
+
+    /// Keeps only the `live` slots of the current activation. Slot 0 is the emitter's own.
+    pub(super) fn forget_dead_slots(&mut self, live: SlotSet) {
+        let (base, slots) = (self.current().base, self.current().code.slots);
+        let own = self.state.residents.extract_if(Home::Local(base + 1)..Home::Local(base + slots), |home, _| {
+            matches!(home, Home::Local(local) if !live.contains(local - base))
+        });
+        own.for_each(drop);
+    }
+
+    /// Forgets every local from `first` on.
+    pub(super) fn forget_locals_from(&mut self, first: usize) {
+        self.state.residents.retain(|home, _| !matches!(home, Home::Local(local) if *local >= first));
+    }
+}

@@ -1,0 +1,63 @@
+//! Which variables a call can see.
+//!
+//! Scope is dynamic, so a callee may use any variable of its callers. But few do, and a variable
+//! that no callee can see need never be put in its cell.
+
+use std::rc::Rc;
+
+use balm_runtime::engine::mbalm::{Code, Location, Opcode};
+use balm_runtime::engine::native::{Assumption, Survey};
+use balm_runtime::item::Name;
+use rustc_hash::FxHashSet;
+
+/// A call that can reach more code blocks than this is taken to see everything.
+const REACH_LIMIT: usize = 200;
+
+/// All that a code block and its callees use free.
+pub struct Effects {
+    pub names: FxHashSet<Name>,
+    /// What must hold for there to be no others.
+    pub assumptions: Vec<Assumption>,
+}
+
+impl Effects {
+    /// `None` if `code` can reach a procedure or a form that is not known now.
+    pub fn of(survey: &mut Survey, code: &Rc<Code>) -> Option<Effects> {
+        let mut effects = Effects { names: FxHashSet::default(), assumptions: Vec::new() };
+        let mut reached = FxHashSet::from_iter([code.id]);
+        let mut unread = vec![code.clone()];
+        while let Some(code) = unread.pop() {
+            effects.names.extend(&code.names.free);
+            for (pc, instruction) in code.instructions.iter().enumerate() {
+                match instruction.opcode() {
+                    Opcode::Interpret | Opcode::Eval => return None,
+                    Opcode::CallBuiltin if !survey.system().builtin(code.builtin_at(pc)?).is_leaf() => return None,
+                    Opcode::Callee => {
+                        let callee = effects.callee(survey, &code, pc)?;
+                        if reached.insert(callee.id) {
+                            unread.push(callee);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            effects.assumptions.push(Assumption::Current(code));
+            if reached.len() > REACH_LIMIT {
+                return None;
+            }
+        }
+        Some(effects)
+    }
+
+    fn callee(&mut self, survey: &mut Survey, code: &Code, pc: usize) -> Option<Rc<Code>> {
+        let procedure = match code.instructions[pc].a.location() {
+            Location::Constant(index) => code.constants[index].get(),
+            Location::Cell(name) => {
+                self.assumptions.push(Assumption::Constant(name));
+                survey.steady_cell(name)?.get()
+            }
+            Location::Slot(_) => return None,
+        };
+        survey.procedure_code(procedure, code.call_of(pc).count() - 1)
+    }
+}

@@ -1,0 +1,17 @@
+//! What the emitter knows beyond the instruction at hand. Nothing here deals in Cranelift.
+//!
+//! The emitter is optimistic. It goes through a procedure assuming the best: that no callee sees
+//! a variable, that a loop keeps the types that it began with. Where that proves false it records
+//! the fact in a [`Plan`] and starts again. A plan only ever gives ground, so this ends.
+
+mod effects;
+mod facts;
+mod flow;
+mod plan;
+mod summary;
+
+pub use effects::Effects;
+pub use facts::{Facts, Kinds, Known};
+pub use flow::{Flow, SlotSet};
+pub use plan::{Candidate, Caution, LoopKey, Path, Plan};
+pub use summary::{Form, Home, Note, Summary};
