@@ -20,7 +20,10 @@ const UNROLLED_LENGTH: i64 = 16;
 impl Emitter<'_, '_> {
     /// The address of `size` fresh bytes. With no `failure` to go to, it may use the slack.
     pub(super) fn allocate(&mut self, size: ir::Value, failure: Option<Block>) -> ir::Value {
-        let start = self.state.heap_top.unwrap_or_else(|| self.load_register(offset_of!(Registers, heap_top)));
+        let start = self
+            .state
+            .heap_top
+            .unwrap_or_else(|| self.load_register(offset_of!(Registers, heap_top)));
         let end = self.ins().iadd(start, size);
         let (overdrawn, onward) = (self.cold_block(), self.builder.create_block());
         let is_over = self.exceeds(end, offset_of!(Registers, heap_limit));
@@ -55,7 +58,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn initialise(&mut self, address: ir::Value, words: &[ir::Value]) {
         for (index, &word) in words.iter().enumerate() {
-            self.ins().store(MemFlagsData::trusted(), word, address, 8 * index as i32);
+            self.ins()
+                .store(MemFlagsData::trusted(), word, address, 8 * index as i32);
         }
     }
 
@@ -85,23 +89,34 @@ impl Emitter<'_, '_> {
         let (fill, done) = (self.builder.create_block(), self.builder.create_block());
         self.ins().jump(fill, &[bytes.into()]);
         let offset = self.continue_with(fill, I64);
-        let (slot, nil) = (self.ins().iadd(address, offset), self.constant(Item::NIL.bits()));
+        let (slot, nil) = (
+            self.ins().iadd(address, offset),
+            self.constant(Item::NIL.bits()),
+        );
         self.initialise(slot, &[nil]);
         let lower = self.ins().iadd_imm_s(offset, -8);
         self.ins().brif(offset, fill, &[lower.into()], done, &[]);
         self.builder.switch_to_block(done);
         let high_half = self.ins().ishl_imm_s(doubled, 32);
-        let header = self.ins().bor_imm_s(high_half, Header::new(Type::VECTOR, 0).bits() as i64);
+        let header = self
+            .ins()
+            .bor_imm_s(high_half, Header::new(Type::VECTOR, 0).bits() as i64);
         self.initialise(address, &[header]);
-        Value::new(self.ins().iadd_imm_s(address, tag::OBJECT as i64), Facts::of(Kinds::VECTOR))
+        Value::new(
+            self.ins().iadd_imm_s(address, tag::OBJECT as i64),
+            Facts::of(Kinds::VECTOR),
+        )
     }
 
     /// Stores `value` in the slot of a pair or a vector that is `offset` from `address`.
     pub(super) fn store_item(&mut self, value: Value, address: ir::Value, offset: i32) {
         let word = match value {
-            Value { known: None, tagged: None, unboxed: Some(x), .. } => {
-                self.box_real(x, |emitter, boxed| emitter.remember(boxed, address, offset))
-            }
+            Value {
+                known: None,
+                tagged: None,
+                unboxed: Some(x),
+                ..
+            } => self.box_real(x, |emitter, boxed| emitter.remember(boxed, address, offset)),
             _ => {
                 let word = self.word(value);
                 if value.may_be(Kinds::POINTER) {
@@ -122,7 +137,10 @@ impl Emitter<'_, '_> {
         self.ins().brif(holder_is_young, done, &[], record, &[]);
         self.builder.switch_to_block(record);
         let top = self.load_register(offset_of!(Registers, remembered_top));
-        let (slot, next) = (self.ins().iadd_imm_s(address, i64::from(offset)), self.ins().iadd_imm_s(top, 8));
+        let (slot, next) = (
+            self.ins().iadd_imm_s(address, i64::from(offset)),
+            self.ins().iadd_imm_s(top, 8),
+        );
         self.initialise(top, &[slot]);
         self.store_register(offset_of!(Registers, remembered_top), next);
         let is_full = self.exceeds(next, offset_of!(Registers, remembered_limit));
@@ -141,7 +159,10 @@ impl Emitter<'_, '_> {
 
     /// Whether code was compiled from `pair`.
     pub(super) fn is_watched(&mut self, pair: ir::Value) -> Test {
-        let (bias, index) = (self.load_register(offset_of!(Registers, watch_bias)), self.ins().ushr_imm_s(pair, 4));
+        let (bias, index) = (
+            self.load_register(offset_of!(Registers, watch_bias)),
+            self.ins().ushr_imm_s(pair, 4),
+        );
         let byte = self.ins().iadd(bias, index);
         Test::Flag(self.ins().uload8(I64, MemFlagsData::trusted(), byte, 0))
     }

@@ -33,12 +33,24 @@ impl Activation {
     /// Those of the open scopes, outermost first.
     pub fn bindings(&self) -> Vec<Binding> {
         let scopes: Vec<&Scope> = self.code.scopes_at(self.pc).collect();
-        self.numbered(scopes.into_iter().rev().flat_map(|scope| &scope.bindings), 0)
+        self.numbered(
+            scopes.into_iter().rev().flat_map(|scope| &scope.bindings),
+            0,
+        )
     }
 
-    fn numbered<'a>(&self, bindings: impl Iterator<Item = &'a (Name, Operand)>, earlier: usize) -> Vec<Binding> {
+    fn numbered<'a>(
+        &self,
+        bindings: impl Iterator<Item = &'a (Name, Operand)>,
+        earlier: usize,
+    ) -> Vec<Binding> {
         let locals = self.base + self.code.slots + earlier..;
-        let binding = |(&(name, first), local)| Binding { name, local, is_exposed: self.exposed.contains(&name), first };
+        let binding = |(&(name, first), local)| Binding {
+            name,
+            local,
+            is_exposed: self.exposed.contains(&name),
+            first,
+        };
         bindings.zip(locals).map(binding).collect()
     }
 }
@@ -46,7 +58,11 @@ impl Activation {
 impl Emitter<'_, '_> {
     /// Where the current value of `name` is.
     pub(super) fn home_of(&self, name: Name) -> Home {
-        let mut innermost_first = self.activations.iter().rev().flat_map(|activation| activation.bindings().into_iter().rev());
+        let mut innermost_first = self
+            .activations
+            .iter()
+            .rev()
+            .flat_map(|activation| activation.bindings().into_iter().rev());
         match innermost_first.find(|binding| binding.name == name) {
             Some(binding) if !binding.is_exposed => Home::Local(binding.local),
             _ => Home::Cell(name),
@@ -79,7 +95,9 @@ impl Emitter<'_, '_> {
 
     pub(super) fn bind_parameters(&mut self, arguments: Vec<Value>) {
         let parameters = self.current().bindings().into_iter().skip(1);
-        parameters.zip(arguments).for_each(|(parameter, argument)| self.bind(parameter, argument));
+        parameters
+            .zip(arguments)
+            .for_each(|(parameter, argument)| self.bind(parameter, argument));
     }
 
     /// Starts from an interpreter's frame, given the addresses of its slots and its variables.
@@ -99,7 +117,10 @@ impl Emitter<'_, '_> {
     pub(super) fn enter_block(&mut self, scope: usize) {
         let activation = self.current();
         let code = activation.code.clone();
-        for binding in activation.numbered(code.scopes[scope].bindings.iter(), code.bindings_at(activation.pc)) {
+        for binding in activation.numbered(
+            code.scopes[scope].bindings.iter(),
+            code.bindings_at(activation.pc),
+        ) {
             self.bind(binding, Value::known(binding.first_value(&code)));
         }
     }
@@ -108,7 +129,9 @@ impl Emitter<'_, '_> {
         let code = self.current().code.clone();
         match code.scopes[scope].kind {
             ScopeKind::Catch => self.move_catch_top(-1),
-            _ => self.unbind_all_but(code.bindings_at(self.current().pc) - code.scopes[scope].bindings.len()),
+            _ => self.unbind_all_but(
+                code.bindings_at(self.current().pc) - code.scopes[scope].bindings.len(),
+            ),
         }
     }
 
@@ -116,8 +139,15 @@ impl Emitter<'_, '_> {
     pub(super) fn expose_to(&mut self, callee: Option<&Rc<Code>>) {
         let mut shadowed: Vec<Name> = Vec::new();
         for depth in (0..self.activations.len()).rev() {
-            for Binding { name, is_exposed, .. } in self.activations[depth].bindings().into_iter().rev() {
-                if !name.is_mark() && !shadowed.contains(&name) && !is_exposed && !self.can_hide(name, callee) {
+            for Binding {
+                name, is_exposed, ..
+            } in self.activations[depth].bindings().into_iter().rev()
+            {
+                if !name.is_mark()
+                    && !shadowed.contains(&name)
+                    && !is_exposed
+                    && !self.can_hide(name, callee)
+                {
                     self.plan.expose(&self.activations[depth].code, name);
                 }
                 shadowed.push(name);
@@ -132,7 +162,10 @@ impl Emitter<'_, '_> {
         }
         let effects = callee.and_then(|callee| self.plan.effects(self.survey, callee));
         let proof = effects.filter(|effects| !effects.names.contains(&name));
-        proof.iter().flat_map(|effects| &effects.assumptions).for_each(|assumption| self.assume(assumption.clone()));
+        proof
+            .iter()
+            .flat_map(|effects| &effects.assumptions)
+            .for_each(|assumption| self.assume(assumption.clone()));
         proof.is_some()
     }
 }

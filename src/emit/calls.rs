@@ -4,7 +4,9 @@
 use std::mem::offset_of;
 use std::rc::Rc;
 
-use balm_runtime::engine::mbalm::{Class, Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Part, Seen};
+use balm_runtime::engine::mbalm::{
+    Class, Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Part, Seen,
+};
 use balm_runtime::engine::native::{Assumption, EVAL_KEY, Pause, Routine, key_offset};
 use balm_runtime::heap::{CALL_CACHE_SIZE, CacheLine, Registers};
 use balm_runtime::item::{BuiltinId, Item, Name};
@@ -27,13 +29,22 @@ impl Emitter<'_, '_> {
     pub(super) fn callee(&mut self, instruction: &Instruction) {
         let code = self.current().code.clone();
         let call = code.call_of(self.current().pc);
-        let procedure = self.guess(instruction.a, call);
+        let procedure = if self.expects(Seen::SLOW) {
+            self.read(instruction.a)
+        } else {
+            self.guess(instruction.a, call)
+        };
         if self.code_called(procedure, call).is_some() || self.leaf_called(procedure).is_some() {
             self.write(instruction.b, procedure);
             self.next = instruction.target();
         } else {
             let has_slow_way = self.expects(Seen::SLOW) || procedure.known.is_some();
-            self.try_cases(instruction, &[Case::Integers], has_slow_way, Self::lambda_callee);
+            self.try_cases(
+                instruction,
+                &[Case::Integers],
+                has_slow_way,
+                Self::lambda_callee,
+            );
         }
     }
 
@@ -51,7 +62,9 @@ impl Emitter<'_, '_> {
     fn guess(&mut self, operand: Operand, call: &Instruction) -> Value {
         let value = self.read(operand);
         let usual = self.survey.usual_callee(&self.current().code, call);
-        if let Some(usual) = usual.filter(|_| value.known.is_none() && self.plan.caution < Caution::Certain) {
+        if let Some(usual) =
+            usual.filter(|_| value.known.is_none() && self.plan.caution < Caution::Certain)
+        {
             let expected = Value::known(Known::at(&usual.constants[0]));
             if self.require(Test::identical(value, expected)).is_ok() {
                 self.assume(Assumption::Current(usual));
@@ -65,29 +78,53 @@ impl Emitter<'_, '_> {
     fn code_called(&mut self, target: Value, call: &Instruction) -> Option<Rc<Code>> {
         let code = match call.opcode() {
             Opcode::Eval => self.survey.form_code(target.known?.item),
-            _ => self.survey.procedure_code(target.known?.item, call.count() - 1),
+            _ => self
+                .survey
+                .procedure_code(target.known?.item, call.count() - 1),
         }?;
         self.assume(Assumption::Current(code.clone()));
         Some(code)
     }
 
     fn leaf_called(&self, target: Value) -> Option<BuiltinId> {
-        target.known?.item.as_builtin().filter(|&id| self.survey.system().builtin(id).is_leaf())
+        target
+            .known?
+            .item
+            .as_builtin()
+            .filter(|&id| self.survey.system().builtin(id).is_leaf())
     }
 
     pub(super) fn call(&mut self, instruction: &Instruction) {
         let is_eval = instruction.opcode() == Opcode::Eval;
-        let target = if is_eval { self.guess(instruction.a, instruction) } else { self.read(instruction.a) };
-        let arguments: Vec<Value> = instruction.sources().skip(1).map(|source| self.read(source)).collect();
+        let target = if is_eval {
+            self.guess(instruction.a, instruction)
+        } else {
+            self.read(instruction.a)
+        };
+        let arguments: Vec<Value> = instruction
+            .sources()
+            .skip(1)
+            .map(|source| self.read(source))
+            .collect();
         let callee = self.code_called(target, instruction);
         if let Some(leaf) = self.leaf_called(target).filter(|_| !is_eval) {
-            let words: Vec<ir::Value> = arguments.into_iter().map(|argument| self.word(argument)).collect();
+            let words: Vec<ir::Value> = arguments
+                .into_iter()
+                .map(|argument| self.word(argument))
+                .collect();
             return self.call_leaf(leaf, &words);
         }
         match &callee {
-            Some(callee) if !is_eval && self.is_self_tail_call(callee, instruction) => self.start_again(arguments),
+            Some(callee) if !is_eval && self.is_self_tail_call(callee, instruction) => {
+                self.start_again(arguments)
+            }
             Some(callee) if self.inline(callee, &arguments).is_some() => {}
-            _ => self.real_call(target, callee.as_ref(), &arguments, if is_eval { EVAL_KEY } else { arguments.len() }),
+            _ => self.real_call(
+                target,
+                callee.as_ref(),
+                &arguments,
+                if is_eval { EVAL_KEY } else { arguments.len() },
+            ),
         }
     }
 
@@ -104,7 +141,10 @@ impl Emitter<'_, '_> {
         if self.plan.has_tail_loop(self.current().path) {
             let allowed = self.survey.system().options().stack_size / TAIL_CALL_BYTES;
             let word = self.word(small(allowed as i64));
-            self.put(Home::Local(self.current().base), Value::new(word, Facts::between(0, Item::SMALL_MAX)));
+            self.put(
+                Home::Local(self.current().base),
+                Value::new(word, Facts::between(0, Item::SMALL_MAX)),
+            );
         }
     }
 
@@ -116,34 +156,66 @@ impl Emitter<'_, '_> {
         }
         let (left, exhausted) = (self.fetch(counter), self.cold_block());
         let state = self.state.clone();
-        self.go_on_if(Test::Integers(Comparison::Unequal, left, small(0)), exhausted);
+        self.go_on_if(
+            Test::Integers(Comparison::Unequal, left, small(0)),
+            exhausted,
+        );
         let left = self.fetch(counter);
-        let left = self.arithmetic(IntegerOp::Subtract, left, small(1)).expect("the count is positive");
-        self.put(counter, Value { facts: Facts::between(0, Item::SMALL_MAX), ..left });
+        let left = self
+            .arithmetic(IntegerOp::Subtract, left, small(1))
+            .expect("the count is positive");
+        self.put(
+            counter,
+            Value {
+                facts: Facts::between(0, Item::SMALL_MAX),
+                ..left
+            },
+        );
         for (parameter, argument) in self.current().bindings().into_iter().skip(1).zip(arguments) {
-            let home = if parameter.is_exposed { Home::Cell(parameter.name) } else { Home::Local(parameter.local) };
+            let home = if parameter.is_exposed {
+                Home::Cell(parameter.name)
+            } else {
+                Home::Local(parameter.local)
+            };
             self.put(home, argument);
         }
         let pc = self.current().pc;
         self.turn(0);
         self.suspend_path(false);
         self.current_mut().pc = pc;
-        self.resume(super::Edge { block: exhausted, state, is_cold: true });
+        self.resume(super::Edge {
+            block: exhausted,
+            state,
+            is_cold: true,
+        });
         self.call_plain_routine(Routine::Overflow, Pause::During);
         self.end_path_unreachably();
     }
 
     fn inline(&mut self, callee: &Rc<Code>, arguments: &[Value]) -> Option<()> {
-        let is_procedure = |argument: &Value| argument.known.is_some_and(|known| Convention::of_list(known.item).is_some());
+        let is_procedure = |argument: &Value| {
+            argument
+                .known
+                .is_some_and(|known| Convention::of_list(known.item).is_some())
+        };
         let is_form = |argument: &Value| argument.known.is_some_and(|known| known.item.is_pair());
-        let evaluates = callee.instructions.iter().any(|instruction| instruction.opcode() == Opcode::Eval);
+        let evaluates = callee
+            .instructions
+            .iter()
+            .any(|instruction| instruction.opcode() == Opcode::Eval);
         let path = self.plan.inline(Candidate {
             caller: self.current().path,
             pc: self.current().pc,
             callee,
             depth: self.activations.len(),
-            recursion: self.activations.iter().filter(|activation| activation.code.id == callee.id).count(),
-            has_known_procedure: arguments.iter().any(|argument| is_procedure(argument) || (evaluates && is_form(argument))),
+            recursion: self
+                .activations
+                .iter()
+                .filter(|activation| activation.code.id == callee.id)
+                .count(),
+            has_known_procedure: arguments
+                .iter()
+                .any(|argument| is_procedure(argument) || (evaluates && is_form(argument))),
             emitted: self.size,
         })?;
         self.remarks.inlined.push(callee.clone());
@@ -175,13 +247,26 @@ impl Emitter<'_, '_> {
 
     /// The runtime makes the call if the callee has no native code or a safepoint is due. So a
     /// path checks the stack at its first call, and a procedure that calls nothing never does.
-    fn real_call(&mut self, target: Value, callee: Option<&Rc<Code>>, arguments: &[Value], key: usize) {
+    fn real_call(
+        &mut self,
+        target: Value,
+        callee: Option<&Rc<Code>>,
+        arguments: &[Value],
+        key: usize,
+    ) {
         self.expose_to(callee);
-        let words: Vec<ir::Value> = arguments.iter().map(|&argument| self.word(argument)).collect();
-        let target = target.known.map_or_else(|| self.boxed(target), Value::known);
+        let words: Vec<ir::Value> = arguments
+            .iter()
+            .map(|&argument| self.word(argument))
+            .collect();
+        let target = target
+            .known
+            .map_or_else(|| self.boxed(target), Value::known);
         let site = self.spill(Pause::During, true);
         let (slow, done) = (self.cold_block(), self.builder.create_block());
-        let own = self.own.filter(|_| callee.is_some_and(|callee| callee.id == self.activations[0].code.id));
+        let own = self
+            .own
+            .filter(|_| callee.is_some_and(|callee| callee.id == self.activations[0].code.id));
         let needs_poll = !std::mem::replace(&mut self.state.polled, true);
         if needs_poll {
             let must_stop = self.poll_fails(false);
@@ -191,8 +276,12 @@ impl Emitter<'_, '_> {
             Some(own) => self.call_at(&site, |emitter| emitter.ins().call(own, &words)),
             None => {
                 let entry = self.native_entry(target, callee, key, slow);
-                let signature = self.builder.import_signature(procedure_signature(words.len()));
-                self.call_at(&site, |emitter| emitter.ins().call_indirect(signature, entry, &words))
+                let signature = self
+                    .builder
+                    .import_signature(procedure_signature(words.len()));
+                self.call_at(&site, |emitter| {
+                    emitter.ins().call_indirect(signature, entry, &words)
+                })
             }
         };
         self.ins().jump(done, &[result.into()]);
@@ -209,14 +298,25 @@ impl Emitter<'_, '_> {
     }
 
     /// The address of the callee's native code. If there is none to be had, goes to `slow`.
-    fn native_entry(&mut self, target: Value, callee: Option<&Rc<Code>>, key: usize, slow: Block) -> ir::Value {
+    fn native_entry(
+        &mut self,
+        target: Value,
+        callee: Option<&Rc<Code>>,
+        key: usize,
+        slow: Block,
+    ) -> ir::Value {
         let code = match callee {
             Some(callee) => self.constant(Rc::as_ptr(callee) as u64),
             None => {
                 const _: () = assert!(size_of::<CacheLine>() == 16);
                 let (word, registers) = (self.word(target), self.ins().get_pinned_reg(I64));
-                let distance = self.ins().band_imm_s(word, 16 * (CALL_CACHE_SIZE as i64 - 1));
-                let (line, cache) = (self.ins().iadd(registers, distance), offset_of!(Registers, call_cache));
+                let distance = self
+                    .ins()
+                    .band_imm_s(word, 16 * (CALL_CACHE_SIZE as i64 - 1));
+                let (line, cache) = (
+                    self.ins().iadd(registers, distance),
+                    offset_of!(Registers, call_cache),
+                );
                 let wanted = self.ins().iadd_imm_s(word, key_offset(key) as i64);
                 let found = self.load(line, (cache + offset_of!(CacheLine, key)) as i32);
                 let misses = self.ins().icmp(IntCC::NotEqual, wanted, found);

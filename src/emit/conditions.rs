@@ -52,7 +52,9 @@ impl Test {
         match (a.known, b.known) {
             (Some(a), Some(b)) => Test::Always(a == b),
             _ if !a.may_be(b.facts.kinds) => Test::Always(false),
-            _ if a.is(Kinds::SMALL) && b.is(Kinds::SMALL) => Test::integers(Comparison::Equal, a, b),
+            _ if a.is(Kinds::SMALL) && b.is(Kinds::SMALL) => {
+                Test::integers(Comparison::Equal, a, b)
+            }
             _ if a.is(Kinds::NIL) => Test::is_nil(b),
             _ if b.is(Kinds::NIL) => Test::is_nil(a),
             _ => Test::Identical(a, b),
@@ -60,7 +62,9 @@ impl Test {
     }
 
     pub fn integers(how: Comparison, a: Value, b: Value) -> Test {
-        a.facts.compare(how, b.facts).map_or(Test::Integers(how, a, b), Test::Always)
+        a.facts
+            .compare(how, b.facts)
+            .map_or(Test::Integers(how, a, b), Test::Always)
     }
 
     pub fn negated(self) -> Test {
@@ -81,19 +85,29 @@ impl Test {
 
     /// Adds to `state` what follows from the test's coming out as `holds`.
     pub fn teach(&self, state: &mut State, holds: bool) {
-        let mut narrow = |value: Value, kinds: Kinds| state.refine(value, |value| value.facts.kinds = value.facts.kinds & kinds);
+        let mut narrow = |value: Value, kinds: Kinds| {
+            state.refine(value, |value| value.facts.kinds = value.facts.kinds & kinds)
+        };
         match *self {
             Test::Is(value, class) if holds => narrow(value, Kinds::of_class(class).0),
             Test::Is(value, class) => narrow(value, !Kinds::of_class(class).1),
-            Test::Small(a, b) if holds => [a, b].into_iter().for_each(|value| narrow(value, Kinds::SMALL)),
+            Test::Small(a, b) if holds => [a, b]
+                .into_iter()
+                .for_each(|value| narrow(value, Kinds::SMALL)),
             Test::Identical(a, b) if holds => {
-                for (value, other) in [(a, b), (b, a)].into_iter().filter(|(_, other)| other.known.is_some()) {
-                    state.refine(value, |value| (value.known, value.facts) = (other.known, other.facts));
+                for (value, other) in [(a, b), (b, a)]
+                    .into_iter()
+                    .filter(|(_, other)| other.known.is_some())
+                {
+                    state.refine(value, |value| {
+                        (value.known, value.facts) = (other.known, other.facts)
+                    });
                 }
             }
             Test::Integers(how, a, b) => {
                 let how = if holds { how } else { how.opposite() };
-                let mut bound = |value: Value, facts: Facts| state.refine(value, |value| value.facts = facts);
+                let mut bound =
+                    |value: Value, facts: Facts| state.refine(value, |value| value.facts = facts);
                 bound(a, a.facts.given(how, b.facts));
                 bound(b, b.facts.given(how.mirrored(), a.facts));
             }
@@ -120,7 +134,10 @@ impl Emitter<'_, '_> {
         let (onward, heap_top) = (self.builder.create_block(), self.state.heap_top);
         self.branch(&test, onward, otherwise);
         self.builder.switch_to_block(onward);
-        debug_assert_eq!(heap_top, self.state.heap_top, "a test's operands are boxed before it is made");
+        debug_assert_eq!(
+            heap_top, self.state.heap_top,
+            "a test's operands are boxed before it is made"
+        );
         test.teach(&mut self.state, true);
     }
 
@@ -175,7 +192,8 @@ impl Emitter<'_, '_> {
                 self.ins().brif(is_compiled, yes, &[], no, &[]);
                 self.builder.switch_to_block(pair);
                 let head = self.load(word, -(tag::PAIR as i32));
-                let kinds = [Name::LAMBDA, Name::FLAMBDA, Name::NLAMBDA].map(|kind| self.is_item(head, kind.item()));
+                let kinds = [Name::LAMBDA, Name::FLAMBDA, Name::NLAMBDA]
+                    .map(|kind| self.is_item(head, kind.item()));
                 let either = self.ins().bor(kinds[0], kinds[1]);
                 self.ins().bor(either, kinds[2])
             }
@@ -191,7 +209,8 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn is_item(&mut self, word: ir::Value, item: Item) -> ir::Value {
-        self.ins().icmp_imm_s(IntCC::Equal, word, item.bits() as i64)
+        self.ins()
+            .icmp_imm_s(IntCC::Equal, word, item.bits() as i64)
     }
 
     pub(super) fn has_tag(&mut self, word: ir::Value, tag: u64) -> ir::Value {
@@ -202,14 +221,18 @@ impl Emitter<'_, '_> {
 
     pub(super) fn has_byte_tag(&mut self, word: ir::Value, tag: u8) -> ir::Value {
         let low_byte = self.ins().ireduce(I8, word);
-        self.ins().icmp_imm_s(IntCC::Equal, low_byte, i64::from(tag as i8))
+        self.ins()
+            .icmp_imm_s(IntCC::Equal, low_byte, i64::from(tag as i8))
     }
 
     /// Whether an object is of the type `kind`. Any other item goes to `no`.
     pub(super) fn is_object_of(&mut self, word: ir::Value, kind: Type, no: Block) -> ir::Value {
         let is_object = self.has_tag(word, tag::OBJECT);
         self.unless(Test::Flag(is_object).negated(), no);
-        let low_half = self.ins().load(I32, MemFlagsData::trusted(), word, -(tag::OBJECT as i32));
-        self.ins().icmp_imm_s(IntCC::Equal, low_half, Header::new(kind, 0).bits() as i64)
+        let low_half = self
+            .ins()
+            .load(I32, MemFlagsData::trusted(), word, -(tag::OBJECT as i32));
+        self.ins()
+            .icmp_imm_s(IntCC::Equal, low_half, Header::new(kind, 0).bits() as i64)
     }
 }

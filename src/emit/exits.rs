@@ -1,6 +1,8 @@
 //! Frame states, and the ways out of native code that use them.
 
-use balm_runtime::engine::native::{Activation, Bound, FrameState, Held, Pause, Routine, SIGNAL_THROW};
+use balm_runtime::engine::native::{
+    Activation, Bound, FrameState, Held, Pause, Routine, SIGNAL_THROW,
+};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
@@ -32,7 +34,10 @@ impl Exits {
 impl Emitter<'_, '_> {
     /// Where to go when a guess about the current instruction proves wrong.
     pub(super) fn guard_exit(&mut self) -> Block {
-        let exit = self.exits.stretch.unwrap_or_else(|| self.exit(Pause::WrongGuess));
+        let exit = self
+            .exits
+            .stretch
+            .unwrap_or_else(|| self.exit(Pause::WrongGuess));
         self.exits.stretch = Some(exit);
         exit
     }
@@ -53,17 +58,28 @@ impl Emitter<'_, '_> {
 
     /// The locals that are only in registers.
     pub(super) fn missing_stores(&mut self) -> Stores {
-        let unsaved = |(&home, resident): (&Home, &Resident)| match (home, resident.memory, resident.value.known) {
-            (Home::Local(local), None, None) => Some((local, resident.value.unboxed.or(resident.value.tagged)?)),
+        let unsaved = |(&home, resident): (&Home, &Resident)| match (
+            home,
+            resident.memory,
+            resident.value.known,
+        ) {
+            (Home::Local(local), None, None) => {
+                Some((local, resident.value.unboxed.or(resident.value.tagged)?))
+            }
             _ => None,
         };
         let locals: Stores = self.state.residents.iter().filter_map(unsaved).collect();
-        locals.into_iter().map(|(local, register)| (self.word_of(local), register)).collect()
+        locals
+            .into_iter()
+            .map(|(local, register)| (self.word_of(local), register))
+            .collect()
     }
 
     /// Records the frame state that will hold once the missing stores are made.
     pub(super) fn record_state(&mut self, pause: Pause) -> usize {
-        let activations = (0..self.activations.len()).map(|depth| self.describe(depth)).collect();
+        let activations = (0..self.activations.len())
+            .map(|depth| self.describe(depth))
+            .collect();
         self.states.push(FrameState { activations, pause });
         self.states.len() - 1
     }
@@ -71,14 +87,29 @@ impl Emitter<'_, '_> {
     fn describe(&mut self, depth: usize) -> Activation {
         let activation = &self.activations[depth];
         let (code, pc, base) = (activation.code.clone(), activation.pc, activation.base);
-        let bindings = activation.bindings().into_iter().map(|binding| match self.held(binding.local) {
-            _ if binding.name.is_mark() => Bound::Hidden(binding.name, held_constant(binding.first_value(&code))),
-            held if binding.is_exposed => Bound::Shadowing(binding.name, held.expect("it has been bound")),
-            held => Bound::Hidden(binding.name, held.expect("it has been bound")),
-        });
+        let bindings =
+            activation
+                .bindings()
+                .into_iter()
+                .map(|binding| match self.held(binding.local) {
+                    _ if binding.name.is_mark() => {
+                        Bound::Hidden(binding.name, held_constant(binding.first_value(&code)))
+                    }
+                    held if binding.is_exposed => {
+                        Bound::Shadowing(binding.name, held.expect("it has been bound"))
+                    }
+                    held => Bound::Hidden(binding.name, held.expect("it has been bound")),
+                });
         let bindings = bindings.collect();
-        let slots = (1..code.slots).filter_map(|slot| Some((slot, self.held(base + slot)?))).collect();
-        Activation { code, pc, slots, bindings }
+        let slots = (1..code.slots)
+            .filter_map(|slot| Some((slot, self.held(base + slot)?)))
+            .collect();
+        Activation {
+            code,
+            pc,
+            slots,
+            bindings,
+        }
     }
 
     fn held(&mut self, local: usize) -> Option<Held> {
@@ -111,22 +142,37 @@ impl Emitter<'_, '_> {
     pub(super) fn fill_exits(&mut self) {
         for (block, state, stores) in std::mem::take(&mut self.exits.unfilled) {
             self.builder.switch_to_block(block);
-            stores.into_iter().for_each(|(word, register)| self.store_word(word, register));
-            let (leave, state, no_signal) = (self.leave_block(), self.constant(state as u64), self.constant(0));
+            stores
+                .into_iter()
+                .for_each(|(word, register)| self.store_word(word, register));
+            let (leave, state, no_signal) = (
+                self.leave_block(),
+                self.constant(state as u64),
+                self.constant(0),
+            );
             self.ins().jump(leave, &[state.into(), no_signal.into()]);
         }
         if let Some(block) = self.exits.on_signal {
             self.builder.switch_to_block(block);
-            let (state, signal) = (self.builder.block_params(block)[0], self.builder.block_params(block)[1]);
+            let (state, signal) = (
+                self.builder.block_params(block)[0],
+                self.builder.block_params(block)[1],
+            );
             let (pass, leave) = (self.cold_block(), self.leave_block());
-            let is_throw = self.ins().icmp_imm_s(IntCC::Equal, signal, SIGNAL_THROW.bits() as i64);
-            self.ins().brif(is_throw, pass, &[], leave, &[state.into(), signal.into()]);
+            let is_throw = self
+                .ins()
+                .icmp_imm_s(IntCC::Equal, signal, SIGNAL_THROW.bits() as i64);
+            self.ins()
+                .brif(is_throw, pass, &[], leave, &[state.into(), signal.into()]);
             self.builder.switch_to_block(pass);
             self.ins().return_(&[signal]);
         }
         if let Some(block) = self.exits.leave {
             self.builder.switch_to_block(block);
-            let (state, signal) = (self.builder.block_params(block)[0], self.builder.block_params(block)[1]);
+            let (state, signal) = (
+                self.builder.block_params(block)[0],
+                self.builder.block_params(block)[1],
+            );
             let call = self.call_gate(Routine::Leave, state, signal);
             let result = self.builder.inst_results(call)[0];
             self.ins().return_(&[result]);
@@ -137,10 +183,18 @@ impl Emitter<'_, '_> {
 impl Resident {
     /// The form in which it is at home, or will be once it is stored.
     pub fn stored_form(self) -> Form {
-        self.memory.unwrap_or(if self.value.unboxed.is_some() { Form::Unboxed } else { Form::Tagged })
+        self.memory.unwrap_or(if self.value.unboxed.is_some() {
+            Form::Unboxed
+        } else {
+            Form::Tagged
+        })
     }
 }
 
 fn held_constant(known: Known) -> Held {
-    if known.item.is_pointer() { Held::Root(known.root) } else { Held::Fixed(known.item) }
+    if known.item.is_pointer() {
+        Held::Root(known.root)
+    } else {
+        Held::Fixed(known.item)
+    }
 }

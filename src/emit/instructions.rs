@@ -49,13 +49,26 @@ impl Emitter<'_, '_> {
             Opcode::Go | Opcode::ReturnOut | Opcode::Deferred => self.hand_over(),
             Opcode::Callee => self.callee(instruction),
             Opcode::Call | Opcode::Eval => self.call(instruction),
-            Opcode::CallBuiltin | Opcode::CallOnForms | Opcode::Interpret => self.perform_slowly(instruction),
-            Opcode::Vet if instruction.a.as_cell().is_some_and(|name| !self.survey.names_builtin(name)) => {}
+            Opcode::CallBuiltin | Opcode::CallOnForms | Opcode::Interpret => {
+                self.perform_slowly(instruction)
+            }
+            Opcode::Vet
+                if instruction
+                    .a
+                    .as_cell()
+                    .is_some_and(|name| !self.survey.names_builtin(name)) => {}
             // Their slow cases end in an error, or in the end of this code.
-            Opcode::Move | Opcode::Load | Opcode::Vet => self.try_cases(instruction, &[Case::Integers], false, Self::describe_step),
+            Opcode::Move | Opcode::Load | Opcode::Vet => {
+                self.try_cases(instruction, &[Case::Integers], false, Self::describe_step)
+            }
             _ => {
                 let cases = self.cases(instruction);
-                self.try_cases(instruction, &cases, self.expects(Seen::SLOW), Self::describe_step);
+                self.try_cases(
+                    instruction,
+                    &cases,
+                    self.expects(Seen::SLOW),
+                    Self::describe_step,
+                );
             }
         }
     }
@@ -71,9 +84,13 @@ impl Emitter<'_, '_> {
 
     /// The cases worth trying, by what is known of the operands and what has been seen of them.
     fn cases(&mut self, instruction: &Instruction) -> Vec<Case> {
-        let operands: Vec<Value> = instruction.sources().map(|source| self.read(source)).collect();
+        let operands: Vec<Value> = instruction
+            .sources()
+            .map(|source| self.read(source))
+            .collect();
         let is_equality = matches!(instruction.opcode(), Opcode::IfEqual | Opcode::IfUnequal);
-        let has_real = instruction.opcode().takes_reals() && operands.iter().any(|operand| operand.is(Kinds::REAL));
+        let has_real = instruction.opcode().takes_reals()
+            && operands.iter().any(|operand| operand.is(Kinds::REAL));
         let mut cases = Vec::new();
         if is_equality && self.expects(Seen::WORDS) {
             cases.push(Case::Words);
@@ -103,7 +120,11 @@ impl Emitter<'_, '_> {
         let after = self.next;
         for (index, &case) in cases.iter().enumerate() {
             let has_successor = has_slow_way || index + 1 < cases.len();
-            self.attempt = Attempt { case, has_successor, successor: None };
+            self.attempt = Attempt {
+                case,
+                has_successor,
+                successor: None,
+            };
             let before = has_successor.then(|| self.state.clone());
             if step(self, instruction).is_err() {
                 let failure = self.failure();
@@ -114,11 +135,17 @@ impl Emitter<'_, '_> {
                 return;
             };
             self.suspend_path(false);
-            self.resume(Edge { block, state, is_cold: false });
+            self.resume(Edge {
+                block,
+                state,
+                is_cold: false,
+            });
             self.next = after;
         }
         // Something that the fast way has handled is likely to be the rule.
-        let is_cold = instruction.seen().any_of(Seen::INTEGERS.and(Seen::ANY_REAL).and(Seen::WORDS));
+        let is_cold = instruction
+            .seen()
+            .any_of(Seen::INTEGERS.and(Seen::ANY_REAL).and(Seen::WORDS));
         self.attempt = Attempt::default();
         self.perform_slowly(instruction);
         self.suspend_path(is_cold);
@@ -129,7 +156,10 @@ impl Emitter<'_, '_> {
         if !self.attempt.has_successor {
             return self.guard_exit();
         }
-        *self.attempt.successor.get_or_insert_with(|| self.builder.create_block())
+        *self
+            .attempt
+            .successor
+            .get_or_insert_with(|| self.builder.create_block())
     }
 
     /// Does with `result` what the current instruction does with its result.
@@ -143,7 +173,10 @@ impl Emitter<'_, '_> {
         if let Some(destination) = instruction.destination() {
             self.write(destination, result);
         }
-        if matches!(instruction.opcode().shape(), Shape::Test | Shape::Compare | Shape::Fetch) {
+        if matches!(
+            instruction.opcode().shape(),
+            Shape::Test | Shape::Compare | Shape::Fetch
+        ) {
             self.fork(Test::is_nil(result).negated(), false);
         }
     }
@@ -152,7 +185,11 @@ impl Emitter<'_, '_> {
     pub(super) fn fork(&mut self, test: Test, may_prune: bool) {
         let instruction = self.current().instruction();
         let (target, seen) = (instruction.to.number(), instruction.seen());
-        let jumps = if instruction.sense() { test } else { test.negated() };
+        let jumps = if instruction.sense() {
+            test
+        } else {
+            test.negated()
+        };
         let one_way = seen.any_of(Seen::JUMPED) != seen.any_of(Seen::FELL);
         let taken = match jumps {
             Test::Always(taken) => taken,
@@ -165,7 +202,14 @@ impl Emitter<'_, '_> {
                 let (block, mut state) = (self.builder.create_block(), self.state.clone());
                 self.go_on_if(jumps.clone().negated(), block);
                 jumps.teach(&mut state, true);
-                self.set_aside(target, Edge { block, state, is_cold: false });
+                self.set_aside(
+                    target,
+                    Edge {
+                        block,
+                        state,
+                        is_cold: false,
+                    },
+                );
                 false
             }
         };

@@ -18,8 +18,12 @@ pub fn small(n: i64) -> Value {
 impl Emitter<'_, '_> {
     pub(super) fn arithmetic(&mut self, op: IntegerOp, a: Value, mut b: Value) -> Fast<Value> {
         match op {
-            IntegerOp::Add | IntegerOp::Multiply if a.known.is_some() && b.known.is_none() => return self.arithmetic(op, b, a),
-            IntegerOp::Divide | IntegerOp::Remainder => b = self.bounded(b, Comparison::Unequal, 0)?,
+            IntegerOp::Add | IntegerOp::Multiply if a.known.is_some() && b.known.is_none() => {
+                return self.arithmetic(op, b, a);
+            }
+            IntegerOp::Divide | IntegerOp::Remainder => {
+                b = self.bounded(b, Comparison::Unequal, 0)?
+            }
             IntegerOp::Shift => {
                 b = self.bounded(b, Comparison::AtLeast, -63)?;
                 b = self.bounded(b, Comparison::AtMost, 63)?;
@@ -35,19 +39,33 @@ impl Emitter<'_, '_> {
         let may_overflow = low < least || high > most;
         match facts.exact() {
             Some(n) if !may_overflow => Ok(small(n)),
-            _ => Ok(Value::new(self.integer_code(op, a, b, may_overflow)?, facts)),
+            _ => Ok(Value::new(
+                self.integer_code(op, a, b, may_overflow)?,
+                facts,
+            )),
         }
     }
 
     /// Requires that `n` compare so with `bound`.
     fn bounded(&mut self, n: Value, how: Comparison, bound: i64) -> Fast<Value> {
         self.require(Test::integers(how, n, small(bound)))?;
-        Ok(Value { facts: n.facts.given(how, small(bound).facts), ..n })
+        Ok(Value {
+            facts: n.facts.given(how, small(bound).facts),
+            ..n
+        })
     }
 
-    fn integer_code(&mut self, op: IntegerOp, a: Value, b: Value, mut may_overflow: bool) -> Fast<ir::Value> {
+    fn integer_code(
+        &mut self,
+        op: IntegerOp,
+        a: Value,
+        b: Value,
+        mut may_overflow: bool,
+    ) -> Fast<ir::Value> {
         // Against a constant, one fused compare and branch is cheaper than testing the flag.
-        if let (IntegerOp::Add | IntegerOp::Subtract, Some(step), true) = (op, b.facts.exact(), may_overflow) {
+        if let (IntegerOp::Add | IntegerOp::Subtract, Some(step), true) =
+            (op, b.facts.exact(), may_overflow)
+        {
             match if op == IntegerOp::Add { step } else { -step } {
                 up @ 0.. => self.bounded(a, Comparison::AtMost, Item::SMALL_MAX - up)?,
                 down => self.bounded(a, Comparison::AtLeast, Item::SMALL_MIN - down)?,
@@ -70,7 +88,11 @@ impl Emitter<'_, '_> {
             }
             IntegerOp::Divide => {
                 // The divisor is even, so it is never the -1 that would trap.
-                let quotient = if is_natural { self.ins().udiv(x, y) } else { self.ins().sdiv(x, y) };
+                let quotient = if is_natural {
+                    self.ins().udiv(x, y)
+                } else {
+                    self.ins().sdiv(x, y)
+                };
                 if !may_overflow {
                     return Ok(self.ins().iadd(quotient, quotient));
                 }
@@ -94,7 +116,11 @@ impl Emitter<'_, '_> {
         let (doubled, zero) = (self.word(count), self.constant(0));
         let bits = self.ins().sshr_imm_s(doubled, 1);
         if count.facts.high > 0 {
-            let left = if count.facts.low < 0 { self.ins().smax(bits, zero) } else { bits };
+            let left = if count.facts.low < 0 {
+                self.ins().smax(bits, zero)
+            } else {
+                bits
+            };
             let shifted = self.ins().ishl(x, left);
             if may_overflow {
                 let back = self.ins().sshr(shifted, left);
@@ -105,7 +131,11 @@ impl Emitter<'_, '_> {
         }
         if count.facts.low < 0 {
             let negated = self.ins().ineg(bits);
-            let right = if count.facts.high > 0 { self.ins().smax(negated, zero) } else { negated };
+            let right = if count.facts.high > 0 {
+                self.ins().smax(negated, zero)
+            } else {
+                negated
+            };
             let shifted = self.ins().sshr(x, right);
             x = self.ins().band_imm_s(shifted, -2);
         }

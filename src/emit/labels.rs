@@ -46,10 +46,21 @@ impl Emitter<'_, '_> {
     /// Sets the current path aside, if it has not ended.
     pub(super) fn suspend_path(&mut self, is_cold: bool) {
         if let Some(pc) = self.next.take() {
-            let block = if is_cold { self.cold_block() } else { self.builder.create_block() };
+            let block = if is_cold {
+                self.cold_block()
+            } else {
+                self.builder.create_block()
+            };
             self.ins().jump(block, &[]);
             let state = std::mem::take(&mut self.state);
-            self.set_aside(pc, Edge { block, state, is_cold });
+            self.set_aside(
+                pc,
+                Edge {
+                    block,
+                    state,
+                    is_cold,
+                },
+            );
         }
     }
 
@@ -60,7 +71,8 @@ impl Emitter<'_, '_> {
     }
 
     fn is_loop_head(&self, pc: usize) -> bool {
-        self.current().flow.is_loop_head[pc] || (pc == 0 && self.plan.has_tail_loop(self.current().path))
+        self.current().flow.is_loop_head[pc]
+            || (pc == 0 && self.plan.has_tail_loop(self.current().path))
     }
 
     /// Makes the path at the lowest instruction current, and gives that instruction.
@@ -78,7 +90,10 @@ impl Emitter<'_, '_> {
                 if self.reach_loop(pc, edges) {
                     return Some(pc);
                 }
-            } else if let Some(position) = edges.iter().position(|edge| self.passes_straight_through(pc, &edge.state)) {
+            } else if let Some(position) = edges
+                .iter()
+                .position(|edge| self.passes_straight_through(pc, &edge.state))
+            {
                 let edge = edges.swap_remove(position);
                 if !edges.is_empty() {
                     self.current_mut().waiting.insert(pc, edges);
@@ -102,7 +117,9 @@ impl Emitter<'_, '_> {
             (Opcode::IfNil, Location::Slot(slot)) => state
                 .residents
                 .get(&Home::Local(activation.base + slot))
-                .is_some_and(|tested| tested.value.is(Kinds::NIL) || !tested.value.may_be(Kinds::NIL)),
+                .is_some_and(|tested| {
+                    tested.value.is(Kinds::NIL) || !tested.value.may_be(Kinds::NIL)
+                }),
             _ => false,
         }
     }
@@ -133,22 +150,42 @@ impl Emitter<'_, '_> {
     /// Brings `edges` to a new block, and goes on from there.
     fn start_label(&mut self, summary: &Summary, edges: Vec<Edge>) -> Block {
         let block = self.builder.create_block();
-        let mut state = State { polled: summary.polled, ..State::default() };
+        let mut state = State {
+            polled: summary.polled,
+            ..State::default()
+        };
         for (&home, note) in &summary.notes {
-            let mut value = Value { known: note.known, ..Value::described(note.facts) };
+            let mut value = Value {
+                known: note.known,
+                ..Value::described(note.facts)
+            };
             match note.register {
-                Some(Form::Tagged) => value.tagged = Some(self.builder.append_block_param(block, I64)),
-                Some(Form::Unboxed) => value.unboxed = Some(self.builder.append_block_param(block, F64)),
+                Some(Form::Tagged) => {
+                    value.tagged = Some(self.builder.append_block_param(block, I64))
+                }
+                Some(Form::Unboxed) => {
+                    value.unboxed = Some(self.builder.append_block_param(block, F64))
+                }
                 None => {}
             }
-            state.residents.insert(home, Resident { value, memory: note.memory });
+            state.residents.insert(
+                home,
+                Resident {
+                    value,
+                    memory: note.memory,
+                },
+            );
         }
         for edge in edges {
             self.resume(edge);
             let arguments = self.conform(summary);
             self.ins().jump(block, &arguments);
         }
-        self.resume(Edge { block, state, is_cold: false });
+        self.resume(Edge {
+            block,
+            state,
+            is_cold: false,
+        });
         block
     }
 
@@ -166,7 +203,13 @@ impl Emitter<'_, '_> {
                 let value = self.fetch(home);
                 let (contents, word) = (self.in_form(value, form), self.word_of(local));
                 self.store_word(word, contents);
-                self.state.residents.insert(home, Resident { value, memory: note.memory });
+                self.state.residents.insert(
+                    home,
+                    Resident {
+                        value,
+                        memory: note.memory,
+                    },
+                );
             }
         }
         arguments
@@ -174,7 +217,10 @@ impl Emitter<'_, '_> {
 
     /// Deals with the paths that have come to the head of a loop. Gives whether one goes on.
     fn reach_loop(&mut self, head: usize, mut edges: Vec<Edge>) -> bool {
-        let (path, met_before) = (self.current().path, self.current().loops.get(&head).cloned());
+        let (path, met_before) = (
+            self.current().path,
+            self.current().loops.get(&head).cloned(),
+        );
         if let Some(Some(existing)) = met_before {
             for edge in edges {
                 self.resume(edge);
@@ -192,11 +238,20 @@ impl Emitter<'_, '_> {
             return true;
         }
         let copies = self.loop_copies.entry((path, head)).or_default();
-        let key = LoopKey { path, head, copy: std::mem::replace(copies, *copies + 1) };
+        let key = LoopKey {
+            path,
+            head,
+            copy: std::mem::replace(copies, *copies + 1),
+        };
         let mut summary = self.summarise(head, &mut edges);
         self.plan.generalise(key, &mut summary);
         let block = self.start_label(&summary, edges);
-        let loop_head = LoopHead { key, block, summary, size_at_start: self.size };
+        let loop_head = LoopHead {
+            key,
+            block,
+            summary,
+            size_at_start: self.size,
+        };
         self.current_mut().loops.insert(head, Some(loop_head));
         self.last_loop = Some(key);
         true
@@ -204,7 +259,10 @@ impl Emitter<'_, '_> {
 
     /// `None` ends the path: the head has promised too much, and the plan now knows better.
     fn conform_to_loop(&mut self, head: &LoopHead, size: Option<usize>) -> Option<Vec<BlockArg>> {
-        if self.plan.close_loop(head.key, &head.summary, &self.state.summary(), size) {
+        if self
+            .plan
+            .close_loop(head.key, &head.summary, &self.state.summary(), size)
+        {
             return Some(self.conform(&head.summary));
         }
         self.end_path_unreachably();
@@ -220,12 +278,14 @@ impl Emitter<'_, '_> {
             self.next = Some(head);
             return;
         };
-        let size = (self.last_loop == Some(existing.key)).then_some(self.size - existing.size_at_start);
+        let size =
+            (self.last_loop == Some(existing.key)).then_some(self.size - existing.size_at_start);
         let Some(arguments) = self.conform_to_loop(&existing, size) else {
             return;
         };
         let (must_stop, attend) = (self.poll_fails(true), self.cold_block());
-        self.ins().brif(must_stop, attend, &[], existing.block, &arguments);
+        self.ins()
+            .brif(must_stop, attend, &[], existing.block, &arguments);
         self.builder.switch_to_block(attend);
         self.call_plain_routine(Routine::Attend, Pause::Before);
         let arguments = self.conform(&existing.summary);

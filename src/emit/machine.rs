@@ -1,6 +1,8 @@
 //! The [`Machine`] that emits each step instead of doing it.
 
-use balm_runtime::engine::mbalm::{Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp, Slow};
+use balm_runtime::engine::mbalm::{
+    Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp, Slow,
+};
 use balm_runtime::item::{Header, Item, tag};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::F64;
@@ -73,16 +75,28 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn equal_by_words(&mut self, a: Value, b: Value) -> Fast<bool> {
-        let no_other_number = |a: Value, b: Value| a.is(Kinds::SMALL) && b.is(Kinds::SMALL | Kinds::PAIR | Kinds::SYMBOLIC);
-        if a.is(Kinds::SYMBOLIC) || b.is(Kinds::SYMBOLIC) || no_other_number(a, b) || no_other_number(b, a) {
+        let no_other_number = |a: Value, b: Value| {
+            a.is(Kinds::SMALL) && b.is(Kinds::SMALL | Kinds::PAIR | Kinds::SYMBOLIC)
+        };
+        if a.is(Kinds::SYMBOLIC)
+            || b.is(Kinds::SYMBOLIC)
+            || no_other_number(a, b)
+            || no_other_number(b, a)
+        {
             return Ok(true);
         } else if self.attempt.case != Case::Words {
             return Ok(false);
         }
         // A shift takes only the low six bits of its count.
         let (a, b) = (self.word(a), self.word(b));
-        let (row, column) = (self.ins().ishl_imm_s(a, 3), self.ins().band_imm_s(b, tag::MASK as i64));
-        let (bit, table) = (self.ins().iadd(row, column), self.constant(Item::EQUAL_BY_WORDS));
+        let (row, column) = (
+            self.ins().ishl_imm_s(a, 3),
+            self.ins().band_imm_s(b, tag::MASK as i64),
+        );
+        let (bit, table) = (
+            self.ins().iadd(row, column),
+            self.constant(Item::EQUAL_BY_WORDS),
+        );
         let shifted = self.ins().ushr(table, bit);
         let words_decide = self.ins().band_imm_s(shifted, 1);
         self.require(Test::Flag(words_decide)).map(|()| true)
@@ -97,7 +111,8 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn integer(&mut self, value: Value) -> Fast<Value> {
-        self.require(Test::small(value, value)).map(|()| as_small(value))
+        self.require(Test::small(value, value))
+            .map(|()| as_small(value))
     }
 
     fn integer_constant(&mut self, n: i32) -> Value {
@@ -184,7 +199,9 @@ impl Machine for Emitter<'_, '_> {
             return small(known.length() as i64);
         }
         let vector = self.word(vector);
-        let high_half = self.ins().uload32(MemFlagsData::trusted(), vector, 4 - tag::OBJECT as i32);
+        let high_half = self
+            .ins()
+            .uload32(MemFlagsData::trusted(), vector, 4 - tag::OBJECT as i32);
         Value::new(high_half, Facts::between(0, Header::MAX_LENGTH as i64))
     }
 
@@ -209,7 +226,9 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Value> {
-        let elements: Vec<Value> = (0..count).map(|index| self.read(first_slot.after(index))).collect();
+        let elements: Vec<Value> = (0..count)
+            .map(|index| self.read(first_slot.after(index)))
+            .collect();
         Ok(self.vector_of(&elements))
     }
 }
@@ -240,13 +259,21 @@ impl Emitter<'_, '_> {
             let is_within = self.ins().icmp(IntCC::UnsignedLessThan, from_zero, limit);
             self.require(Test::Flag(is_within))?;
         }
-        let checked = Facts::between(index.facts.low.max(1), index.facts.high.min(length.facts.high));
+        let checked = Facts::between(
+            index.facts.low.max(1),
+            index.facts.high.min(length.facts.high),
+        );
         self.state.refine(index, |index| index.facts = checked);
-        self.state.refine(vector, |vector| vector.facts.least_length = vector.facts.least_length.max(checked.low));
+        self.state.refine(vector, |vector| {
+            vector.facts.least_length = vector.facts.least_length.max(checked.low)
+        });
         Ok(())
     }
 }
 
 fn as_small(value: Value) -> Value {
-    Value { facts: Facts::between(value.facts.low, value.facts.high), ..value }
+    Value {
+        facts: Facts::between(value.facts.low, value.facts.high),
+        ..value
+    }
 }

@@ -62,9 +62,14 @@ pub fn emit(
     let mut plan = Plan::new(survey, code);
     plan.flow(code)?;
     for _ in 0..PASS_LIMIT {
-        let signature = module.declarations().get_function_decl(own).signature.clone();
+        let signature = module
+            .declarations()
+            .get_function_decl(own)
+            .signature
+            .clone();
         context.func = Function::with_name_signature(Default::default(), signature);
-        let own = (entry == Entry::Call).then(|| module.declare_func_in_func(own, &mut context.func));
+        let own =
+            (entry == Entry::Call).then(|| module.declare_func_in_func(own, &mut context.func));
         let gate = module.declare_func_in_func(gate, &mut context.func);
         let mut scratch = FunctionBuilderContext::new();
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
@@ -179,7 +184,9 @@ impl Emitter<'_, '_> {
         let parameters = self.builder.block_params(block).to_vec();
         self.open_activation(code, Path::default());
         match entry {
-            Entry::Call => self.bind_parameters(parameters.into_iter().map(state::Value::unknown).collect()),
+            Entry::Call => {
+                self.bind_parameters(parameters.into_iter().map(state::Value::unknown).collect())
+            }
             Entry::Loop(head) => self.take_over_frame(head, parameters[0], parameters[1]),
         }
         self.run_activation();

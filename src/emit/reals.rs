@@ -17,14 +17,22 @@ impl Emitter<'_, '_> {
     /// Two numbers, not both integers, as reals. It is ready only for the mixtures that were seen.
     pub(super) fn as_reals(&mut self, a: Value, b: Value) -> Fast<(ir::Value, ir::Value)> {
         let is_unseen = !self.expects(Seen::ANY_REAL);
-        let [a_mixes, b_mixes] = [Seen::INTEGER_AND_REAL, Seen::REAL_AND_INTEGER].map(|mixture| is_unseen || self.expects(mixture));
+        let [a_mixes, b_mixes] = [Seen::INTEGER_AND_REAL, Seen::REAL_AND_INTEGER]
+            .map(|mixture| is_unseen || self.expects(mixture));
         let (a_mixes, b_mixes) = (a_mixes || a.is(Kinds::SMALL), b_mixes || b.is(Kinds::SMALL));
         if a_mixes && b_mixes {
             self.require(Test::small(a, b).negated())?;
         }
         let x = self.as_real(a, a_mixes)?;
         let is_same = a.tagged.is_some() && a.tagged == b.tagged;
-        Ok((x, if is_same { x } else { self.as_real(b, b_mixes)? }))
+        Ok((
+            x,
+            if is_same {
+                x
+            } else {
+                self.as_real(b, b_mixes)?
+            },
+        ))
     }
 
     fn as_real(&mut self, value: Value, takes_integer: bool) -> Fast<ir::Value> {
@@ -38,7 +46,9 @@ impl Emitter<'_, '_> {
         let (word, failure) = (self.word(value), self.failure());
         if !takes_integer || !value.may_be(Kinds::SMALL) {
             let x = self.unbox_real(word, Some(failure));
-            self.state.refine(value, |value| (value.facts, value.unboxed) = (Facts::of(Kinds::REAL), Some(x)));
+            self.state.refine(value, |value| {
+                (value.facts, value.unboxed) = (Facts::of(Kinds::REAL), Some(x))
+            });
             return Ok(x);
         }
         let (integer, done) = (self.builder.create_block(), self.builder.create_block());
@@ -60,7 +70,11 @@ impl Emitter<'_, '_> {
 
     /// `Form::Unboxed` is only for an item that is known to be a real.
     pub(super) fn in_form(&mut self, value: Value, form: Form) -> ir::Value {
-        match (form, value.known.and_then(|known| known.item.as_real()), value.unboxed) {
+        match (
+            form,
+            value.known.and_then(|known| known.item.as_real()),
+            value.unboxed,
+        ) {
             (Form::Tagged, ..) => self.word(value),
             (Form::Unboxed, Some(x), _) => self.ins().f64const(x),
             (Form::Unboxed, None, Some(x)) => x,
@@ -79,7 +93,9 @@ impl Emitter<'_, '_> {
         let is_immediate = self.has_tag(word, tag::REAL);
         self.unless(Test::Flag(is_immediate).negated(), boxed);
         let rotated = self.ins().rotr_imm_s(word, i64::from(tag::REAL_ROTATION));
-        let bits = self.ins().iadd_imm_s(rotated, tag::REAL_BIAS.wrapping_neg() as i64);
+        let bits = self
+            .ins()
+            .iadd_imm_s(rotated, tag::REAL_BIAS.wrapping_neg() as i64);
         let x = self.ins().bitcast(F64, MemFlagsData::new(), bits);
         self.ins().jump(done, &[x.into()]);
         self.builder.switch_to_block(boxed);
@@ -87,21 +103,31 @@ impl Emitter<'_, '_> {
             let is_real = self.is_object_of(word, Type::REAL, failure);
             self.unless(Test::Flag(is_real).negated(), failure);
         }
-        let x = self.ins().load(F64, MemFlagsData::trusted(), word, BOXED_OFFSET);
+        let x = self
+            .ins()
+            .load(F64, MemFlagsData::trusted(), word, BOXED_OFFSET);
         self.ins().jump(done, &[x.into()]);
         self.continue_with(done, F64)
     }
 
     /// The item for the double `x`. In the rare case that it takes an object, `if_boxed` runs.
-    pub(super) fn box_real(&mut self, x: ir::Value, if_boxed: impl FnOnce(&mut Self, ir::Value)) -> ir::Value {
+    pub(super) fn box_real(
+        &mut self,
+        x: ir::Value,
+        if_boxed: impl FnOnce(&mut Self, ir::Value),
+    ) -> ir::Value {
         let (rare, done) = (self.cold_block(), self.builder.create_block());
         let bits = self.ins().bitcast(I64, MemFlagsData::new(), x);
         let biased = self.ins().iadd_imm_s(bits, tag::REAL_BIAS as i64);
         let word = self.ins().rotl_imm_s(biased, i64::from(tag::REAL_ROTATION));
         let is_immediate = self.has_tag(word, tag::REAL);
-        self.ins().brif(is_immediate, done, &[word.into()], rare, &[]);
+        self.ins()
+            .brif(is_immediate, done, &[word.into()], rare, &[]);
         self.builder.switch_to_block(rare);
-        let (size, header) = (self.constant(16), self.constant(Header::new(Type::REAL, 1).bits()));
+        let (size, header) = (
+            self.constant(16),
+            self.constant(Header::new(Type::REAL, 1).bits()),
+        );
         let address = self.allocate(size, None);
         self.initialise(address, &[header, x]);
         let object = self.ins().iadd_imm_s(address, tag::OBJECT as i64);
@@ -114,13 +140,23 @@ impl Emitter<'_, '_> {
     /// `value`, with a word in hand if it has only a double.
     pub(super) fn boxed(&mut self, value: Value) -> Value {
         match value {
-            Value { known: None, tagged: None, .. } => Value { tagged: Some(self.word(value)), ..value },
+            Value {
+                known: None,
+                tagged: None,
+                ..
+            } => Value {
+                tagged: Some(self.word(value)),
+                ..value
+            },
             _ => value,
         }
     }
 
     pub(super) fn whole_part(&mut self, x: ir::Value) -> Fast<Value> {
-        let (magnitude, limit) = (self.ins().fabs(x), self.ins().f64const(Item::SMALL_MAX as f64));
+        let (magnitude, limit) = (
+            self.ins().fabs(x),
+            self.ins().f64const(Item::SMALL_MAX as f64),
+        );
         let fits = self.ins().fcmp(FloatCC::LessThan, magnitude, limit);
         self.require(Test::Flag(fits))?;
         let n = self.ins().fcvt_to_sint_sat(I64, x);

@@ -28,11 +28,14 @@ impl Emitter<'_, '_> {
         const _: () = assert!(offset_of!(Registers, stack_limit) == 0);
         let registers = self.ins().get_pinned_reg(I64);
         let limit = match in_loop {
-            true => self.ins().atomic_load(I64, MemFlagsData::trusted(), registers),
+            true => self
+                .ins()
+                .atomic_load(I64, MemFlagsData::trusted(), registers),
             false => self.load(registers, 0),
         };
         let stack_pointer = self.ins().get_stack_pointer(I64);
-        self.ins().icmp(IntCC::UnsignedLessThan, stack_pointer, limit)
+        self.ins()
+            .icmp(IntCC::UnsignedLessThan, stack_pointer, limit)
     }
 
     /// Moves every local into the frame, from where it will be fetched after the call. What is
@@ -41,11 +44,15 @@ impl Emitter<'_, '_> {
         if pause == Pause::During {
             self.forget_dead_slots(self.current().flow.live_during[self.current().pc]);
         }
-        self.missing_stores().into_iter().for_each(|(word, register)| self.store_word(word, register));
+        self.missing_stores()
+            .into_iter()
+            .for_each(|(word, register)| self.store_word(word, register));
         let state = self.record_state(pause);
         self.exits.end_stretch();
         self.state.heap_top = None;
-        self.state.residents.retain(|home, _| !changes_cells || matches!(home, Home::Local(_)));
+        self.state
+            .residents
+            .retain(|home, _| !changes_cells || matches!(home, Home::Local(_)));
         let mut roots = Vec::new();
         for (home, resident) in &mut self.state.residents {
             if let (Home::Local(local), None) = (home, resident.value.known) {
@@ -58,24 +65,46 @@ impl Emitter<'_, '_> {
             }
             (resident.value.tagged, resident.value.unboxed) = (None, None);
         }
-        Site { state, roots: roots.into_iter().map(|local| self.word_of(local)).collect() }
+        Site {
+            state,
+            roots: roots.into_iter().map(|local| self.word_of(local)).collect(),
+        }
     }
 
     /// Emits a call with its stack map. Its source location is how its frame state is found again.
-    pub(super) fn call_at(&mut self, site: &Site, emit: impl FnOnce(&mut Self) -> Inst) -> ir::Value {
+    pub(super) fn call_at(
+        &mut self,
+        site: &Site,
+        emit: impl FnOnce(&mut Self) -> Inst,
+    ) -> ir::Value {
         self.builder.set_srcloc(SourceLoc::new(site.state as u32));
         let call = emit(self);
         self.builder.set_srcloc(SourceLoc::default());
         for &word in &site.roots {
-            let entry = UserStackMapEntry { ty: I64, slot: self.frame.slot, offset: 8 * word as u32 };
-            self.builder.func.dfg.append_user_stack_map_entry(call, entry);
+            let entry = UserStackMapEntry {
+                ty: I64,
+                slot: self.frame.slot,
+                offset: 8 * word as u32,
+            };
+            self.builder
+                .func
+                .dfg
+                .append_user_stack_map_entry(call, entry);
         }
         self.builder.inst_results(call)[0]
     }
 
     /// Goes on if `result` is an item, and not a signal.
-    pub(super) fn check_result(&mut self, site: &Site, result: ir::Value, may_throw: bool) -> Value {
-        let (is_signal, onward) = (self.has_byte_tag(result, tag::INTERNAL), self.builder.create_block());
+    pub(super) fn check_result(
+        &mut self,
+        site: &Site,
+        result: ir::Value,
+        may_throw: bool,
+    ) -> Value {
+        let (is_signal, onward) = (
+            self.has_byte_tag(result, tag::INTERNAL),
+            self.builder.create_block(),
+        );
         let arguments = [self.constant(site.state as u64).into(), result.into()];
         if may_throw && self.innermost_catch().is_some() {
             let signalled = self.builder.create_block();
@@ -83,22 +112,42 @@ impl Emitter<'_, '_> {
             self.builder.switch_to_block(signalled);
             self.receive_throw(result, &arguments);
         } else {
-            let must_unbind = self.activations.iter().flat_map(|activation| activation.bindings()).any(|binding| binding.is_exposed);
-            let signalled = if may_throw && !must_unbind { self.on_signal_block() } else { self.leave_block() };
-            self.ins().brif(is_signal, signalled, &arguments, onward, &[]);
+            let must_unbind = self
+                .activations
+                .iter()
+                .flat_map(|activation| activation.bindings())
+                .any(|binding| binding.is_exposed);
+            let signalled = if may_throw && !must_unbind {
+                self.on_signal_block()
+            } else {
+                self.leave_block()
+            };
+            self.ins()
+                .brif(is_signal, signalled, &arguments, onward, &[]);
         }
         self.builder.switch_to_block(onward);
         Value::unknown(result)
     }
 
-    pub(super) fn call_gate(&mut self, routine: Routine, first: ir::Value, second: ir::Value) -> Inst {
+    pub(super) fn call_gate(
+        &mut self,
+        routine: Routine,
+        first: ir::Value,
+        second: ir::Value,
+    ) -> Inst {
         let address = self.load_register(offset_of!(Registers, routines) + 8 * routine as usize);
         let gate = self.gate;
         self.ins().call(gate, &[address, first, second])
     }
 
     /// Calls a routine that takes a word and the address of `items`.
-    pub(super) fn call_routine(&mut self, site: &Site, routine: Routine, word: u64, items: &[ir::Value]) -> ir::Value {
+    pub(super) fn call_routine(
+        &mut self,
+        site: &Site,
+        routine: Routine,
+        word: u64,
+        items: &[ir::Value],
+    ) -> ir::Value {
         let outgoing = self.frame.outgoing;
         self.reserve_words(outgoing, items.len().max(1));
         let (word, address) = (self.constant(word), self.ins().stack_addr(I64, outgoing, 0));
@@ -114,7 +163,10 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn source_words(&mut self, instruction: &Instruction) -> Vec<ir::Value> {
-        let values: Vec<Value> = instruction.sources().map(|source| self.read(source)).collect();
+        let values: Vec<Value> = instruction
+            .sources()
+            .map(|source| self.read(source))
+            .collect();
         values.into_iter().map(|value| self.word(value)).collect()
     }
 
@@ -125,7 +177,10 @@ impl Emitter<'_, '_> {
         let sees_variables = match instruction.opcode() {
             Opcode::Callee | Opcode::Throw => false,
             Opcode::CallOnForms | Opcode::Interpret => true,
-            _ => match code.builtin_at(pc).filter(|&id| self.survey.system().builtin(id).is_leaf()) {
+            _ => match code
+                .builtin_at(pc)
+                .filter(|&id| self.survey.system().builtin(id).is_leaf())
+            {
                 Some(leaf) => return self.call_leaf(leaf, &words),
                 None => true,
             },
@@ -134,7 +189,12 @@ impl Emitter<'_, '_> {
             self.expose_to(None);
         }
         let site = self.spill(Pause::During, sees_variables);
-        let result = self.call_routine(&site, Routine::Perform, Routine::instruction_word(&code, pc), &words);
+        let result = self.call_routine(
+            &site,
+            Routine::Perform,
+            Routine::instruction_word(&code, pc),
+            &words,
+        );
         let result = self.check_result(&site, result, true);
         match instruction.opcode() {
             Opcode::Throw => self.end_path_unreachably(),
@@ -144,7 +204,12 @@ impl Emitter<'_, '_> {
 
     pub(super) fn call_leaf(&mut self, leaf: BuiltinId, arguments: &[ir::Value]) {
         let site = self.spill(Pause::During, false);
-        let result = self.call_routine(&site, Routine::CallLeaf, Routine::leaf_word(leaf, arguments.len()), arguments);
+        let result = self.call_routine(
+            &site,
+            Routine::CallLeaf,
+            Routine::leaf_word(leaf, arguments.len()),
+            arguments,
+        );
         let result = self.check_result(&site, result, false);
         self.complete(result);
     }

@@ -7,7 +7,9 @@ use balm_runtime::engine::native::Assumption;
 use balm_runtime::heap::Registers;
 use balm_runtime::item::{Item, Name};
 use cranelift_codegen::ir::types::{F64, I64};
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::{
+    self, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind,
+};
 use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashMap;
 
@@ -25,11 +27,19 @@ pub struct Value {
 
 impl Value {
     pub fn described(facts: Facts) -> Value {
-        Value { facts, known: None, tagged: None, unboxed: None }
+        Value {
+            facts,
+            known: None,
+            tagged: None,
+            unboxed: None,
+        }
     }
 
     pub fn new(word: ir::Value, facts: Facts) -> Value {
-        Value { tagged: Some(word), ..Value::described(facts) }
+        Value {
+            tagged: Some(word),
+            ..Value::described(facts)
+        }
     }
 
     pub fn unknown(word: ir::Value) -> Value {
@@ -37,11 +47,17 @@ impl Value {
     }
 
     pub fn real(x: ir::Value) -> Value {
-        Value { unboxed: Some(x), ..Value::described(Facts::of(Kinds::REAL)) }
+        Value {
+            unboxed: Some(x),
+            ..Value::described(Facts::of(Kinds::REAL))
+        }
     }
 
     pub fn known(known: Known) -> Value {
-        Value { known: Some(known), ..Value::described(Facts::of_item(known.item)) }
+        Value {
+            known: Some(known),
+            ..Value::described(Facts::of_item(known.item))
+        }
     }
 
     pub fn immediate(item: Item) -> Value {
@@ -78,19 +94,41 @@ pub struct State {
 
 impl State {
     pub fn summary(&self) -> Summary {
-        let note = |&Resident { value, memory }: &Resident| {
-            let register = value.unboxed.map(|_| Form::Unboxed).or(value.tagged.map(|_| Form::Tagged));
-            Note { facts: value.facts, known: value.known, register: register.filter(|_| value.known.is_none()), memory }
+        let note = |home: Home, &Resident { value, memory }: &Resident| {
+            // No path stores a known local, even if one happens to have it in the frame.
+            let memory = memory.filter(|_| value.known.is_none() || matches!(home, Home::Cell(_)));
+            let register = value
+                .unboxed
+                .map(|_| Form::Unboxed)
+                .or(value.tagged.map(|_| Form::Tagged));
+            Note {
+                facts: value.facts,
+                known: value.known,
+                register: register.filter(|_| value.known.is_none()),
+                memory,
+            }
         };
-        Summary { notes: self.residents.iter().map(|(&home, resident)| (home, note(resident))).collect(), polled: self.polled }
+        Summary {
+            notes: self
+                .residents
+                .iter()
+                .map(|(&home, resident)| (home, note(home, resident)))
+                .collect(),
+            polled: self.polled,
+        }
     }
 
     /// Applies what has been learnt of `value` to every copy of it.
     pub fn refine(&mut self, value: Value, learn: impl Fn(&mut Value)) {
         let is_copy = |other: &Value| {
-            (value.tagged.is_some() && other.tagged == value.tagged) || (value.unboxed.is_some() && other.unboxed == value.unboxed)
+            (value.tagged.is_some() && other.tagged == value.tagged)
+                || (value.unboxed.is_some() && other.unboxed == value.unboxed)
         };
-        self.residents.values_mut().map(|resident| &mut resident.value).filter(|other| is_copy(other)).for_each(learn);
+        self.residents
+            .values_mut()
+            .map(|resident| &mut resident.value)
+            .filter(|other| is_copy(other))
+            .for_each(learn);
     }
 }
 
@@ -104,8 +142,14 @@ pub struct FrameWords {
 
 impl FrameWords {
     pub fn new(builder: &mut FunctionBuilder) -> FrameWords {
-        let mut empty_slot = || builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3));
-        FrameWords { slot: empty_slot(), outgoing: empty_slot(), words: FxHashMap::default() }
+        let mut empty_slot = || {
+            builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3))
+        };
+        FrameWords {
+            slot: empty_slot(),
+            outgoing: empty_slot(),
+            words: FxHashMap::default(),
+        }
     }
 }
 
@@ -128,13 +172,15 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn load(&mut self, address: ir::Value, offset: i32) -> ir::Value {
-        self.ins().load(I64, MemFlagsData::trusted(), address, offset)
+        self.ins()
+            .load(I64, MemFlagsData::trusted(), address, offset)
     }
 
     /// A store that the program can observe, after which no earlier exit will do.
     pub(super) fn store(&mut self, word: ir::Value, address: ir::Value, offset: i32) {
         self.exits.end_stretch();
-        self.ins().store(MemFlagsData::trusted(), word, address, offset);
+        self.ins()
+            .store(MemFlagsData::trusted(), word, address, offset);
     }
 
     pub(super) fn constant(&mut self, bits: u64) -> ir::Value {
@@ -149,7 +195,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn store_register(&mut self, offset: usize, word: ir::Value) {
         let registers = self.ins().get_pinned_reg(I64);
-        self.ins().store(MemFlagsData::trusted(), word, registers, offset as i32);
+        self.ins()
+            .store(MemFlagsData::trusted(), word, registers, offset as i32);
     }
 
     /// The item as a word, which boxes it if need be.
@@ -170,18 +217,29 @@ impl Emitter<'_, '_> {
     pub(super) fn fetch(&mut self, home: Home) -> Value {
         let mut resident = match (self.state.residents.get(&home), home) {
             (Some(&resident), _) => resident,
-            (None, Home::Cell(_)) => Resident { value: Value::described(Facts::of(Kinds::CELL)), memory: Some(Form::Tagged) },
+            (None, Home::Cell(_)) => Resident {
+                value: Value::described(Facts::of(Kinds::CELL)),
+                memory: Some(Form::Tagged),
+            },
             // Only a path that cannot be taken reads a slot that nothing has written.
             (None, Home::Local(_)) => return Value::immediate(Item::NIL),
         };
         if !resident.value.is_in_hand() {
             match (home, resident.memory) {
-                (Home::Cell(name), _) => resident.value.tagged = Some(self.load_register(Registers::cell_offset(name))),
+                (Home::Cell(name), _) => {
+                    resident.value.tagged = Some(self.load_register(Registers::cell_offset(name)))
+                }
                 (Home::Local(local), form) => {
                     let (slot, offset) = (self.frame.slot, 8 * self.word_of(local) as i32);
                     match form {
-                        Some(Form::Unboxed) => resident.value.unboxed = Some(self.ins().stack_load(I64, F64, slot, offset)),
-                        _ => resident.value.tagged = Some(self.ins().stack_load(I64, I64, slot, offset)),
+                        Some(Form::Unboxed) => {
+                            resident.value.unboxed =
+                                Some(self.ins().stack_load(I64, F64, slot, offset))
+                        }
+                        _ => {
+                            resident.value.tagged =
+                                Some(self.ins().stack_load(I64, I64, slot, offset))
+                        }
                     }
                 }
             }
@@ -199,14 +257,20 @@ impl Emitter<'_, '_> {
             self.store_register(Registers::cell_offset(name), word);
             (value.tagged, memory) = (Some(word), Some(Form::Tagged));
         }
-        self.state.residents.insert(home, Resident { value, memory });
+        self.state
+            .residents
+            .insert(home, Resident { value, memory });
     }
 
     pub(super) fn read(&mut self, operand: Operand) -> Value {
         match operand.location() {
-            Location::Constant(index) => Value::known(Known::at(&self.current().code.constants[index])),
+            Location::Constant(index) => {
+                Value::known(Known::at(&self.current().code.constants[index]))
+            }
             Location::Slot(slot) => self.fetch(Home::Local(self.current().base + slot)),
-            Location::Cell(name) => self.steady_value(name).unwrap_or_else(|| self.fetch(self.home_of(name))),
+            Location::Cell(name) => self
+                .steady_value(name)
+                .unwrap_or_else(|| self.fetch(self.home_of(name))),
         }
     }
 
@@ -234,14 +298,17 @@ impl Emitter<'_, '_> {
     /// Keeps only the `live` slots of the current activation. Slot 0 is the emitter's own.
     pub(super) fn forget_dead_slots(&mut self, live: SlotSet) {
         let (base, slots) = (self.current().base, self.current().code.slots);
-        let own = self.state.residents.extract_if(Home::Local(base + 1)..Home::Local(base + slots), |home, _| {
-            matches!(home, Home::Local(local) if !live.contains(local - base))
-        });
+        let own = self.state.residents.extract_if(
+            Home::Local(base + 1)..Home::Local(base + slots),
+            |home, _| matches!(home, Home::Local(local) if !live.contains(local - base)),
+        );
         own.for_each(drop);
     }
 
     /// Forgets every local from `first` on.
     pub(super) fn forget_locals_from(&mut self, first: usize) {
-        self.state.residents.retain(|home, _| !matches!(home, Home::Local(local) if *local >= first));
+        self.state
+            .residents
+            .retain(|home, _| !matches!(home, Home::Local(local) if *local >= first));
     }
 }

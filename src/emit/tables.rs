@@ -25,28 +25,54 @@ impl Emitter<'_, '_> {
         self.fill_exits();
         self.builder.seal_all_blocks();
         self.builder.finalize(target);
-        Emitted { states: self.states, assumptions: self.assumptions, frame: self.frame.slot, remarks: self.remarks }
+        Emitted {
+            states: self.states,
+            assumptions: self.assumptions,
+            frame: self.frame.slot,
+            remarks: self.remarks,
+        }
     }
 }
 
 impl Emitted {
     /// The runtime's view of `compiled`, which `memory` holds at `address`.
-    pub fn into_translation(self, compiled: &CompiledCode, address: usize, memory: Box<dyn Any>) -> Translation {
+    pub fn into_translation(
+        self,
+        compiled: &CompiledCode,
+        address: usize,
+        memory: Box<dyn Any>,
+    ) -> Translation {
         let buffer = &compiled.buffer;
         let (maps, locations) = (buffer.user_stack_maps(), buffer.get_srclocs_sorted());
         let call_site = |offset: u32| {
             let around = locations.get(locations.partition_point(|location| location.end < offset));
-            let state = around.filter(|location| location.start < offset && !location.loc.is_default());
+            let state =
+                around.filter(|location| location.start < offset && !location.loc.is_default());
             // A map counts from the stack pointer, which is `span` below the frame pointer.
-            let map = maps.binary_search_by_key(&offset, |map| map.0).ok().map(|index| &maps[index]);
-            let roots = map.iter().flat_map(|(_, span, map)| map.entries().map(|(_, entry)| entry as i32 - *span as i32));
-            CallSite { offset: offset as usize, state: state.map(|location| location.loc.bits() as usize), roots: roots.collect() }
+            let map = maps
+                .binary_search_by_key(&offset, |map| map.0)
+                .ok()
+                .map(|index| &maps[index]);
+            let roots = map.iter().flat_map(|(_, span, map)| {
+                map.entries().map(|(_, entry)| entry as i32 - *span as i32)
+            });
+            CallSite {
+                offset: offset as usize,
+                state: state.map(|location| location.loc.bits() as usize),
+                roots: roots.collect(),
+            }
         };
-        let layout = buffer.frame_layout().expect("a compiled function has a frame");
+        let layout = buffer
+            .frame_layout()
+            .expect("a compiled function has a frame");
         Translation {
             address,
-            calls: buffer.call_sites().map(|call| call_site(call.ret_addr)).collect(),
-            frame_offset: layout.stackslots[self.frame].offset as isize - layout.frame_to_fp_offset as isize,
+            calls: buffer
+                .call_sites()
+                .map(|call| call_site(call.ret_addr))
+                .collect(),
+            frame_offset: layout.stackslots[self.frame].offset as isize
+                - layout.frame_to_fp_offset as isize,
             states: self.states,
             assumptions: self.assumptions,
             memory,
@@ -55,19 +81,40 @@ impl Emitted {
 
     /// Comment lines that say what the optimiser did.
     pub fn remarks(&self, system: &System) -> String {
-        let texts = |names: &BTreeSet<Name>| names.iter().map(|&name| system.store.names.text(name).to_owned()).collect();
+        let texts = |names: &BTreeSet<Name>| {
+            names
+                .iter()
+                .map(|&name| system.store.names.text(name).to_owned())
+                .collect()
+        };
         let constant = |assumption: &Assumption| match assumption {
             Assumption::Constant(name) => Some(*name),
             _ => None,
         };
         let lines: [(&str, BTreeSet<String>); 5] = [
-            ("inlined", self.remarks.inlined.iter().map(|code| system.title(code)).collect()),
-            ("taken as constant", texts(&self.assumptions.iter().filter_map(constant).collect())),
+            (
+                "inlined",
+                self.remarks
+                    .inlined
+                    .iter()
+                    .map(|code| system.title(code))
+                    .collect(),
+            ),
+            (
+                "taken as constant",
+                texts(&self.assumptions.iter().filter_map(constant).collect()),
+            ),
             ("left unbound", texts(&self.remarks.unbound)),
             ("bound in cells", texts(&self.remarks.bound)),
             ("unboxed", texts(&self.remarks.unboxed)),
         ];
-        let line = |(what, names): (&str, BTreeSet<String>)| format!("; {what}: {}\n", Vec::from_iter(names).join(", "));
-        lines.into_iter().filter(|(_, names)| !names.is_empty()).map(line).collect()
+        let line = |(what, names): (&str, BTreeSet<String>)| {
+            format!("; {what}: {}\n", Vec::from_iter(names).join(", "))
+        };
+        lines
+            .into_iter()
+            .filter(|(_, names)| !names.is_empty())
+            .map(line)
+            .collect()
     }
 }

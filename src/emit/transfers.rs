@@ -17,10 +17,17 @@ const CATCH_TOP: usize = offset_of!(Registers, catch_top);
 impl Emitter<'_, '_> {
     /// The depth of each open CATCH's activation, and its exit and result, innermost first.
     fn catches(&self) -> impl Iterator<Item = (usize, usize, Operand)> {
-        self.activations.iter().enumerate().rev().flat_map(|(depth, activation)| {
-            let scopes = activation.code.scopes_at(activation.pc).filter(|scope| matches!(scope.kind, ScopeKind::Catch));
-            scopes.map(move |scope| (depth, scope.exit, scope.result))
-        })
+        self.activations
+            .iter()
+            .enumerate()
+            .rev()
+            .flat_map(|(depth, activation)| {
+                let scopes = activation
+                    .code
+                    .scopes_at(activation.pc)
+                    .filter(|scope| matches!(scope.kind, ScopeKind::Catch));
+                scopes.map(move |scope| (depth, scope.exit, scope.result))
+            })
     }
 
     pub(super) fn innermost_catch(&self) -> Option<(usize, usize, Operand)> {

@@ -40,14 +40,25 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl CodeMemory {
     pub fn new() -> io::Result<CodeMemory> {
-        let memory = MmapRaw::from(MmapOptions::new().len(RESERVATION).no_reserve_swap().map_anon()?);
+        let memory = MmapRaw::from(
+            MmapOptions::new()
+                .len(RESERVATION)
+                .no_reserve_swap()
+                .map_anon()?,
+        );
         let start = memory.as_mut_ptr() as usize;
         let free = BTreeMap::from([(start, start + RESERVATION)]);
-        Ok(CodeMemory(Arc::new(Mutex::new(Pool { _memory: memory, free }))))
+        Ok(CodeMemory(Arc::new(Mutex::new(Pool {
+            _memory: memory,
+            free,
+        }))))
     }
 
     pub fn lease(&self) -> Lease {
-        Lease(Arc::new(Pieces { memory: self.clone(), ranges: Mutex::default() }))
+        Lease(Arc::new(Pieces {
+            memory: self.clone(),
+            ranges: Mutex::default(),
+        }))
     }
 }
 
@@ -62,7 +73,12 @@ impl Pool {
     }
 
     fn give_back(&mut self, Range { mut start, end }: Range<usize>) {
-        if let Some((&before, _)) = self.free.range(..start).next_back().filter(|&(_, &its_end)| its_end == start) {
+        if let Some((&before, _)) = self
+            .free
+            .range(..start)
+            .next_back()
+            .filter(|&(_, &its_end)| its_end == start)
+        {
             start = before;
         }
         let end = self.free.remove(&end).unwrap_or(end);
@@ -74,13 +90,24 @@ fn protect(range: &Range<usize>, access: MprotectFlags) -> io::Result<()> {
     let start = range.start / rustix::param::page_size() * rustix::param::page_size();
     // SAFETY: the pages are the pool's. Other functions on them cannot run until they are made
     // executable again, but the one thread that could run them is compiling.
-    Ok(unsafe { mprotect(start as *mut _, range.end - start, access | MprotectFlags::READ) }?)
+    Ok(unsafe {
+        mprotect(
+            start as *mut _,
+            range.end - start,
+            access | MprotectFlags::READ,
+        )
+    }?)
 }
 
 impl JITMemoryProvider for Lease {
     fn allocate(&mut self, size: usize, align: u64, kind: JITMemoryKind) -> io::Result<*mut u8> {
-        assert!(matches!(kind, JITMemoryKind::Executable) && align as usize <= ALIGNMENT, "the emitter makes only code");
-        let range = lock(&self.0.memory.0).take(size.next_multiple_of(ALIGNMENT)).ok_or(io::ErrorKind::OutOfMemory)?;
+        assert!(
+            matches!(kind, JITMemoryKind::Executable) && align as usize <= ALIGNMENT,
+            "the emitter makes only code"
+        );
+        let range = lock(&self.0.memory.0)
+            .take(size.next_multiple_of(ALIGNMENT))
+            .ok_or(io::ErrorKind::OutOfMemory)?;
         lock(&self.0.ranges).push(range.clone());
         protect(&range, MprotectFlags::WRITE)?;
         Ok(range.start as *mut u8)
@@ -90,7 +117,9 @@ impl JITMemoryProvider for Lease {
     unsafe fn free_memory(&mut self) {}
 
     fn finalize(&mut self, _: BranchProtection) -> ModuleResult<()> {
-        let protected = lock(&self.0.ranges).iter().try_for_each(|range| protect(range, MprotectFlags::EXEC));
+        let protected = lock(&self.0.ranges)
+            .iter()
+            .try_for_each(|range| protect(range, MprotectFlags::EXEC));
         protected.map_err(|err| ModuleError::Allocation { err })
     }
 }
@@ -98,7 +127,9 @@ impl JITMemoryProvider for Lease {
 impl Drop for Pieces {
     fn drop(&mut self) {
         let mut pool = lock(&self.memory.0);
-        lock(&self.ranges).drain(..).for_each(|range| pool.give_back(range));
+        lock(&self.ranges)
+            .drain(..)
+            .for_each(|range| pool.give_back(range));
     }
 }
 
@@ -130,9 +161,19 @@ mod tests {
         let access = |address: usize| {
             let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
             let hex = |text| usize::from_str_radix(text, 16).unwrap();
-            let fields = maps.lines().map(|line| line.split([' ', '-']).collect::<Vec<_>>());
-            let position = fields.into_iter().position(|fields| (hex(fields[0])..hex(fields[1])).contains(&address));
-            maps.lines().nth(position.unwrap()).unwrap().split(' ').nth(1).unwrap().to_owned()
+            let fields = maps
+                .lines()
+                .map(|line| line.split([' ', '-']).collect::<Vec<_>>());
+            let position = fields
+                .into_iter()
+                .position(|fields| (hex(fields[0])..hex(fields[1])).contains(&address));
+            maps.lines()
+                .nth(position.unwrap())
+                .unwrap()
+                .split(' ')
+                .nth(1)
+                .unwrap()
+                .to_owned()
         };
         let memory = CodeMemory::new().unwrap();
         let (_first, address) = allocate(&memory, 100);

@@ -24,8 +24,13 @@ use memory::{CodeMemory, Lease};
 /// file where `perf` looks. On a processor that we have not tested, the interpreters do it all.
 pub fn attach(system: &mut System, perf_map: bool) {
     if HOST.architecture == Architecture::X86_64 {
-        let perf_map = perf_map.then(|| File::create(format!("/tmp/perf-{}.map", std::process::id())).ok()).flatten();
-        system.set_compiler(Box::new(Jit { backend: OnceCell::new(), perf_map }));
+        let perf_map = perf_map
+            .then(|| File::create(format!("/tmp/perf-{}.map", std::process::id())).ok())
+            .flatten();
+        system.set_compiler(Box::new(Jit {
+            backend: OnceCell::new(),
+            perf_map,
+        }));
     }
 }
 
@@ -47,7 +52,11 @@ struct Backend {
 impl Backend {
     fn new() -> Option<Backend> {
         let mut flags = settings::builder();
-        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+        let verify = if cfg!(debug_assertions) {
+            "true"
+        } else {
+            "false"
+        };
         for (name, value) in [
             ("opt_level", "speed"),
             ("preserve_frame_pointers", "true"),
@@ -57,16 +66,30 @@ impl Backend {
         ] {
             flags.set(name, value).expect("Cranelift has this setting");
         }
-        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        let mut backend = Backend { isa, memory: CodeMemory::new().ok()?, context: Context::new(), gate: 0, stubs: Vec::new() };
+        let isa = cranelift_native::builder()
+            .ok()?
+            .finish(settings::Flags::new(flags))
+            .ok()?;
+        let mut backend = Backend {
+            isa,
+            memory: CodeMemory::new().ok()?,
+            context: Context::new(),
+            gate: 0,
+            stubs: Vec::new(),
+        };
         backend.gate = backend.stub(emit::emit_gate)?;
         Some(backend)
     }
 
     /// A module never forgets a function, so each function gets a module of its own.
     fn module(&mut self) -> (JITModule, Lease) {
-        let (mut builder, lease) = (JITBuilder::with_isa(self.isa.clone(), default_libcall_names()), self.memory.lease());
-        builder.symbol(GATE_SYMBOL, self.gate as *const u8).memory_provider(Box::new(lease.clone()));
+        let (mut builder, lease) = (
+            JITBuilder::with_isa(self.isa.clone(), default_libcall_names()),
+            self.memory.lease(),
+        );
+        builder
+            .symbol(GATE_SYMBOL, self.gate as *const u8)
+            .memory_provider(Box::new(lease.clone()));
         self.context.clear();
         (JITModule::new(builder), lease)
     }
@@ -75,15 +98,21 @@ impl Backend {
     fn define(&mut self, mut module: JITModule, id: FuncId) -> Option<usize> {
         let defined = module.define_function(id, &mut self.context);
         debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
-        module.finalize_definitions().expect("code that shares the page can run again");
-        defined.ok().map(|()| module.get_finalized_function(id) as usize)
+        module
+            .finalize_definitions()
+            .expect("code that shares the page can run again");
+        defined
+            .ok()
+            .map(|()| module.get_finalized_function(id) as usize)
     }
 
     fn stub(&mut self, emit: impl FnOnce(&dyn Module, &mut Context)) -> Option<usize> {
         let (mut module, lease) = self.module();
         self.stubs.push(lease);
         emit(&module, &mut self.context);
-        let id = module.declare_anonymous_function(&self.context.func.signature).ok()?;
+        let id = module
+            .declare_anonymous_function(&self.context.func.signature)
+            .ok()?;
         self.define(module, id)
     }
 }
@@ -94,12 +123,28 @@ fn started(backend: &mut OnceCell<Option<Backend>>) -> Option<&mut Backend> {
 }
 
 impl Compiler for Jit {
-    fn compile(&mut self, survey: &mut Survey, code: &Rc<Code>, entry: Entry) -> Option<Translation> {
+    fn compile(
+        &mut self,
+        survey: &mut Survey,
+        code: &Rc<Code>,
+        entry: Entry,
+    ) -> Option<Translation> {
         let backend = started(&mut self.backend)?;
         let (mut module, lease) = backend.module();
-        let own = module.declare_anonymous_function(&emit::procedure_signature(entry.arity(code))).ok()?;
-        let gate = module.declare_function(GATE_SYMBOL, Linkage::Import, &emit::gate_signature()).ok()?;
-        let emitted = emit::emit(&mut module, &mut backend.context, [own, gate], survey, code, entry)?;
+        let own = module
+            .declare_anonymous_function(&emit::procedure_signature(entry.arity(code)))
+            .ok()?;
+        let gate = module
+            .declare_function(GATE_SYMBOL, Linkage::Import, &emit::gate_signature())
+            .ok()?;
+        let emitted = emit::emit(
+            &mut module,
+            &mut backend.context,
+            [own, gate],
+            survey,
+            code,
+            entry,
+        )?;
 
         let system = survey.system();
         let title = || match entry {
@@ -107,19 +152,35 @@ impl Compiler for Jit {
             Entry::Loop(head) => format!("{}, from its loop at {head}", system.title(code)),
         };
         let heading = || format!("; {}\n{}", title(), emitted.remarks(system));
-        system.dump(Stage::Clif, |_| format!("{}{}", heading(), backend.context.func));
-        backend.context.set_disasm(system.options().dump == Some(Stage::Asm));
+        system.dump(Stage::Clif, |_| {
+            format!("{}{}", heading(), backend.context.func)
+        });
+        backend
+            .context
+            .set_disasm(system.options().dump == Some(Stage::Asm));
         let address = backend.define(module, own)?;
         let compiled = backend.context.compiled_code()?;
-        system.dump(Stage::Asm, |_| format!("{}{}", heading(), compiled.vcode.as_deref().unwrap_or_default()));
+        system.dump(Stage::Asm, |_| {
+            format!(
+                "{}{}",
+                heading(),
+                compiled.vcode.as_deref().unwrap_or_default()
+            )
+        });
         if let Some(file) = &mut self.perf_map {
             // A map that cannot be written costs only the names in a profile.
-            let _ = writeln!(file, "{address:x} {:x} {}", compiled.code_buffer().len(), title());
+            let _ = writeln!(
+                file,
+                "{address:x} {:x} {}",
+                compiled.code_buffer().len(),
+                title()
+            );
         }
         Some(emitted.into_translation(compiled, address, Box::new(lease)))
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
-        started(&mut self.backend)?.stub(|module, context| emit::emit_trampoline(module, context, arity))
+        started(&mut self.backend)?
+            .stub(|module, context| emit::emit_trampoline(module, context, arity))
     }
 }

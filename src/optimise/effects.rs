@@ -23,7 +23,10 @@ pub struct Effects {
 impl Effects {
     /// `None` if `code` can reach a procedure or a form that is not known now.
     pub fn of(survey: &mut Survey, code: &Rc<Code>) -> Option<Effects> {
-        let mut effects = Effects { names: FxHashSet::default(), assumptions: Vec::new() };
+        let mut effects = Effects {
+            names: FxHashSet::default(),
+            assumptions: Vec::new(),
+        };
         let mut reached = FxHashSet::from_iter([code.id]);
         let mut unread = vec![code.clone()];
         while let Some(code) = unread.pop() {
@@ -31,7 +34,11 @@ impl Effects {
             for (pc, instruction) in code.instructions.iter().enumerate() {
                 match instruction.opcode() {
                     Opcode::Interpret | Opcode::Eval => return None,
-                    Opcode::CallBuiltin if !survey.system().builtin(code.builtin_at(pc)?).is_leaf() => return None,
+                    Opcode::CallBuiltin
+                        if !survey.system().builtin(code.builtin_at(pc)?).is_leaf() =>
+                    {
+                        return None;
+                    }
                     Opcode::Callee => {
                         let callee = effects.callee(survey, &code, pc)?;
                         if reached.insert(callee.id) {

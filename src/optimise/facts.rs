@@ -56,7 +56,12 @@ impl Kinds {
             Class::Vector => Kinds::VECTOR,
             Class::Object => Kinds::OBJECT,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
-            Class::Procedure => return (Kinds::PAIR | Kinds::OTHER_OBJECT | Kinds::OTHER_IMMEDIATE, Kinds::NONE),
+            Class::Procedure => {
+                return (
+                    Kinds::PAIR | Kinds::OTHER_OBJECT | Kinds::OTHER_IMMEDIATE,
+                    Kinds::NONE,
+                );
+            }
         };
         (exact, exact)
     }
@@ -106,15 +111,26 @@ pub struct Facts {
 
 impl Facts {
     pub const fn of(kinds: Kinds) -> Facts {
-        Facts { kinds, low: Item::SMALL_MIN, high: Item::SMALL_MAX, least_length: 0 }
+        Facts {
+            kinds,
+            low: Item::SMALL_MIN,
+            high: Item::SMALL_MAX,
+            least_length: 0,
+        }
     }
 
     pub const fn between(low: i64, high: i64) -> Facts {
-        Facts { kinds: Kinds::SMALL, low, high, least_length: 0 }
+        Facts {
+            kinds: Kinds::SMALL,
+            low,
+            high,
+            least_length: 0,
+        }
     }
 
     pub fn of_item(item: Item) -> Facts {
-        item.as_small().map_or(Facts::of(Kinds::of(item)), |n| Facts::between(n, n))
+        item.as_small()
+            .map_or(Facts::of(Kinds::of(item)), |n| Facts::between(n, n))
     }
 
     pub fn exact(self) -> Option<i64> {
@@ -123,12 +139,20 @@ impl Facts {
 
     /// What holds of an item that is one or the other.
     pub fn join(self, other: Facts) -> Facts {
-        let (low, high) = match (self.kinds.meets(Kinds::SMALL), other.kinds.meets(Kinds::SMALL)) {
+        let (low, high) = match (
+            self.kinds.meets(Kinds::SMALL),
+            other.kinds.meets(Kinds::SMALL),
+        ) {
             (true, true) => (self.low.min(other.low), self.high.max(other.high)),
             (false, true) => (other.low, other.high),
             (_, false) => (self.low, self.high),
         };
-        Facts { kinds: self.kinds | other.kinds, low, high, least_length: self.least_length.min(other.least_length) }
+        Facts {
+            kinds: self.kinds | other.kinds,
+            low,
+            high,
+            least_length: self.least_length.min(other.least_length),
+        }
     }
 
     /// As `join`, but a bound that moves goes nearly all the way, so that a loop settles quickly.
@@ -175,8 +199,16 @@ impl Facts {
     pub fn bounds_of(op: IntegerOp, a: Facts, b: Facts) -> (i128, i128) {
         let [a_low, a_high, b_low, b_high] = [a.low, a.high, b.low, b.high].map(i128::from);
         let corners = |f: fn(i128, i128) -> i128| {
-            let all = [f(a_low, b_low), f(a_low, b_high), f(a_high, b_low), f(a_high, b_high)];
-            (all.into_iter().fold(i128::MAX, i128::min), all.into_iter().fold(i128::MIN, i128::max))
+            let all = [
+                f(a_low, b_low),
+                f(a_low, b_high),
+                f(a_high, b_low),
+                f(a_high, b_high),
+            ];
+            (
+                all.into_iter().fold(i128::MAX, i128::min),
+                all.into_iter().fold(i128::MIN, i128::max),
+            )
         };
         let any_small = (Item::SMALL_MIN.into(), Item::SMALL_MAX.into());
         match op {
@@ -194,11 +226,14 @@ impl Facts {
             IntegerOp::And if a_low >= 0 && b_low >= 0 => (0, a_high.min(b_high)),
             IntegerOp::And if a_low >= 0 => (0, a_high),
             IntegerOp::And if b_low >= 0 => (0, b_high),
-            IntegerOp::Or | IntegerOp::Xor if a_low >= 0 && b_low >= 0 => {
-                (0, (a_high.max(b_high) as u128 + 1).next_power_of_two() as i128 - 1)
-            }
+            IntegerOp::Or | IntegerOp::Xor if a_low >= 0 && b_low >= 0 => (
+                0,
+                (a_high.max(b_high) as u128 + 1).next_power_of_two() as i128 - 1,
+            ),
             IntegerOp::And | IntegerOp::Or | IntegerOp::Xor => any_small,
-            IntegerOp::Shift if b_low >= -63 && b_high <= 63 => corners(|a, b| if b < 0 { a >> -b } else { a << b }),
+            IntegerOp::Shift if b_low >= -63 && b_high <= 63 => {
+                corners(|a, b| if b < 0 { a >> -b } else { a << b })
+            }
             IntegerOp::Shift => (i128::MIN, i128::MAX),
         }
     }
@@ -214,12 +249,18 @@ pub struct Known {
 
 impl Known {
     pub fn at(root: &Cell<Item>) -> Known {
-        Known { item: root.get(), root }
+        Known {
+            item: root.get(),
+            root,
+        }
     }
 
     pub fn immediate(item: Item) -> Known {
         debug_assert!(!item.is_pointer());
-        Known { item, root: std::ptr::null() }
+        Known {
+            item,
+            root: std::ptr::null(),
+        }
     }
 }
 
@@ -235,7 +276,13 @@ mod tests {
 
     fn ranges() -> Vec<Facts> {
         let ends = [-7, -4, -1, 0, 1, 2, 5];
-        ends.iter().flat_map(|&low| ends.iter().filter(move |&&high| low <= high).map(move |&high| Facts::between(low, high))).collect()
+        ends.iter()
+            .flat_map(|&low| {
+                ends.iter()
+                    .filter(move |&&high| low <= high)
+                    .map(move |&high| Facts::between(low, high))
+            })
+            .collect()
     }
 
     fn each_case(mut check: impl FnMut(Facts, Facts, i64, i64)) {
@@ -266,7 +313,10 @@ mod tests {
             ];
             for (op, result) in results {
                 let (low, high) = Facts::bounds_of(op, a, b);
-                assert!(result.is_none_or(|n| (low..=high).contains(&n.into())), "{op:?} {x} {y} {a:?} {b:?}");
+                assert!(
+                    result.is_none_or(|n| (low..=high).contains(&n.into())),
+                    "{op:?} {x} {y} {a:?} {b:?}"
+                );
             }
         });
     }
@@ -279,7 +329,10 @@ mod tests {
                 let holds = how.holds(x, y);
                 assert_ne!(a.compare(how, b), Some(!holds), "{how:?} {a:?} {b:?}");
                 let learnt = a.given(if holds { how } else { how.opposite() }, b);
-                assert!((learnt.low..=learnt.high).contains(&x), "{how:?} {x} {y} {a:?} {b:?}");
+                assert!(
+                    (learnt.low..=learnt.high).contains(&x),
+                    "{how:?} {x} {y} {a:?} {b:?}"
+                );
             }
         });
     }

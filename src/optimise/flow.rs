@@ -58,14 +58,24 @@ impl Flow {
     fn spread_liveness(&mut self, code: &Code) -> bool {
         let mut changed = false;
         for (pc, instruction) in code.instructions.iter().enumerate().rev() {
-            let successors = instruction.falls_through().then_some(pc + 1).into_iter().chain(instruction.target());
+            let successors = instruction
+                .falls_through()
+                .then_some(pc + 1)
+                .into_iter()
+                .chain(instruction.target());
             let after = successors.fold(0, |live, next| live | self.live_before[next].0);
             // Any instruction may end in a transfer to the exit of a scope around it. A label's
             // statements need no slot that their block's exit does not.
             let scopes = code.scopes_at(pc).filter(|scope| scope.parent.is_some());
-            let on_transfer = scopes.fold(0, |live, scope| live | self.live_before[scope.exit].0 & !SlotSet::bit(scope.result));
+            let on_transfer = scopes.fold(0, |live, scope| {
+                live | self.live_before[scope.exit].0 & !SlotSet::bit(scope.result)
+            });
             let during = after & !instruction.destination().map_or(0, SlotSet::bit) | on_transfer;
-            let before = SlotSet(instruction.sources().fold(during, |live, source| live | SlotSet::bit(source)));
+            let before = SlotSet(
+                instruction
+                    .sources()
+                    .fold(during, |live, source| live | SlotSet::bit(source)),
+            );
             changed |= before != self.live_before[pc];
             (self.live_before[pc], self.live_during[pc]) = (before, SlotSet(during));
         }

@@ -100,11 +100,19 @@ impl Plan {
     /// `None` for a code block that is too large to compile.
     pub fn flow(&mut self, code: &Code) -> Option<Rc<Flow>> {
         let fits = code.slots <= SlotSet::CAPACITY && code.instructions.len() <= LENGTH_LIMIT;
-        fits.then(|| self.flows.entry(code.id).or_insert_with(|| Rc::new(Flow::of(code))).clone())
+        fits.then(|| {
+            self.flows
+                .entry(code.id)
+                .or_insert_with(|| Rc::new(Flow::of(code)))
+                .clone()
+        })
     }
 
     pub fn effects(&mut self, survey: &mut Survey, code: &Rc<Code>) -> Option<Rc<Effects>> {
-        self.effects.entry(code.id).or_insert_with(|| Effects::of(survey, code).map(Rc::new)).clone()
+        self.effects
+            .entry(code.id)
+            .or_insert_with(|| Effects::of(survey, code).map(Rc::new))
+            .clone()
     }
 
     /// Gives whether there was anything left to give up.
@@ -116,7 +124,11 @@ impl Plan {
     }
 
     pub fn exposed_in(&self, code: &Code) -> Vec<Name> {
-        self.exposed.iter().filter(|(id, _)| *id == code.id).map(|&(_, name)| name).collect()
+        self.exposed
+            .iter()
+            .filter(|(id, _)| *id == code.id)
+            .map(|&(_, name)| name)
+            .collect()
     }
 
     pub fn expose(&mut self, code: &Code, name: Name) {
@@ -139,7 +151,9 @@ impl Plan {
         if let Some(&settled) = self.calls.get(&key) {
             return settled;
         }
-        let flow = self.flow(call.callee).filter(|_| !self.is_frugal && call.depth < INLINING_DEPTH);
+        let flow = self
+            .flow(call.callee)
+            .filter(|_| !self.is_frugal && call.depth < INLINING_DEPTH);
         let is_worthwhile = flow.is_some_and(|flow| {
             let limit = match call.recursion {
                 0 if call.has_known_procedure => SPECIALISING_LIMIT,
@@ -149,7 +163,11 @@ impl Plan {
                 2 => TINY / 2,
                 _ => return false,
             };
-            let budget = if flow.size <= TINY && call.recursion == 0 { 2 * INLINING_BUDGET } else { INLINING_BUDGET };
+            let budget = if flow.size <= TINY && call.recursion == 0 {
+                2 * INLINING_BUDGET
+            } else {
+                INLINING_BUDGET
+            };
             flow.size <= limit && call.emitted + flow.size <= budget
         });
         let path = is_worthwhile.then_some(Path(self.calls.len() + 1));
@@ -175,9 +193,16 @@ impl Plan {
 
     /// Whether a turn that ends as `turned` may jump to `head`. If not, the plan is revised.
     /// `size` is that of the loop, if it has no other within it.
-    pub fn close_loop(&mut self, key: LoopKey, head: &Summary, turned: &Summary, size: Option<usize>) -> bool {
+    pub fn close_loop(
+        &mut self,
+        key: LoopKey,
+        head: &Summary,
+        turned: &Summary,
+        size: Option<usize>,
+    ) -> bool {
         let can_peel = !self.is_frugal && size.is_some_and(|size| size <= PEELING_LIMIT);
-        if can_peel && first_turn_teaches(head, turned) && self.peeled.insert((key.path, key.head)) {
+        if can_peel && first_turn_teaches(head, turned) && self.peeled.insert((key.path, key.head))
+        {
             self.turns.remove(&key);
             self.is_revised = true;
             return false;
@@ -188,7 +213,12 @@ impl Plan {
             let earlier = turns.get(home).copied();
             let widen = |note: Note| Some(note.widen(*turned.notes.get(home)?, earlier.is_none()));
             if widen(note) != Some(note) {
-                turns.insert(*home, earlier.map_or(Some(note), |earlier| Some(earlier?.admit(note))).and_then(widen));
+                turns.insert(
+                    *home,
+                    earlier
+                        .map_or(Some(note), |earlier| Some(earlier?.admit(note)))
+                        .and_then(widen),
+                );
                 fits = false;
             }
         }
@@ -200,7 +230,13 @@ impl Plan {
 /// Whether a turn ends knowing the type of something that the way into the loop does not.
 fn first_turn_teaches(head: &Summary, turned: &Summary) -> bool {
     turned.notes.iter().any(|(home, note)| {
-        let useful = [Kinds::SMALL, Kinds::REAL, Kinds::VECTOR].into_iter().find(|&kinds| note.facts.kinds.within(kinds));
-        useful.is_some_and(|kinds| head.notes.get(home).is_none_or(|first| !first.facts.kinds.within(kinds)))
+        let useful = [Kinds::SMALL, Kinds::REAL, Kinds::VECTOR]
+            .into_iter()
+            .find(|&kinds| note.facts.kinds.within(kinds));
+        useful.is_some_and(|kinds| {
+            head.notes
+                .get(home)
+                .is_none_or(|first| !first.facts.kinds.within(kinds))
+        })
     })
 }

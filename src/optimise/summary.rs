@@ -33,26 +33,53 @@ pub struct Note {
 
 impl Note {
     fn is_unboxed(self) -> bool {
-        self.register == Some(Form::Unboxed) || self.memory == Some(Form::Unboxed) || self.known.is_some()
+        self.register == Some(Form::Unboxed)
+            || self.memory == Some(Form::Unboxed)
+            || self.known.is_some()
     }
 
     /// Takes in another path, keeping the item where it costs least on both.
     fn join(self, other: Note) -> Note {
         let memory = self.memory.filter(|_| self.memory == other.memory);
         let both_in_registers = self.register.is_some() && other.register.is_some();
-        let form = if self.is_unboxed() || other.is_unboxed() { Form::Unboxed } else { Form::Tagged };
-        Note { register: (memory.is_none() || both_in_registers).then_some(form), memory, ..self }.admit(other)
+        let form = if self.is_unboxed() || other.is_unboxed() {
+            Form::Unboxed
+        } else {
+            Form::Tagged
+        };
+        Note {
+            register: (memory.is_none() || both_in_registers).then_some(form),
+            memory,
+            ..self
+        }
+        .admit(other)
     }
 
     /// Takes in another path, which must put the item where this one has it.
     pub fn admit(self, other: Note) -> Note {
         let facts = self.facts.join(other.facts);
         if self.known.is_some() && self.known == other.known {
-            return Note { register: None, ..self };
+            return Note {
+                register: None,
+                ..self
+            };
         }
-        let fitting = |form: Form| if facts.kinds.within(Kinds::REAL) { form } else { Form::Tagged };
-        let register = self.register.or(self.memory.is_none().then_some(Form::Unboxed));
-        Note { facts, known: None, register: register.map(fitting), memory: self.memory.map(fitting) }
+        let fitting = |form: Form| {
+            if facts.kinds.within(Kinds::REAL) {
+                form
+            } else {
+                Form::Tagged
+            }
+        };
+        let register = self
+            .register
+            .or(self.memory.is_none().then_some(Form::Unboxed));
+        Note {
+            facts,
+            known: None,
+            register: register.map(fitting),
+            memory: self.memory.map(fitting),
+        }
     }
 
     /// What the head of a loop must say so that a turn can end with `turned`. The first time, an
@@ -62,7 +89,12 @@ impl Note {
         widened.facts = self.facts.widen(turned.facts);
         if widened.known.is_none() && turned.known.is_none() && turned.register.is_none() {
             let place = if is_first_time { turned } else { self };
-            widened = Note { register: place.register, memory: place.memory, ..widened }.admit(turned);
+            widened = Note {
+                register: place.register,
+                memory: place.memory,
+                ..widened
+            }
+            .admit(turned);
         }
         widened
     }
@@ -81,7 +113,15 @@ impl Summary {
         self.polled &= other.polled;
         self.notes.retain(|home, note| {
             let other = other.notes.get(home);
-            other.map(|&other| *note = if is_cold { note.admit(other) } else { note.join(other) }).is_some()
+            other
+                .map(|&other| {
+                    *note = if is_cold {
+                        note.admit(other)
+                    } else {
+                        note.join(other)
+                    }
+                })
+                .is_some()
         });
     }
 }

@@ -154,15 +154,41 @@ impl Opcode {
     /// Whether it usually leaves something in native code: the measure of a code block's size.
     pub fn does_work(self) -> bool {
         use Opcode::*;
-        !matches!(self, Move | Load | Vet | Pass | Jump | Enter | Leave | Return | Go | IfIdentical | Callee | CallOnForms)
+        !matches!(
+            self,
+            Move | Load
+                | Vet
+                | Pass
+                | Jump
+                | Enter
+                | Leave
+                | Return
+                | Go
+                | IfIdentical
+                | Callee
+                | CallOnForms
+        )
     }
 
     /// Whether it has a case for reals.
     pub fn takes_reals(self) -> bool {
         use Opcode::*;
-        matches!(self, Add | Subtract | Multiply | Divide | Power | Negate | Magnitude | SquareRoot | ToReal | ToInteger)
-            || matches!(self, IfZero | IfNotZero | IfNegative | IfNotNegative)
-            || matches!(self, IfLess | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal)
+        matches!(
+            self,
+            Add | Subtract
+                | Multiply
+                | Divide
+                | Power
+                | Negate
+                | Magnitude
+                | SquareRoot
+                | ToReal
+                | ToInteger
+        ) || matches!(self, IfZero | IfNotZero | IfNegative | IfNotNegative)
+            || matches!(
+                self,
+                IfLess | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal
+            )
     }
 }
 

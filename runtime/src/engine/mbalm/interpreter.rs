@@ -157,15 +157,21 @@ impl System {
         procedure: Item,
         values: &[Cell<Item>],
     ) -> Outcome {
-        if Convention::of_list(
-            procedure
-                .as_compiled()
-                .map_or(procedure, |entry| entry.procedure()),
-        ) != Some(Convention::Values)
-        {
-            caller.callees[call.b.number()].set(Callees::Many);
-        }
+        self.note_stranger(caller, call, procedure);
         self.call(procedure, values)
+    }
+
+    /// Notes that `call` has been given something that has no code block at hand.
+    fn note_stranger(&self, caller: &Code, call: &Instruction, called: Item) {
+        let site = &caller.callees[call.b.number()];
+        if let Callees::One(id) = site.get()
+            && self
+                .library
+                .get(id)
+                .is_none_or(|usual| usual.source().item() != called)
+        {
+            site.set(Callees::Many);
+        }
     }
 
     /// Finishes the instruction at `pc`, doing it first unless it has an `outcome` already.
@@ -250,7 +256,10 @@ impl System {
                     note_callee(code, instruction, value(0), form);
                     self.invoke(form, &[])
                 }
-                None => self.evaluate(value(0)),
+                None => {
+                    self.note_stranger(code, instruction, value(0));
+                    self.evaluate(value(0))
+                }
             },
             Opcode::Interpret => self.interpret(value(0)),
             _ => self.call_builtin(

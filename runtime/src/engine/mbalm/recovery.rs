@@ -88,9 +88,7 @@ impl System {
                 return Progress::At(target);
             }
             (Ok(value), Then::Return) => {
-                self.unbind_announced(
-                    frame.code.bindings_at(pc),
-                );
+                self.unbind_announced(frame.code.bindings_at(pc));
                 return Progress::Done(Ok(value));
             }
             (Ok(_), Then::Discard | Then::Jump { .. }) => {}

@@ -39,7 +39,7 @@ impl Routine {
         Routine::Perform,
         Routine::CallLeaf,
         Routine::Attend,
-Routine::Overflow,
+        Routine::Overflow,
         Routine::Leave,
     ];
 
@@ -57,7 +57,7 @@ Routine::Overflow,
             Routine::Perform => perform,
             Routine::CallLeaf => call_leaf,
             Routine::Attend => attend,
-Routine::Overflow => overflow,
+            Routine::Overflow => overflow,
             Routine::Leave => leave,
         };
         routine as usize
@@ -73,7 +73,7 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
     let sources = unsafe { std::slice::from_raw_parts(sources as *const Item, count) };
     let outcome = system.rooted_all(sources, |system, sources| {
         system.safepoint()?;
-system.perform_slowly(code, pc, sources)
+        system.perform_slowly(code, pc, sources)
     });
     system.deliver(outcome)
 }
