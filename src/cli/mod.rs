@@ -34,7 +34,7 @@ fn run_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     let (host, deck) = prepare_host(run, dump)?;
     let mut system = balm_runtime::boot(run.options(dump), host)
         .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
-    crate::jit::attach(&mut system);
+    crate::jit::attach(&mut system, run.perf_map);
     let status = executive::run_program(&mut system, deck);
     if run.stats {
         print_statistics(&system);

@@ -143,7 +143,10 @@ impl Emitter<'_, '_> {
 
     fn branch(&mut self, test: &Test, yes: Block, no: Block) {
         let flag = match *test {
-            Test::Always(holds) => return drop(self.ins().jump(if holds { yes } else { no }, &[])),
+            Test::Always(holds) => {
+                self.ins().jump(if holds { yes } else { no }, &[]);
+                return;
+            }
             Test::Not(ref test) => return self.branch(test, no, yes),
             Test::Either(ref tests) => {
                 let second = self.builder.create_block();
@@ -157,7 +160,7 @@ impl Emitter<'_, '_> {
                 let (a, b) = (self.word(a), self.word(b));
                 let either = if a == b { a } else { self.ins().bor(a, b) };
                 let low_bit = self.ins().band_imm_s(either, 1);
-                return drop(self.ins().brif(low_bit, no, &[], yes, &[]));
+                return self.branch(&Test::Flag(low_bit), no, yes);
             }
             Test::Identical(a, b) => self.compare_words(IntCC::Equal, a, b),
             Test::Integers(how, a, b) => self.compare_words(condition_code(how), a, b),
