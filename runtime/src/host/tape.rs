@@ -143,7 +143,8 @@ impl Tape {
         self.output()?.put(text, carriage)
     }
 
-    pub(super) fn column(&self) -> usize {
+    /// The width of the line that is being written.
+    pub fn column(&self) -> usize {
         match &self.state {
             State::Writing(output) => output.column,
             _ => 0,

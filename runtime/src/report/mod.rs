@@ -3,13 +3,17 @@
 mod excerpt;
 mod spelling;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::engine::System;
 use crate::host::Host;
 use crate::item::FileId;
-use crate::store::{Call, Fault, Outcome};
+use crate::store::{Call, Fault, Outcome, Source};
+use crate::text::Position;
 use excerpt::Excerpt;
+
+/// Wide enough that the renderer does not cut an excerpt again.
+const EXCERPT_ROOM: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Severity {
@@ -21,7 +25,11 @@ pub enum Severity {
 pub fn report(system: &mut System, severity: Severity, fault: Fault, tape: FileId) -> Outcome<()> {
     system.host.has_failed |= severity == Severity::Error;
     let has_colour = tape == Host::ERRORS && system.host.has_colour;
-    let text = render(system, severity, fault, has_colour);
+    let mut text = render(system, severity, fault, has_colour);
+    if tape == Host::ERRORS && system.host.tape(Host::OUTPUT).column() > 0 {
+        // The two may share a screen, where a report must start its own line.
+        text.insert(0, '\n');
+    }
     // The report is wanted even if standard output has just failed.
     let flushed = system.host.flush(Host::OUTPUT);
     system.host.write(tape, &text).and(flushed)
@@ -46,17 +54,16 @@ pub fn render(
     };
     let mut group = Group::with_title(level.primary_title(&fault.message));
     let sources = &system.store.sources;
+    let mut correction = None;
     if let Some(place) = fault.place {
-        let source = sources.get(place.source);
-        let position = system.host.line_index.position(sources, place);
-        let Excerpt { text, marked } = Excerpt::around(&source.text, place);
-        let origin = Origin::path(&source.name)
-            .line(position.line)
-            .char_column(position.column);
-        let snippet = Snippet::source(text)
-            .line_start(position.line)
-            .annotation(AnnotationKind::Primary.span(marked));
-        group = group.element(origin).element(snippet);
+        let Source { name, text } = sources.get(place.source);
+        let Position { line, column } = system.host.line_index.position(sources, place);
+        let Excerpt { text, marked } = Excerpt::around(text, place);
+        // The renderer counts columns in the excerpt, which may have lost the start of its line.
+        let shown_column = text[..marked.start].chars().count() + 1;
+        correction = Some([shown_column, column].map(|column| format!("{name}:{line}:{column}")));
+        let snippet = Snippet::source(text).path(name).line_start(line);
+        group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked)));
     }
     let helps = suggestion.into_iter().chain(fault.help.clone());
     let group = group
@@ -66,7 +73,11 @@ pub fn render(
         true => Renderer::styled(),
         false => Renderer::plain(),
     };
-    renderer.render(&[group]) + "\n\n"
+    let text = renderer.term_width(EXCERPT_ROOM).render(&[group]) + "\n\n";
+    match correction {
+        Some([shown, actual]) => text.replacen(&shown, &actual, 1),
+        None => text,
+    }
 }
 
 /// A line of a backtrace, unless nothing is known of the call.

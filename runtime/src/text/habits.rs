@@ -77,7 +77,7 @@ fn foreign_sign(text: &str, is_attached: bool) -> Option<Fault> {
         _ if stops_at(&['<', '>', '\n']) == Some(">") => return None,
         _ => ("<", "A LT B"),
     };
-    let message = format!("`{sign}` does not compare: `<` starts a string");
+    let message = format!("`{sign}` is not a comparison in BALM, where `<` starts a string");
     Some(mistake(message).help(format!("write `{spelling}`")))
 }
 

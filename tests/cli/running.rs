@@ -1,0 +1,73 @@
+//! Running the command in a folder of its own.
+
+use std::fs::{self, File};
+use std::process::Command;
+
+use tempfile::TempDir;
+
+pub struct Folder(TempDir);
+
+#[derive(Debug)]
+pub struct Run {
+    pub output: String,
+    pub errors: String,
+    pub status: i32,
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(TempDir::new().unwrap()).with("stdin", "")
+    }
+
+    /// Adds a file. The one called `stdin` is the standard input of each run.
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Folder {
+        fs::write(self.0.path().join(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env_remove("CLICOLOR_FORCE")
+            .stdin(File::open(self.0.path().join("stdin")).unwrap());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        Run::of(&mut self.command(arguments))
+    }
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Run {
+        let run = command.output().unwrap();
+        Run {
+            output: String::from_utf8(run.stdout).unwrap(),
+            errors: String::from_utf8(run.stderr).unwrap(),
+            status: run.status.code().expect("no signal ends it"),
+        }
+    }
+
+    /// The output of a run that must have gone well.
+    #[track_caller]
+    pub fn success(self) -> String {
+        assert_eq!((self.status, self.errors.as_str()), (0, ""));
+        self.output
+    }
+
+    #[track_caller]
+    pub fn assert_failure(&self, status: i32, message: &str) {
+        assert_eq!(self.status, status, "{self:?}");
+        assert!(self.errors.contains(message), "{self:?}");
+    }
+}
+
+pub fn balm(arguments: &[&str]) -> Run {
+    Folder::new().run(arguments)
+}
