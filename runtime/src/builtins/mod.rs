@@ -1,11 +1,16 @@
 //! The built-in procedures, a file to a topic.
 
 mod equality;
+mod errors;
 mod files;
 mod forms;
 mod lists;
+mod machine;
+mod mapping;
 mod names;
 mod numbers;
+mod procedures;
+mod sorting;
 mod strings;
 mod structures;
 mod syntax;
@@ -21,21 +26,29 @@ use crate::store::Outcome;
 
 pub const TOPICS: &[Topic] = &[
     forms::TOPIC,
+    procedures::TOPIC,
+    errors::TOPIC,
     types::TOPIC,
     equality::TOPIC,
     numbers::ARITHMETIC,
     numbers::COMPARISON,
     numbers::REALS,
     numbers::BITS,
+    numbers::RANDOM,
     lists::TOPIC,
     vectors::TOPIC,
+    mapping::TOPIC,
     structures::TOPIC,
     strings::BUILDING,
+    strings::SEARCHING,
+    strings::CHARACTERS,
+    strings::NUMERALS,
     names::TOPIC,
     syntax::TOPIC,
     files::TRANSFER,
     files::LAYOUT,
     files::RUNNING,
+    machine::TOPIC,
 ];
 
 /// Gives the variables that are not procedures their first values.

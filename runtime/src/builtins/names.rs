@@ -146,8 +146,7 @@ fn spelling(store: &mut Store, args: Args) -> Outcome {
 }
 
 fn spelt(store: &mut Store, args: Args) -> Outcome {
-    let characters = args.characters(0)?;
-    let text: String = characters.iter().flat_map(|c| c.to_uppercase()).collect();
+    let text = String::from_iter(&*args.characters(0)?).to_uppercase();
     Ok(match text.as_str() {
         "" => return Err(args.refuse(0, "a string that is not empty")),
         "NIL" => Item::NIL,

@@ -5,6 +5,7 @@
 use super::System;
 use super::assumptions::CellFacts;
 use crate::heap::{Collector, Generation, HeapFull};
+use crate::host::Host;
 use crate::item::Item;
 use crate::store::{Outcome, stack_pointer};
 
@@ -54,6 +55,9 @@ impl System {
         registers.stack_limit.set(registers.stack_floor.get());
         if let Some(generation) = self.store.heap.collection_due() {
             self.collect(generation);
+            if self.announces_collections {
+                self.announce_collection(generation)?;
+            }
             if generation == Generation::Major
                 && self.store.heap.old_bytes() > self.store.heap.limit()
             {
@@ -61,6 +65,12 @@ impl System {
             }
         }
         self.store.check_stack()
+    }
+
+    fn announce_collection(&mut self, generation: Generation) -> Outcome<()> {
+        let kilobytes = self.store.heap.old_bytes().div_ceil(1024);
+        let line = format!("{generation:?} collection: {kilobytes} KB kept\n");
+        self.host.write(Host::ERRORS, &line)
     }
 
     fn collect(&mut self, generation: Generation) {

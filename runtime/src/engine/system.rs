@@ -25,6 +25,8 @@ pub struct System {
     pub statistics: Statistics,
     /// The error that ERRORSET last caught.
     pub caught: Option<Fault>,
+    /// Whether VERBOS has asked for a line on standard error after each collection.
+    pub announces_collections: bool,
     pub(super) options: Options,
     pub(super) builtins: Vec<&'static Builtin>,
     pub(super) values: ValueStack,
@@ -79,6 +81,7 @@ impl System {
             host,
             statistics: Statistics::default(),
             caught: None,
+            announces_collections: false,
             builtins: Vec::new(),
             values: ValueStack::new(options.stack_size + options.heap_size)?,
             bindings: Vec::new(),

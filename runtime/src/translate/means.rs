@@ -111,7 +111,7 @@ fn seal(store: &mut Store, form: Item, variables: &FxHashSet<Name>) -> Outcome<(
         let text = store.names.text(name).to_owned();
         let sealed = match store.find_builtin(&text) {
             _ if variables.contains(&name) => private_name(store, &text)?.item(),
-            Some(builtin) if name != Name::EXPAND => builtin.into(),
+            Some(builtin) if !matches!(name, Name::EXPAND | Name::LAMBDA) => builtin.into(),
             _ => continue,
         };
         store.heap.set_head(holder, sealed);

@@ -5,10 +5,12 @@ mod arithmetic;
 mod bits;
 mod comparison;
 mod number;
+mod random;
 mod reals;
 
 pub use arithmetic::TOPIC as ARITHMETIC;
 pub use bits::TOPIC as BITS;
 pub use comparison::TOPIC as COMPARISON;
-pub use number::Number;
+pub use number::{Integer, Number};
+pub use random::TOPIC as RANDOM;
 pub use reals::TOPIC as REALS;

@@ -9,7 +9,7 @@ use crate::builtins::lists::starts_list;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::{Item, Text};
 use crate::store::{Outcome, Store};
-use crate::text::describe as printed;
+use crate::text::printed;
 
 pub const TOPIC: Topic = Topic {
     title: "Strings",
@@ -102,14 +102,20 @@ pub fn lengthen(store: &mut Store, args: Args, first: usize) -> Outcome {
 #[derive(Default)]
 pub struct Pieces(SmallVec<[Characters; 4]>);
 
+impl FromIterator<Characters> for Pieces {
+    fn from_iter<I: IntoIterator<Item = Characters>>(pieces: I) -> Pieces {
+        Pieces(pieces.into_iter().collect())
+    }
+}
+
 impl Pieces {
     /// Adds a string, a name or a number, and says whether `item` was one.
     #[inline]
-    pub fn add(&mut self, store: &mut Store, item: Item) -> Outcome<bool> {
+    fn add(&mut self, store: &mut Store, item: Item) -> Outcome<bool> {
         let piece = match Characters::of(item) {
             Some(piece) => piece,
             None if item.is_number() || item.as_name().is_some() => {
-                let text = printed(store, item);
+                let text = printed(store, item)?;
                 Characters::Long(store.heap.string_from(&text)?)
             }
             None => return Ok(false),

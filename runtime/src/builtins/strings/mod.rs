@@ -1,10 +1,16 @@
 //! Strings. Wherever one is only read, a short string does as well.
 
 mod building;
+mod characters;
+mod numerals;
+mod searching;
 
 use std::ops::Deref;
 
-pub use building::{TOPIC as BUILDING, lengthen};
+pub use building::{Pieces, TOPIC as BUILDING, lengthen};
+pub use characters::TOPIC as CHARACTERS;
+pub use numerals::TOPIC as NUMERALS;
+pub use searching::TOPIC as SEARCHING;
 
 use crate::engine::Args;
 use crate::item::{Item, Short, Text, View};
