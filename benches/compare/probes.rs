@@ -1,0 +1,151 @@
+//! The targets that have programs of their own, in `benches/probes`.
+
+use crate::Outcome;
+use crate::contender::Contender;
+use crate::options::Options;
+use crate::runner::{Job, Runner, Sample};
+use crate::targets::{Bound, Target};
+
+type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
+
+const PROBES: [(&str, Probe); 5] = [
+    ("start-up", start_up),
+    ("live-heap", |prober| LIVE_HEAP.probe(prober)),
+    ("deep-calls", |prober| DEEP_CALLS.probe(prober)),
+    ("deep-allocation", |prober| DEEP_ALLOCATION.probe(prober)),
+    ("redefinition", redefinition),
+];
+
+pub fn run(runner: &Runner, options: &Options) -> Outcome<Vec<Target>> {
+    let prober = Prober { runner, options };
+    let mut targets = Vec::new();
+    for (name, probe) in PROBES {
+        if options.selects(name) {
+            eprintln!("[probe] {name}");
+            targets.extend(probe(&prober)?);
+        }
+    }
+    Ok(targets)
+}
+
+struct Prober<'a> {
+    runner: &'a Runner,
+    options: &'a Options,
+}
+
+impl Prober<'_> {
+    fn balm_job(&self, program: &str) -> Outcome<Job> {
+        let stem = format!("probes/{program}");
+        let job = self.runner.prepare(Contender::Balm, &stem)?;
+        job.ok_or_else(|| format!("benches/{stem}.balm is missing").into())
+    }
+}
+
+/// Runs each of `cases` in turn, `rounds` times over.
+fn interleave<T>(
+    cases: &[T],
+    rounds: u32,
+    run: impl Fn(&T) -> Outcome<Sample>,
+) -> Outcome<Vec<Sample>> {
+    let mut samples = vec![Vec::new(); cases.len()];
+    for _ in 0..rounds {
+        for (case, samples) in cases.iter().zip(&mut samples) {
+            samples.push(run(case)?);
+        }
+    }
+    Ok(samples.iter().map(|runs| Sample::summary(runs)).collect())
+}
+
+fn start_up(prober: &Prober) -> Outcome<Vec<Target>> {
+    const RUNS_A_ROUND: u32 = 20;
+    let mut jobs = vec![prober.balm_job("empty")?];
+    jobs.extend(prober.runner.prepare(Contender::Sbcl, "probes/empty")?);
+    let runs = RUNS_A_ROUND * prober.options.rounds;
+    let results = interleave(&jobs, runs, |job| job.run(&[], ""))?;
+
+    let mut targets = vec![Target::new(
+        "peak memory of an empty program, in MB",
+        Bound::AtMost(20.0),
+        results[0].megabytes(),
+        String::new(),
+    )];
+    if let [balm, sbcl] = results[..] {
+        let [balm, sbcl] = [balm, sbcl].map(|sample| sample.seconds * 1e3);
+        targets.push(Target::new(
+            "start-up time ÷ SBCL's",
+            Bound::AtMost(1.0),
+            balm / sbcl,
+            format!("{balm:.1} ms and {sbcl:.1} ms"),
+        ));
+    }
+    Ok(targets)
+}
+
+/// A program that does the same operations at two sizes, one ten times the other.
+struct Scaling {
+    program: &'static str,
+    measure: &'static str,
+    smaller_size: u64,
+    repeats: u64,
+    operations_a_repetition: u64,
+}
+
+const LIVE_HEAP: Scaling = Scaling {
+    program: "live_heap",
+    measure: "time per allocation, with 10,000,000 live pairs ÷ with 1,000,000",
+    smaller_size: 1_000_000,
+    repeats: 400,
+    operations_a_repetition: 1_000_000,
+};
+
+const DEEP_CALLS: Scaling = Scaling {
+    program: "deep_calls",
+    measure: "time per call, 1,000,000 deep ÷ 100,000 deep",
+    smaller_size: 100_000,
+    repeats: 100,
+    operations_a_repetition: 1_000_000,
+};
+
+const DEEP_ALLOCATION: Scaling = Scaling {
+    program: "deep_allocation",
+    measure: "time per allocation, 1,000,000 deep ÷ 100,000 deep",
+    smaller_size: 100_000,
+    repeats: 40,
+    operations_a_repetition: 10_000_000,
+};
+
+impl Scaling {
+    fn probe(&self, prober: &Prober) -> Outcome<Vec<Target>> {
+        let job = prober.balm_job(self.program)?;
+        let repeats = prober.options.share_of(self.repeats);
+        // A run with no repetitions gives the cost of setting up, which is taken off.
+        let cases = [(0, 1), (repeats, 1), (0, 10), (repeats, 10)];
+        let results = interleave(&cases, prober.options.rounds, |&(repeats, factor)| {
+            job.repeat(repeats, Some(&(self.smaller_size * factor).to_string()))
+        })?;
+        let operations = (repeats * self.operations_a_repetition) as f64;
+        let [smaller, larger] = [&results[..2], &results[2..]]
+            .map(|pair| (pair[1].seconds - pair[0].seconds) * 1e9 / operations);
+        Ok(vec![Target::new(
+            self.measure,
+            Bound::AtMost(2.0),
+            larger / smaller,
+            format!("{larger:.1} ns and {smaller:.1} ns"),
+        )])
+    }
+}
+
+fn redefinition(prober: &Prober) -> Outcome<Vec<Target>> {
+    /// What counts as level. Code that was never freed would bring this close to 10.
+    const GROWTH_ALLOWED: f64 = 1.25;
+    let job = prober.balm_job("redefinition")?;
+    let [few, many] = [10_000, 100_000].map(|count| prober.options.share_of(count));
+    let early = job.repeat(few, None)?.megabytes();
+    let late = job.repeat(many, None)?.megabytes();
+    Ok(vec![Target::new(
+        &format!("peak memory, after {many} redefinitions ÷ after {few}"),
+        Bound::AtMost(GROWTH_ALLOWED),
+        late / early,
+        format!("{late:.1} MB and {early:.1} MB"),
+    )])
+}

@@ -1,0 +1,1 @@
+;;; Does nothing, to show the cost of starting.

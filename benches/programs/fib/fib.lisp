@@ -1,0 +1,7 @@
+;;; See fib.balm.
+(load "../driver.lisp")
+
+(defun fib (n)
+  (if (< n 2) n (+ (fib (- n 1)) (fib (- n 2)))))
+
+(benchmark 5702887 #'fib 34)

@@ -1,0 +1,9 @@
+-- See tak.balm.
+local driver = dofile("../driver.lua")
+
+local function tak(x, y, z)
+  if y >= x then return z end
+  return tak(tak(x - 1, y, z), tak(y - 1, z, x), tak(z - 1, x, y))
+end
+
+driver.benchmark(9, tak, 24, 16, 8)

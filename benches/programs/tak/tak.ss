@@ -1,0 +1,10 @@
+;;; See tak.balm.
+(import (chezscheme))
+(include "../driver.ss")
+
+(define (tak x y z)
+  (if (< y x)
+      (tak (tak (- x 1) y z) (tak (- y 1) z x) (tak (- z 1) x y))
+      z))
+
+(benchmark 9 tak 24 16 8)

@@ -1,0 +1,82 @@
+//! Every benchmark gives the result that it checks for, at a small size, on every engine.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+/// More than one, so that a program that spoils its own data is caught.
+const REPEATS: &str = "2";
+
+fn benches() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches")
+}
+
+fn run(engine: &str, program: &Path, option: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
+    command.args(["--engine", engine]).arg(program);
+    command.args([REPEATS, option]).output().unwrap()
+}
+
+fn failure(engine: &str, program: &Path, option: &str) -> Option<String> {
+    let output = run(engine, program, option);
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let passed = output.status.success() && printed.trim() == REPEATS && errors.is_empty();
+    let (program, status) = (program.display(), output.status);
+    (!passed).then(|| format!("{program}: {status}\n{printed}{errors}"))
+}
+
+fn check_all_on(engine: &str) {
+    let programs: Vec<PathBuf> = fs::read_dir(benches().join("programs"))
+        .unwrap()
+        .map(|entry| entry.unwrap())
+        .filter(|entry| entry.path().is_dir())
+        .map(|folder| {
+            folder
+                .path()
+                .join(folder.file_name())
+                .with_extension("balm")
+        })
+        .collect();
+    assert!(!programs.is_empty());
+    let probes = ["live_heap", "deep_calls", "deep_allocation", "redefinition"]
+        .map(|name| benches().join(format!("probes/{name}.balm")));
+
+    let programs = programs.iter().map(|path| failure(engine, path, "small"));
+    let probes = probes.iter().map(|path| failure(engine, path, "1000"));
+    let failures: Vec<String> = programs.chain(probes).flatten().collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn results_are_right_on_auto() {
+    check_all_on("auto");
+}
+
+#[test]
+fn results_are_right_on_xlisp() {
+    check_all_on("xlisp");
+}
+
+#[test]
+fn results_are_right_on_mbalm() {
+    check_all_on("mbalm");
+}
+
+#[test]
+fn results_are_right_on_native() {
+    check_all_on("native");
+}
+
+#[test]
+fn a_wrong_result_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let driver = fs::read_to_string(benches().join("programs/driver.balm")).unwrap();
+    let program = folder.path().join("wrong.balm");
+    fs::write(&program, driver + "BENCHMARK(5, PLUS, LIST(2,2));").unwrap();
+
+    let output = run("auto", &program, "small");
+    assert_eq!(output.status.code(), Some(1));
+    assert!(output.stdout.is_empty());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("(EXPECTED 5 GOT 4)"));
+}
