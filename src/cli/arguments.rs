@@ -10,6 +10,10 @@ use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
+const USAGE: &str = "balm [OPTIONS] [FILE [ARG]...]
+       balm [OPTIONS] -e COMMANDS [ARG]...
+       balm dump --stage STAGE [OPTIONS] FILE [ARG]...";
+
 const HEAP_SIZES: RangeInclusive<ByteSize> = ByteSize::mib(1)..=ByteSize::tib(1);
 const STACK_SIZES: RangeInclusive<ByteSize> = ByteSize::kib(256)..=ByteSize::gib(64);
 
@@ -31,7 +35,7 @@ const STAGES: &[(&str, Stage)] = &[
 /// Runs programs in BALM, Malcolm Harrison's extensible language.
 #[derive(Parser)]
 #[command(name = "balm", version, args_conflicts_with_subcommands = true)]
-#[command(disable_help_subcommand = true)]
+#[command(disable_help_subcommand = true, override_usage = USAGE)]
 pub struct CommandLine {
     #[command(subcommand)]
     pub action: Option<Action>,
@@ -53,8 +57,8 @@ pub enum Action {
 
 #[derive(Args)]
 pub struct Run {
-    /// The program, then its arguments. With no FILE, or `-`, commands come from standard input
-    #[arg(value_name = "FILE [ARG]", trailing_var_arg = true)]
+    /// The program, then its arguments. With no program, or `-`, commands come from standard input
+    #[arg(value_name = "ARG", trailing_var_arg = true)]
     pub words: Vec<OsString>,
 
     /// Run these commands in place of a FILE

@@ -40,7 +40,7 @@ pub fn run_program(system: &mut System, commands: FileId) -> u8 {
             // There is nowhere left to report a failure to report.
             let _ = report(system, Severity::Error, fault, reports);
         }
-        status.unwrap_or(system.host.has_failed.into())
+        status.unwrap_or(u8::from(system.host.error_count > 0))
     })
 }
 

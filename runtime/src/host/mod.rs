@@ -23,8 +23,8 @@ pub struct Host {
     pub aliases: Vec<(String, PathBuf)>,
     /// Whether the first error ends the program.
     pub fails_fast: bool,
-    /// Whether any error has been reported.
-    pub has_failed: bool,
+    /// How many errors have been reported.
+    pub error_count: usize,
     /// Whether reports on [`Host::ERRORS`] are in colour.
     pub(crate) has_colour: bool,
     pub(crate) line_index: LineIndex,
@@ -58,7 +58,7 @@ impl Host {
             arguments: Vec::new(),
             aliases: Vec::new(),
             fails_fast: false,
-            has_failed: false,
+            error_count: 0,
             has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
             line_index: LineIndex::default(),
             decks: Vec::new(),

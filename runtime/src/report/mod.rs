@@ -23,7 +23,7 @@ pub enum Severity {
 
 /// Writes a report of `fault` on `tape`, after all that the program has printed.
 pub fn report(system: &mut System, severity: Severity, fault: Fault, tape: FileId) -> Outcome<()> {
-    system.host.has_failed |= severity == Severity::Error;
+    system.host.error_count += usize::from(severity == Severity::Error);
     let has_colour = tape == Host::ERRORS && system.host.has_colour;
     let mut text = render(system, severity, fault, has_colour);
     if tape == Host::ERRORS && system.host.tape(Host::OUTPUT).column() > 0 {

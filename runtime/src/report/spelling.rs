@@ -6,13 +6,16 @@ use crate::item::Name;
 /// Longer names are not compared, which would be slow.
 const LONGEST: usize = 70;
 
+/// A search looks at every name, so there is none once errors have become a flood.
+const FLOOD: usize = 200;
+
 /// Help that offers the name with a value that is most like `unknown`, if one is near enough.
 pub(super) fn suggestion(system: &System, unknown: Name) -> Option<String> {
     let names = &system.store.names;
     let written = names.text(unknown);
     let length = written.chars().count();
     // Every name of one or two letters is near many others.
-    if !(3..=LONGEST).contains(&length) {
+    if !(3..=LONGEST).contains(&length) || system.host.error_count > FLOOD {
         return None;
     }
     let tolerance = (length / 3).min(3);

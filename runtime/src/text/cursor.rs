@@ -79,7 +79,8 @@ impl Cursor {
         sources: &mut Sources,
         supply: &mut dyn Supply,
     ) -> Outcome<Option<&str>> {
-        self.skip_spent_line(sources, supply)?;
+        let spent = self.spent_length(sources, supply)?;
+        self.advance(spent);
         self.drop_consumed();
         let length = self.line_length(0, sources, supply)?;
         let start = self.consumed;
@@ -96,6 +97,7 @@ impl Cursor {
 
     /// Whether only blanks and comments remain. It consumes nothing.
     pub fn lacks_items(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
+        self.drop_consumed();
         let mut ahead = 0;
         while ahead < self.rest().len() || self.extend(sources, supply)? {
             if !starts_as_blank_line(&self.rest()[ahead..]) {
@@ -104,12 +106,6 @@ impl Cursor {
             ahead += self.line_length(ahead, sources, supply)?;
         }
         Ok(true)
-    }
-
-    fn skip_spent_line(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<()> {
-        let length = self.spent_length(sources, supply)?;
-        self.advance(length);
-        Ok(())
     }
 
     /// The length of the rest of a line that has been begun, if it holds no item.
@@ -200,10 +196,11 @@ impl Cursor {
         Ok(has_more)
     }
 
+    /// Forgets the consumed text, when that is cheap.
     pub(super) fn drop_consumed(&mut self) {
-        if self.consumed == self.text.len() {
+        if self.consumed >= self.rest().len() {
+            self.text.drain(..self.consumed);
             self.base += std::mem::take(&mut self.consumed);
-            self.text.clear();
         }
     }
 }
