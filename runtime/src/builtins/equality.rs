@@ -7,7 +7,7 @@ use super::strings::Characters;
 use super::trail::Trail;
 use crate::engine::{Builtin, Topic};
 use crate::item::{Item, View, tag};
-use crate::store::{Fault, FaultKind, Outcome, Store};
+use crate::store::{Fault, FaultKind, Outcome, Store, Unwind};
 
 pub const TOPIC: Topic = Topic {
     title: "Comparing items",
@@ -59,48 +59,56 @@ pub fn order(store: &Store, a: Item, b: Item) -> Option<Ordering> {
 /// EQUAL. It fails only if it would go round circles in both, or runs out of stack.
 #[inline]
 pub fn equal(store: &Store, a: Item, b: Item) -> Outcome<bool> {
-    equal_below(store, a, b, Trails::START)
+    equal_below(store, a, b, Watch::START)
 }
 
-/// The ways down through both structures. One circle is harmless: the other side ends the walk.
+/// Watches the first structure until it circles, and then the second. One circle is harmless,
+/// since the other structure ends the walk.
 #[derive(Clone, Copy)]
-struct Trails([(Trail, bool); 2]);
+struct Watch {
+    trail: Trail,
+    first_has_circled: bool,
+}
 
-impl Trails {
-    const START: Trails = Trails([(Trail::START, false); 2]);
+impl Watch {
+    const START: Watch = Watch {
+        trail: Trail::START,
+        first_has_circled: false,
+    };
 
-    #[inline]
-    fn enter(&mut self, parts: [Item; 2]) -> Outcome<()> {
-        for ((trail, has_circled), part) in self.0.iter_mut().zip(parts) {
-            *has_circled |= trail.circles_at(part);
-        }
-        if let [(_, true), (_, true)] = self.0 {
-            let message = "EQUAL cannot compare two circular structures, such as";
-            return Err(Fault::new(FaultKind::Argument, message)
-                .about(parts[0])
-                .into());
+    #[inline(always)]
+    fn enter(&mut self, a: Item, b: Item) -> Outcome<()> {
+        let watched = if self.first_has_circled { b } else { a };
+        if self.trail.circles_at(watched) && std::mem::replace(&mut self.first_has_circled, true) {
+            return Err(both_circular(a));
         }
         Ok(())
     }
 }
 
+#[cold]
+fn both_circular(part: Item) -> Unwind {
+    let message = "EQUAL cannot compare two circular structures, such as";
+    Fault::new(FaultKind::Argument, message).about(part).into()
+}
+
 #[inline(always)]
-fn equal_below(store: &Store, a: Item, b: Item, trails: Trails) -> Outcome<bool> {
+fn equal_below(store: &Store, a: Item, b: Item, watch: Watch) -> Outcome<bool> {
     let low_bits = |item: Item| item.bits() & tag::MASK;
     if Item::EQUAL_BY_WORDS >> (low_bits(a) * 8 + low_bits(b)) & 1 == 1 {
         return Ok(a == b);
     }
-    equal_contents(store, a, b, trails)
+    equal_contents(store, a, b, watch)
 }
 
-fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut trails: Trails) -> Outcome<bool> {
+fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut watch: Watch) -> Outcome<bool> {
     store.check_stack()?;
     while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
         if x == y {
             return Ok(true);
         }
-        trails.enter([a, b])?;
-        if !equal_below(store, x.head(), y.head(), trails)? {
+        watch.enter(a, b)?;
+        if !equal_below(store, x.head(), y.head(), watch)? {
             return Ok(false);
         }
         (a, b) = (x.tail(), y.tail());
@@ -111,9 +119,9 @@ fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut trails: Trails) -
     match (a.view(), b.view()) {
         (View::Text(x), View::Text(y)) => Ok(x.chars() == y.chars()),
         (View::Vector(x), View::Vector(y)) if x != y && x.length() == y.length() => {
-            trails.enter([a, b])?;
+            watch.enter(a, b)?;
             for (x, y) in x.elements().zip(y.elements()) {
-                if !equal_below(store, x, y, trails)? {
+                if !equal_below(store, x, y, watch)? {
                     return Ok(false);
                 }
             }
