@@ -49,7 +49,7 @@ fn compare(options: &Options) -> Outcome {
         targets.extend(probes::run(&runner, options)?);
     }
     if races.is_empty() && targets.is_empty() {
-        eprintln!("no program or probe of the chosen sections matches the filter");
+        eprintln!("nothing was measured; check the filter and the sections");
         return Ok(());
     }
 

@@ -126,6 +126,10 @@ impl Scaling {
         let operations = (repeats * self.operations_a_repetition) as f64;
         let [smaller, larger] = [&results[..2], &results[2..]]
             .map(|pair| (pair[1].seconds - pair[0].seconds) * 1e9 / operations);
+        if smaller.min(larger) <= 0.0 {
+            eprintln!("skipped: too little work to tell apart from setting up");
+            return Ok(Vec::new());
+        }
         Ok(vec![Target::new(
             self.measure,
             Bound::AtMost(2.0),
