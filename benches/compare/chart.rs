@@ -8,7 +8,7 @@ use crate::race::Race;
 use crate::targets::Ratios;
 
 const WIDTH: f64 = 800.0;
-const AXIS_START: f64 = 130.0;
+const AXIS_START: f64 = 144.0;
 const AXIS_END: f64 = 720.0;
 const HEADER: f64 = 84.0;
 const ROW: f64 = 20.0;

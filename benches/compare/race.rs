@@ -45,7 +45,11 @@ impl Race {
             }
         }
         for _ in 1..options.rounds {
-            for lane in lanes.values_mut() {
+            // The list interpreter would add minutes, for a figure that need not be precise.
+            for (_, lane) in lanes
+                .iter_mut()
+                .filter(|(who, _)| **who != Contender::Xlisp)
+            {
                 lane.samples.push(lane.job.repeat(lane.repeats, None)?);
                 eprint!(".");
             }
