@@ -49,6 +49,11 @@ impl Parser<'_> {
             return bad_subscript(token);
         }
         let shown = self.show(token.item);
+        let is_sign = token.item.as_name().is_some() && !token.is_word(self.store);
+        if is_sign && !token.is(Name::QUOTE_MARK) && self.operators.unary(token.item).is_none() {
+            let fault = syntax_fault(format!("{shown} is not an infix operator"), token.place);
+            return self.refuse(fault.help("INFIX, in an earlier command, can make it one"));
+        }
         let help = match self.waiting.last().map(|waiting| waiting.operator) {
             Some(last) if declares_variables(last) => {
                 let bracket = self.show(last.name.item());

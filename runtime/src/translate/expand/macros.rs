@@ -123,7 +123,9 @@ fn clauses(draft: &mut Draft, branches: Pair) -> Outcome<Vec<Part>> {
     Ok(clauses)
 }
 
-const IF_SHAPE: &str = "write `IF A THEN B ELSEIF C THEN D ELSE E`, and put an IF that is inside another in parentheses";
+const IF_SHAPE: &str = "write `IF A THEN B ELSEIF C THEN D ELSE E`";
+const NEAREST_IF: &str =
+    "it goes with the nearest IF, which may have had its ELSE: put an inner IF in parentheses";
 const FOR_SHAPE: &str = "write `FOR I = (FIRST, LAST) REPEAT BODY`, or `(FIRST, LAST, STEP)`";
 
 pub fn for_loop(system: &mut System, tree: Item) -> Outcome {
@@ -174,8 +176,8 @@ fn stray_fault(tree: Item, place: Option<Place>) -> Fault {
             "commas separate arguments, and the statements of `DO ... END` or `BEGIN(), ... END`; `;` separates commands",
         ),
         Some(Name::THEN) => ("this THEN has no IF", IF_SHAPE),
-        Some(Name::ELSE) => ("this ELSE has no IF", IF_SHAPE),
-        Some(Name::ELSEIF) => ("this ELSEIF has no IF", IF_SHAPE),
+        Some(Name::ELSE) => ("this ELSE has no IF", NEAREST_IF),
+        Some(Name::ELSEIF) => ("this ELSEIF has no IF", NEAREST_IF),
         Some(Name::REPEAT) => (
             "this REPEAT has no FOR or WHILE",
             "write `WHILE TEST REPEAT BODY` or `FOR I = (FIRST, LAST) REPEAT BODY`",
