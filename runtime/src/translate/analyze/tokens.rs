@@ -2,6 +2,7 @@
 
 use crate::item::{Item, Name, View};
 use crate::store::{Outcome, Place, Store};
+use crate::text::written_sign;
 use crate::translate::syntax_fault;
 
 #[derive(Clone, Copy)]
@@ -26,7 +27,7 @@ impl Token {
         matches!((self.place, next.place), (Some(a), Some(b)) if a.end == b.start)
     }
 
-    /// How it began in the text. The reader makes one item of `1` and `+1`, and of `()` and `NIL`.
+    /// How it began in the text. The reader makes one item of `()`, `[]` and `NIL`.
     pub fn first_character(self, store: &Store) -> Option<char> {
         written(store, self.place?).chars().next()
     }
@@ -113,12 +114,16 @@ pub fn joined_sign(store: &Store, token: Token) -> Option<Name> {
     if !token.item.is_number() {
         return None;
     }
-    match token.first_character(store) {
-        _ if is_negative(token.item) => Some(Name::MINUS_SIGN),
-        Some('-') => Some(Name::MINUS_SIGN),
-        Some('+') | None => Some(Name::PLUS_SIGN),
-        Some(_) => None,
-    }
+    let is_minus = match token.place {
+        _ if is_negative(token.item) => true,
+        Some(place) => written_sign(store, place)? == '-',
+        None => false,
+    };
+    Some(if is_minus {
+        Name::MINUS_SIGN
+    } else {
+        Name::PLUS_SIGN
+    })
 }
 
 pub fn is_negative(item: Item) -> bool {
