@@ -14,6 +14,9 @@ const RUNS: usize = 5;
 /// How much dearer a line of the long program may be. Quadratic time would make it 10.
 const RATIO_LIMIT: f64 = 3.0;
 
+/// Makes a program of so many lines.
+type Generator = fn(usize) -> String;
+
 fn main() {
     let folder = tempfile::tempdir().expect("a temporary directory");
     let path = folder.path().join("program.balm");
@@ -21,7 +24,7 @@ fn main() {
     println!("start-up, which is taken off each time: {start_up:.1?}\n");
     println!("| program | {SHORT} lines | {LONG} lines | per line | ratio per line |");
     println!("|---|---|---|---|---|");
-    let shapes: [(&str, fn(usize) -> String); 2] = [
+    let shapes: [(&str, Generator); 2] = [
         ("many commands", many_commands),
         ("one procedure", one_procedure),
     ];

@@ -9,18 +9,19 @@ mod mistakes;
 mod operand;
 mod phrase;
 mod tokens;
+mod variables;
 
 use phrase::Phrase;
 use tokens::{Token, Tokens};
 
 use super::operators::{Operator, Operators};
-use super::{span, syntax_fault};
+use super::span;
 use crate::engine::System;
 use crate::item::{Item, Name, View};
 use crate::store::{Fault, Outcome, Place, Store};
 use crate::text::Brackets;
 
-/// How many parentheses and subscripts may be open at once.
+/// How many parentheses and subscripts may be open at once, and unary operators stand in a row.
 const NESTING_LIMIT: usize = 10_000;
 
 /// The tree for a list of items, by the operators now in force.
@@ -195,8 +196,7 @@ impl Parser<'_> {
     fn nested(&mut self, group: Token, setting: Setting) -> Outcome<Option<Phrase>> {
         self.store.check_stack()?;
         if self.depth == NESTING_LIMIT {
-            let message = format!("the expression is nested more than {NESTING_LIMIT} deep");
-            return Err(syntax_fault(message, None).into());
+            return Err(mistakes::too_deep());
         }
         let item = match group.item.as_vector() {
             Some(vector) => self.subscripts.elements(self.store, vector, group.place)?,

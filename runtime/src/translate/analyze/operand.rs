@@ -1,14 +1,14 @@
 //! What can stand where an operand is due.
 
 use super::tokens::{Token, is_negative};
-use super::{Parser, Phrase, Setting, Waiting, mistakes};
+use super::{NESTING_LIMIT, Parser, Phrase, Setting, Waiting, mistakes};
 use crate::item::{Item, Name, View};
 use crate::store::{Convention, Outcome};
 
 impl Parser<'_> {
     /// Takes any unary operators, which it leaves waiting, and then one operand.
     pub(super) fn operand(&mut self) -> Outcome<Phrase> {
-        loop {
+        for _ in 0..=NESTING_LIMIT {
             let mut token = self.tokens.take().ok_or_else(|| self.missing_operand())?;
             if is_negative(token.item) && self.operators.unary(Name::MINUS_SIGN.item()).is_some() {
                 token = self.tokens.split(self.store, token, Name::MINUS_SIGN)?;
@@ -31,6 +31,7 @@ impl Parser<'_> {
                 left: None,
             });
         }
+        Err(mistakes::too_deep())
     }
 
     fn primary(&mut self, token: Token) -> Outcome<Phrase> {

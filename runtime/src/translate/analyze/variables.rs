@@ -1,0 +1,121 @@
+//! Unary operators where a variable or a label was meant.
+
+use super::tokens::Token;
+use super::{Parser, Setting};
+use crate::item::{Item, Name};
+use crate::store::{Outcome, Unwind};
+use crate::translate::{Operator, syntax_fault};
+
+/// The procedures of the standard unary operators that only give a value.
+const WITHOUT_EFFECT: &[&str] = &[
+    "CAR", "CDR", "SIZE", "MINUS", "ZEROP", "NZEROP", "NMINUSP", "MINUSP", "ATOM", "NOT", "NULL",
+    "PROC", "FPROC", "NPROC", "EXPR", "BEGIN", "DO",
+];
+
+/// What becomes of the value of the operand that is due.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    /// Nothing: it is a statement.
+    Statement,
+    /// It is a branch or the body of something that may be a statement.
+    Branch,
+    Operand,
+}
+
+impl Parser<'_> {
+    fn position(&self) -> Position {
+        let Some(last) = self.waiting.last() else {
+            return match self.setting {
+                Setting::Command => Position::Statement,
+                _ => Position::Operand,
+            };
+        };
+        match last.operator.procedure {
+            Some(Name::FOR | Name::REPEAT) => Position::Statement,
+            Some(Name::COMMA) if self.is_in_block() => Position::Statement,
+            Some(Name::COMMA) if !self.brackets.is_empty() => Position::Branch,
+            Some(Name::THEN | Name::ELSE | Name::DO) => Position::Branch,
+            _ => Position::Operand,
+        }
+    }
+
+    fn is_in_block(&self) -> bool {
+        let innermost = self.brackets.last();
+        innermost.is_some_and(|bracket| bracket.makes(Name::BEGIN))
+    }
+
+    /// Refuses `SIZE = 10`, which would otherwise take the size of a quoted 10.
+    pub(super) fn check_not_assigned(&self, operator: Operator, token: Token) -> Outcome<()> {
+        let next = self.tokens.significant(self.tokens.next);
+        let Some((index, _)) = next.filter(|(_, next)| next.is(Name::EQUALS_SIGN)) else {
+            return Ok(());
+        };
+        let quotes_structure = (self.tokens.all.get(index + 1))
+            .is_some_and(|next| next.item.is_pair() || next.item.as_vector().is_some());
+        let looks_like_assignment = match self.position() {
+            Position::Statement => true,
+            Position::Branch => !quotes_structure,
+            Position::Operand => false,
+        };
+        let procedure = operator.procedure.map(|name| self.store.names.text(name));
+        if looks_like_assignment && procedure.is_some_and(|name| WITHOUT_EFFECT.contains(&name)) {
+            return Err(self.operator_as_variable(token, "assigned to"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a unary operator among the variables that follow `operator`.
+    pub(super) fn check_variables(&self, operator: Operator) -> Outcome<()> {
+        let Some(variables) = self.tokens.peek().filter(|_| declares_variables(operator)) else {
+            return Ok(());
+        };
+        let mut previous = Item::NIL;
+        for pair in variables.item.pairs() {
+            let (item, place) = (pair.head(), self.store.place(pair));
+            let is_shielded = matches!(previous.as_name(), Some(Name::NOOP | Name::COMMENT));
+            if !is_shielded && self.operators.unary(item).is_some() {
+                return Err(self.operator_as_variable(Token { item, place }, "a variable"));
+            }
+            previous = item;
+        }
+        Ok(())
+    }
+
+    /// Looks at a unary operator that has no operand, and so is about to be a plain name.
+    pub(super) fn check_lone_operator(&mut self, operator: Operator, token: Token) -> Outcome<()> {
+        let next = self.tokens.peek();
+        let follower = next.and_then(|next| self.operators.infix(next.item));
+        let closer = next.filter(|_| follower.is_some_and(Operator::closes));
+        if let Some(closer) = closer.filter(|_| operator.kind == Name::BRACKET) {
+            let (opener, closer) = (self.show(token.item), self.show(closer.item));
+            let message = format!("there is nothing between {opener} and {closer}");
+            return Err(syntax_fault(message, token.place).into());
+        }
+        let follows_comma =
+            (self.waiting.last()).is_some_and(|last| last.operator.makes(Name::COMMA));
+        if operator.makes(Name::RETURN) && self.position() != Position::Operand {
+            let warning = syntax_fault("RETURN without an operand is only a name", token.place);
+            (self.warnings).push(warning.help("to leave with no value, write `RETURN NIL`"));
+        } else if follows_comma
+            && self.is_in_block()
+            && follower.is_none_or(|next| next.closes() || next.makes(Name::COMMA))
+        {
+            return Err(self.operator_as_variable(token, "a label"));
+        }
+        Ok(())
+    }
+
+    fn operator_as_variable(&self, token: Token, role: &str) -> Unwind {
+        let shown = self.show(token.item);
+        let message = format!("{shown} is a unary operator, so it cannot be {role}");
+        let help = format!("choose another name, or write NOOP {shown} at each use");
+        syntax_fault(message, token.place).help(help).into()
+    }
+}
+
+pub fn declares_variables(operator: Operator) -> bool {
+    matches!(
+        operator.procedure,
+        Some(Name::PROC | Name::FPROC | Name::NPROC | Name::BEGIN)
+    )
+}
