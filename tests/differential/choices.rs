@@ -1,0 +1,57 @@
+//! The random choices behind a program. Replaying fewer or smaller ones gives a simpler program,
+//! because 0 always picks the simplest alternative.
+
+pub struct Choices {
+    pub made: Vec<u32>,
+    next: usize,
+    /// `None` when replaying: choices past the end are then 0.
+    random: Option<fastrand::Rng>,
+}
+
+impl Choices {
+    pub fn seeded(seed: u64) -> Choices {
+        Choices { made: Vec::new(), next: 0, random: Some(fastrand::Rng::with_seed(seed)) }
+    }
+
+    pub fn replaying(made: Vec<u32>) -> Choices {
+        Choices { made, next: 0, random: None }
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        if let Some(random) = &mut self.random {
+            self.made.push(random.u32(..bound as u32));
+        }
+        self.next += 1;
+        self.made.get(self.next - 1).map_or(0, |&choice| choice as usize % bound)
+    }
+
+    pub fn one_in(&mut self, times: usize) -> bool {
+        self.below(times) == times - 1
+    }
+
+    pub fn pick<T: Clone>(&mut self, alternatives: &[T]) -> T {
+        alternatives[self.below(alternatives.len())].clone()
+    }
+}
+
+/// The simplest choices found, in at most `tries`, that still `fail`.
+pub fn shrink(mut choices: Vec<u32>, mut tries: usize, fails: impl Fn(&[u32]) -> bool) -> Vec<u32> {
+    for width in [64, 16, 4, 2, 1] {
+        let mut start = 0;
+        while start < choices.len() && tries > 0 {
+            let stretch = start..choices.len().min(start + width);
+            let (mut shorter, mut zeroed) = (choices.clone(), choices.clone());
+            shorter.drain(stretch.clone());
+            zeroed[stretch].fill(0);
+            tries -= 1;
+            if fails(&shorter) {
+                choices = shorter;
+                continue;
+            } else if zeroed != choices && fails(&zeroed) {
+                choices = zeroed;
+            }
+            start += width;
+        }
+    }
+    choices
+}

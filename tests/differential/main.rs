@@ -1,0 +1,90 @@
+//! Random programs, on which every engine must agree with the list interpreter about the output,
+//! the errors and the final variables. `BALM_SEEDS=FIRST..END` chooses which.
+
+mod choices;
+mod expressions;
+mod program;
+mod statements;
+
+use std::fs;
+use std::ops::Range;
+use std::process::Command;
+use std::time::Duration;
+
+use choices::Choices;
+use wait_timeout::ChildExt;
+
+const QUICK_SEEDS: Range<u64> = 0..60;
+const SHRINKING_TRIES: usize = 600;
+
+const SETTINGS: &[&[&str]] = &[
+    &["--engine", "mbalm"],
+    &["--engine", "auto"],
+    &["--engine", "native"],
+    &["--engine", "auto", "--gc-stress", "37"],
+];
+
+/// Everything that a run shows, or `None` if it does not end.
+fn run(program: &str, flags: &[&str]) -> Option<String> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("random.balm"), program).unwrap();
+    let output = fs::File::create(folder.path().join("output")).unwrap();
+    let mut command = Command::new(std::env::var("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into()));
+    command.args(flags).arg("random.balm").current_dir(&folder).stderr(output.try_clone().unwrap()).stdout(output);
+    let mut child = command.spawn().unwrap();
+    let status = child.wait_timeout(Duration::from_secs(60)).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let text = fs::read_to_string(folder.path().join("output")).unwrap();
+    status.map(|status| format!("{text}{status}"))
+}
+
+/// The first of `settings` that disagrees with the list interpreter, and how.
+fn disagreement<'a>(program: &str, settings: &[&'a [&'a str]]) -> Option<(&'a [&'a str], String)> {
+    let Some(expected) = run(program, &["--engine", "xlisp"]) else {
+        return Some((&[], "the list interpreter does not finish".into()));
+    };
+    settings.iter().find_map(|&flags| {
+        let actual = run(program, flags).unwrap_or("it does not finish".into());
+        let crashed = !actual.contains("exit status: 0") && !actual.contains("exit status: 1");
+        let difference = expected.lines().zip(actual.lines()).position(|(expected, actual)| expected != actual);
+        let line = difference.or(crashed.then_some(0))?;
+        let from_there = |text: &str| text.lines().skip(line).take(6).collect::<Vec<_>>().join("\n");
+        Some((flags, format!("at line {line}, expected\n{}\nbut got\n{}", from_there(&expected), from_there(&actual))))
+    })
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(seeds) = std::env::var("BALM_SEEDS") else {
+        return QUICK_SEEDS;
+    };
+    let (first, end) = seeds.split_once("..").expect("BALM_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+#[test]
+fn the_engines_agree() {
+    for seed in seeds() {
+        let (program, choices) = program::generate(Choices::seeded(seed));
+        let Some((flags, first_report)) = disagreement(&program, SETTINGS) else {
+            continue;
+        };
+        let replay = |choices: &[u32]| program::generate(Choices::replaying(choices.to_vec())).0;
+        let tries = if flags.is_empty() { 0 } else { SHRINKING_TRIES };
+        let smallest = replay(&choices::shrink(choices.made, tries, |choices| disagreement(&replay(choices), &[flags]).is_some()));
+        let report = disagreement(&smallest, &[flags]).map_or(first_report, |(_, report)| report);
+        panic!("seed {seed} with {flags:?}:\n{smallest}\n{report}");
+    }
+}
+
+/// A generator whose programs fail at once would find nothing.
+#[test]
+fn the_programs_mostly_run_to_their_end_in_native_code() {
+    let is_thorough = |seed: &u64| {
+        let output = run(&program::generate(Choices::seeded(*seed)).0, &["--stats"]).unwrap();
+        let results = output.lines().filter(|line| line.trim_start_matches(['(', '-']).starts_with(char::is_numeric));
+        results.count() > 2000 && !output.contains("jit-compiled: 0")
+    };
+    let thorough = (0..20).filter(is_thorough).count();
+    assert!(thorough >= 14, "only {thorough} of 20");
+}
