@@ -13,8 +13,7 @@ pub fn boot(options: Options, host: Host) -> io::Result<System> {
         .enter(|system| {
             builtins::install_variables(system)?;
             executive::install(system)?;
-            translate::install(system)?;
-            builtins::install_syntax(system)
+            translate::install(system)
         })
         .map_err(|_| io::Error::other("the heap or the stack is too small to start"))?;
     Ok(system)

@@ -1,6 +1,8 @@
 //! The random choices behind a program. Replaying fewer or smaller ones gives a simpler program,
 //! because 0 always picks the simplest alternative.
 
+use std::time::Instant;
+
 pub struct Choices {
     pub made: Vec<u32>,
     next: usize,
@@ -10,11 +12,19 @@ pub struct Choices {
 
 impl Choices {
     pub fn seeded(seed: u64) -> Choices {
-        Choices { made: Vec::new(), next: 0, random: Some(fastrand::Rng::with_seed(seed)) }
+        Choices {
+            made: Vec::new(),
+            next: 0,
+            random: Some(fastrand::Rng::with_seed(seed)),
+        }
     }
 
     pub fn replaying(made: Vec<u32>) -> Choices {
-        Choices { made, next: 0, random: None }
+        Choices {
+            made,
+            next: 0,
+            random: None,
+        }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
@@ -22,7 +32,9 @@ impl Choices {
             self.made.push(random.u32(..bound as u32));
         }
         self.next += 1;
-        self.made.get(self.next - 1).map_or(0, |&choice| choice as usize % bound)
+        self.made
+            .get(self.next - 1)
+            .map_or(0, |&choice| choice as usize % bound)
     }
 
     pub fn one_in(&mut self, times: usize) -> bool {
@@ -34,16 +46,19 @@ impl Choices {
     }
 }
 
-/// The simplest choices found, in at most `tries`, that still `fail`.
-pub fn shrink(mut choices: Vec<u32>, mut tries: usize, fails: impl Fn(&[u32]) -> bool) -> Vec<u32> {
+/// The simplest choices found by the `deadline` that still `fail`.
+pub fn shrink(
+    mut choices: Vec<u32>,
+    deadline: Instant,
+    fails: impl Fn(&[u32]) -> bool,
+) -> Vec<u32> {
     for width in [64, 16, 4, 2, 1] {
         let mut start = 0;
-        while start < choices.len() && tries > 0 {
+        while start < choices.len() && Instant::now() < deadline {
             let stretch = start..choices.len().min(start + width);
             let (mut shorter, mut zeroed) = (choices.clone(), choices.clone());
             shorter.drain(stretch.clone());
             zeroed[stretch].fill(0);
-            tries -= 1;
             if fails(&shorter) {
                 choices = shorter;
                 continue;

@@ -61,21 +61,65 @@ impl Generator {
         let below = self.choices.below(depth);
         match self.choices.below(32) {
             0 => self.number(0),
-            1..6 => format!("({} {} {})", self.number(depth - 1), self.choices.pick(&["+", "-"]), self.number(below)),
-            6 => format!("({} * {})", self.number(depth - 1), self.choices.pick(EVERYDAY)),
+            1..6 => format!(
+                "({} {} {})",
+                self.number(depth - 1),
+                self.choices.pick(&["+", "-"]),
+                self.number(below)
+            ),
+            6 => format!(
+                "({} * {})",
+                self.number(depth - 1),
+                self.choices.pick(EVERYDAY)
+            ),
             // A product of variables is cut back, or a loop could square it without end.
-            7 => format!("REMAINDER({} {}, 1000003)", self.number(below), self.multiplier(below)),
+            7 => format!(
+                "REMAINDER({} {}, 1000003)",
+                self.number(below),
+                self.multiplier(below)
+            ),
             8 => format!("({} / {})", self.number(depth - 1), self.divisor(below)),
-            9 => format!("REMAINDER({}, {})", self.number(depth - 1), self.divisor(below)),
-            10 => format!("{}({}, {})", self.choices.pick(&["MIN", "MAX"]), self.number(below), self.number(below)),
+            9 => format!(
+                "REMAINDER({}, {})",
+                self.number(depth - 1),
+                self.divisor(below)
+            ),
+            10 => format!(
+                "{}({}, {})",
+                self.choices.pick(&["MIN", "MAX"]),
+                self.number(below),
+                self.number(below)
+            ),
             11 => self.bits(below),
-            12 => format!("{}({})", self.choices.pick(&["MINUS", "ABS", "INTEGER", "REAL"]), self.number(depth - 1)),
-            13 => format!("(IF {} THEN {} ELSE {})", self.test(below), self.number(depth - 1), self.number(below)),
+            12 => format!(
+                "{}({})",
+                self.choices.pick(&["MINUS", "ABS", "INTEGER", "REAL"]),
+                self.number(depth - 1)
+            ),
+            13 => format!(
+                "(IF {} THEN {} ELSE {})",
+                self.test(below),
+                self.number(depth - 1),
+                self.number(below)
+            ),
             14 => format!("{}[{}]", self.choices.pick(VECTORS), self.index(below)),
             15 => format!("(HD {})", self.list(below)),
-            16 => format!("({} = {})", self.choices.pick(NUMBERS), self.number(depth - 1)),
-            17 => format!("(IF K LT {} THEN {} ELSE {})", self.moment(), self.number(below), self.late_number()),
-            18 => format!("DO {}, {} END", self.statement(depth - 1), self.number(below)),
+            16 => format!(
+                "({} = {})",
+                self.choices.pick(NUMBERS),
+                self.number(depth - 1)
+            ),
+            17 => format!(
+                "(IF K LT {} THEN {} ELSE {})",
+                self.moment(),
+                self.number(below),
+                self.late_number()
+            ),
+            18 => format!(
+                "DO {}, {} END",
+                self.statement(depth - 1),
+                self.number(below)
+            ),
             19 => self.block(depth - 1),
             20 => self.catch(depth - 1),
             21 => self.reflection(below),
@@ -88,16 +132,27 @@ impl Generator {
     }
 
     fn late_number(&mut self) -> &'static str {
-        if self.choices.one_in(8) { "NIL" } else { self.choices.pick(AWKWARD) }
+        if self.choices.one_in(8) {
+            "NIL"
+        } else {
+            self.choices.pick(AWKWARD)
+        }
     }
 
     fn multiplier(&mut self, depth: usize) -> String {
-        if self.choices.one_in(3) { "^2".into() } else { format!("* {}", self.number(depth)) }
+        if self.choices.one_in(3) {
+            "^2".into()
+        } else {
+            format!("* {}", self.number(depth))
+        }
     }
 
     fn divisor(&mut self, depth: usize) -> String {
         match self.choices.below(8) {
-            0..5 => self.choices.pick(&["2", "3", "(-1)", "8", "(-4)", "7"]).into(),
+            0..5 => self
+                .choices
+                .pick(&["2", "3", "(-1)", "8", "(-4)", "7"])
+                .into(),
             5 | 6 => format!("(1+ABS({}))", self.number(depth)),
             _ => self.number(depth),
         }
@@ -105,9 +160,26 @@ impl Generator {
 
     fn bits(&mut self, depth: usize) -> String {
         let operand = format!("INTEGER({})", self.number(depth));
-        match self.choices.pick(&["LOGAND", "LOGOR", "LOGXOR", "LEFTSHIFT"]) {
-            "LEFTSHIFT" => format!("LEFTSHIFT({operand}, {})", self.choices.pick(&["1", "-2", "31", "62", "-63", "REMAINDER(K,9)-4", "REMAINDER(K,70)"])),
-            operation => format!("{operation}({operand}, {})", self.choices.pick(&["255", "K", "-8", "INTEGER(A)"])),
+        match self
+            .choices
+            .pick(&["LOGAND", "LOGOR", "LOGXOR", "LEFTSHIFT"])
+        {
+            "LEFTSHIFT" => format!(
+                "LEFTSHIFT({operand}, {})",
+                self.choices.pick(&[
+                    "1",
+                    "-2",
+                    "31",
+                    "62",
+                    "-63",
+                    "REMAINDER(K,9)-4",
+                    "REMAINDER(K,70)"
+                ])
+            ),
+            operation => format!(
+                "{operation}({operand}, {})",
+                self.choices.pick(&["255", "K", "-8", "INTEGER(A)"])
+            ),
         }
     }
 
@@ -115,7 +187,11 @@ impl Generator {
         match self.choices.below(16) {
             0..8 => (1 + self.choices.below(3)).to_string(),
             8..11 if !self.counters.is_empty() => self.choices.pick(&self.counters.clone()),
-            15 => format!("(IF K EQ {} THEN {} ELSE 2)", self.moment(), self.choices.pick(&["0", "40", "-1", "1.0"])),
+            15 => format!(
+                "(IF K EQ {} THEN {} ELSE 2)",
+                self.moment(),
+                self.choices.pick(&["0", "40", "-1", "1.0"])
+            ),
             _ => format!("1+LOGAND(INTEGER({}),3)", self.number(depth)),
         }
     }
@@ -141,7 +217,11 @@ impl Generator {
             3 => format!("LIST({}, {})", self.number(depth - 1), self.number(0)),
             4 => format!("(TL {name} OR {name})"),
             5 => format!("CONSTRUCT(\"({} 4 . {name}))", self.choices.pick(NUMBERS)),
-            _ => format!("({} AND {} OR LIST(0))", self.test(depth - 1), self.list(depth - 1)),
+            _ => format!(
+                "({} AND {} OR LIST(0))",
+                self.test(depth - 1),
+                self.list(depth - 1)
+            ),
         }
     }
 
@@ -156,18 +236,54 @@ impl Generator {
     pub fn test(&mut self, depth: usize) -> String {
         let below = depth.saturating_sub(1);
         match self.choices.below(if depth == 0 { 7 } else { 13 }) {
-            0..4 => format!("({} {} {})", self.number(below), self.choices.pick(&["LT", "EQ", "GT", "LE", "GE", "NE"]), self.number(below)),
-            4 => format!("({} {})", self.choices.pick(&["ZR", "NZ", "PL", "NG"]), self.number(below)),
-            5 => format!("{}({})", self.choices.pick(&["PAIRQ", "ATOM", "IDQ", "VECTQ", "NUMBERP", "NOT"]), self.anything(below)),
+            0..4 => format!(
+                "({} {} {})",
+                self.number(below),
+                self.choices.pick(&["LT", "EQ", "GT", "LE", "GE", "NE"]),
+                self.number(below)
+            ),
+            4 => format!(
+                "({} {})",
+                self.choices.pick(&["ZR", "NZ", "PL", "NG"]),
+                self.number(below)
+            ),
+            5 => format!(
+                "{}({})",
+                self.choices
+                    .pick(&["PAIRQ", "ATOM", "IDQ", "VECTQ", "NUMBERP", "NOT"]),
+                self.anything(below)
+            ),
             6 => format!("(K GT {})", self.moment()),
-            7 => format!("{}({}, {})", self.choices.pick(&["EQ", "EQUAL", "NEQUAL"]), self.anything(below), self.anything(below)),
-            8 | 9 => format!("({} {} {})", self.test(below), self.choices.pick(&["AND", "OR"]), self.test(below)),
+            7 => format!(
+                "{}({}, {})",
+                self.choices.pick(&["EQ", "EQUAL", "NEQUAL"]),
+                self.anything(below),
+                self.anything(below)
+            ),
+            8 | 9 => format!(
+                "({} {} {})",
+                self.test(below),
+                self.choices.pick(&["AND", "OR"]),
+                self.test(below)
+            ),
             10 => format!("(NOT {})", self.test(below)),
-            11 => format!("PROC(B), B LT {} END({})", self.without_calls(0), self.number(below)),
+            11 => format!(
+                "PROC(B), B LT {} END({})",
+                self.without_calls(0),
+                self.number(below)
+            ),
             _ => {
                 let [first, second] = [0; 2].map(|_| self.choices.pick(NUMBERS));
-                let pattern = self.choices.pick(&[format!("{first} {second}"), format!("{first} 4 . L"), format!("1 {second} . U")]);
-                format!("BREAKUP(\"({pattern}), {}:{}:L)", self.number(below), self.choices.pick(&["4", "K"]))
+                let pattern = self.choices.pick(&[
+                    format!("{first} {second}"),
+                    format!("{first} 4 . L"),
+                    format!("1 {second} . U"),
+                ]);
+                format!(
+                    "BREAKUP(\"({pattern}), {}:{}:L)",
+                    self.number(below),
+                    self.choices.pick(&["4", "K"])
+                )
             }
         }
     }
@@ -177,7 +293,10 @@ impl Generator {
             0..3 => self.number(depth),
             3 => self.list(depth),
             4 => self.vector(0),
-            5 => self.choices.pick(&["NIL", "TRUE", "\"X", "#AB#", "<S>"]).into(),
+            5 => self
+                .choices
+                .pick(&["NIL", "TRUE", "\"X", "#AB#", "<S>"])
+                .into(),
             _ => "MIXED[1+REMAINDER(K/3,SIZE MIXED)]".into(),
         }
     }

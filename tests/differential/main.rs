@@ -9,13 +9,13 @@ mod statements;
 use std::fs;
 use std::ops::Range;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use choices::Choices;
 use wait_timeout::ChildExt;
 
 const QUICK_SEEDS: Range<u64> = 0..60;
-const SHRINKING_TRIES: usize = 600;
+const SHRINKING_TIME: Duration = Duration::from_secs(45);
 
 const SETTINGS: &[&[&str]] = &[
     &["--engine", "mbalm"],
@@ -29,10 +29,16 @@ fn run(program: &str, flags: &[&str]) -> Option<String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("random.balm"), program).unwrap();
     let output = fs::File::create(folder.path().join("output")).unwrap();
-    let mut command = Command::new(std::env::var("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into()));
-    command.args(flags).arg("random.balm").current_dir(&folder).stderr(output.try_clone().unwrap()).stdout(output);
+    let mut command =
+        Command::new(std::env::var("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into()));
+    command
+        .args(flags)
+        .arg("random.balm")
+        .current_dir(&folder)
+        .stderr(output.try_clone().unwrap())
+        .stdout(output);
     let mut child = command.spawn().unwrap();
-    let status = child.wait_timeout(Duration::from_secs(60)).unwrap();
+    let status = child.wait_timeout(Duration::from_secs(20)).unwrap();
     child.kill().unwrap();
     child.wait().unwrap();
     let text = fs::read_to_string(folder.path().join("output")).unwrap();
@@ -47,10 +53,26 @@ fn disagreement<'a>(program: &str, settings: &[&'a [&'a str]]) -> Option<(&'a [&
     settings.iter().find_map(|&flags| {
         let actual = run(program, flags).unwrap_or("it does not finish".into());
         let crashed = !actual.contains("exit status: 0") && !actual.contains("exit status: 1");
-        let difference = expected.lines().zip(actual.lines()).position(|(expected, actual)| expected != actual);
+        let difference = expected
+            .lines()
+            .zip(actual.lines())
+            .position(|(expected, actual)| expected != actual);
         let line = difference.or(crashed.then_some(0))?;
-        let from_there = |text: &str| text.lines().skip(line).take(6).collect::<Vec<_>>().join("\n");
-        Some((flags, format!("at line {line}, expected\n{}\nbut got\n{}", from_there(&expected), from_there(&actual))))
+        let from_there = |text: &str| {
+            text.lines()
+                .skip(line)
+                .take(6)
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        Some((
+            flags,
+            format!(
+                "at line {line}, expected\n{}\nbut got\n{}",
+                from_there(&expected),
+                from_there(&actual)
+            ),
+        ))
     })
 }
 
@@ -69,9 +91,12 @@ fn the_engines_agree() {
         let Some((flags, first_report)) = disagreement(&program, SETTINGS) else {
             continue;
         };
+        eprintln!("shrinking seed {seed}, which with {flags:?} differs {first_report}");
         let replay = |choices: &[u32]| program::generate(Choices::replaying(choices.to_vec())).0;
-        let tries = if flags.is_empty() { 0 } else { SHRINKING_TRIES };
-        let smallest = replay(&choices::shrink(choices.made, tries, |choices| disagreement(&replay(choices), &[flags]).is_some()));
+        let deadline = Instant::now() + SHRINKING_TIME;
+        let smallest = replay(&choices::shrink(choices.made, deadline, |choices| {
+            disagreement(&replay(choices), &[flags]).is_some()
+        }));
         let report = disagreement(&smallest, &[flags]).map_or(first_report, |(_, report)| report);
         panic!("seed {seed} with {flags:?}:\n{smallest}\n{report}");
     }
@@ -82,7 +107,10 @@ fn the_engines_agree() {
 fn the_programs_mostly_run_to_their_end_in_native_code() {
     let is_thorough = |seed: &u64| {
         let output = run(&program::generate(Choices::seeded(*seed)).0, &["--stats"]).unwrap();
-        let results = output.lines().filter(|line| line.trim_start_matches(['(', '-']).starts_with(char::is_numeric));
+        let results = output.lines().filter(|line| {
+            line.trim_start_matches(['(', '-'])
+                .starts_with(char::is_numeric)
+        });
         results.count() > 2000 && !output.contains("jit-compiled: 0")
     };
     let thorough = (0..20).filter(is_thorough).count();

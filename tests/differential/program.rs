@@ -56,42 +56,74 @@ pub fn generate(mut choices: Choices) -> (String, Choices) {
 
 impl Generator {
     fn program(&mut self) -> String {
-        let mut text = String::from("MIXED = VECTOR(1, 1.0, NIL, \"X, LIST(1), 2^70, <S>, #AB#, VECTOR(1), 1.0E-30, 0);\n");
+        let mut text = String::from(
+            "MIXED = VECTOR(1, 1.0, NIL, \"X, LIST(1), 2^70, <S>, #AB#, VECTOR(1), 1.0E-30, 0);\n",
+        );
         text += "V = VECTOR(1,2,3,4,5); G = PROC(A), A+N END; E = EXPR B-1 END; OLD = TIMES;\n";
         for index in 0..=self.choices.below(5) {
-            let parameters = (0..self.choices.below(4)).map(|_| self.any_variable()).collect();
-            self.procedures.push(Procedure { parameters, is_recursive: self.choices.one_in(4) });
+            let parameters = (0..self.choices.below(4))
+                .map(|_| self.any_variable())
+                .collect();
+            self.procedures.push(Procedure {
+                parameters,
+                is_recursive: self.choices.one_in(4),
+            });
             self.costs.push(0);
             let _ = writeln!(text, "{};", self.definition(index));
         }
-        let events: String = (0..self.choices.below(3)).map(|_| format!("  IF K EQ {} THEN {},\n", self.moment(), self.event())).collect();
+        let events: String = (0..self.choices.below(3))
+            .map(|_| format!("  IF K EQ {} THEN {},\n", self.moment(), self.event()))
+            .collect();
         (self.callable, self.cost, self.may_return) = (self.procedures.len(), 0, false);
-        let work = format!("CATCH(\"OUTER, CATCH(\"INNER, {} + {}))", self.call_of(self.callable - 1, 1), self.number(2));
+        let work = format!(
+            "CATCH(\"OUTER, CATCH(\"INNER, {} + {}))",
+            self.call_of(self.callable - 1, 1),
+            self.number(2)
+        );
         let round = match self.choices.one_in(4) {
             true => format!("PRINT({work})"),
             false => format!("PRINT(ERRORSET(EXPR {work} END) OR LASTERROR())"),
         };
-        let rounds = format!("FOR K=(1,{ROUNDS}) REPEAT DO\n  {START_OF_ROUND},\n{events}  {round},\n  PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W)) END");
+        let rounds = format!(
+            "FOR K=(1,{ROUNDS}) REPEAT DO\n  {START_OF_ROUND},\n{events}  {round},\n  PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W)) END"
+        );
         let _ = match self.choices.one_in(2) {
-            true => writeln!(text, "MAIN = PROC(A,L), BEGIN(K,B,N,W), {rounds} END END;\nMAIN(0,0);"),
+            true => writeln!(
+                text,
+                "MAIN = PROC(A,L), BEGIN(K,B,N,W), {rounds} END END;\nMAIN(0,0);"
+            ),
             false => writeln!(text, "{rounds};"),
         };
         text + "PRINT(MAPX(\"(A B C N INDEX MAX K), VALUE));\n"
     }
 
     fn definition(&mut self, index: usize) -> String {
-        let Procedure { parameters, is_recursive } = self.procedures[index].clone();
+        let Procedure {
+            parameters,
+            is_recursive,
+        } = self.procedures[index].clone();
         (self.callable, self.cost, self.may_return) = (index, 0, true);
         self.repeats = if is_recursive { 4 } else { 1 };
         let depth = 1 + self.choices.below(4);
         let mut body = self.number(depth);
         let mut heading = parameters.join(",");
         if is_recursive {
-            let arguments: String = parameters.iter().map(|name| format!(", {}", self.value_for(name, 1))).collect();
-            let again = format!("P{index}(DEPTH-1{arguments})");
-            let again = self.choices.pick(&[format!("{again} + A"), again.clone(), format!("CATCH(\"INNER, {again})")]);
+            let arguments: String = parameters
+                .iter()
+                .map(|name| format!(", {}", self.value_for(name, 1)))
+                .collect();
+            let again = format!("P{index}(DEPTH+(-1){arguments})");
+            let again = self.choices.pick(&[
+                format!("{again} + A"),
+                again.clone(),
+                format!("CATCH(\"INNER, {again})"),
+            ]);
             body = format!("IF DEPTH LE 0 THEN {body} ELSE {again}");
-            heading = ["DEPTH"].into_iter().chain(parameters).collect::<Vec<_>>().join(",");
+            heading = ["DEPTH"]
+                .into_iter()
+                .chain(parameters)
+                .collect::<Vec<_>>()
+                .join(",");
         }
         (self.costs[index], self.repeats) = (self.costs[index].max(self.cost), 1);
         format!("P{index} = PROC({heading}), 0 + {body} END").replace("0 + IF DEPTH", "IF DEPTH")
@@ -103,8 +135,19 @@ impl Generator {
         match self.choices.below(9) {
             0..3 => self.definition(index),
             3 => format!("VALUE(\"P{index}) = COPY(P{index})"),
-            4 if !self.procedures[index].is_recursive => format!("HD TL HD TL TL P{index} = {}", self.choices.pick(&["0.5", "\"A", "9"])),
-            5 => self.choices.pick(&["TIMES = PROC(A,B), OLD(A,B)+1 END", "ABS = FPROC(L), 2 END", "VALUE(\"DIFFERENCE) = PLUS", "VALUE(\"OR) = AND"]).into(),
+            4 if !self.procedures[index].is_recursive => format!(
+                "HD TL HD TL TL P{index} = {}",
+                self.choices.pick(&["0.5", "\"A", "9"])
+            ),
+            5 => self
+                .choices
+                .pick(&[
+                    "TIMES = PROC(A,B), OLD(A,B)+1 END",
+                    "ABS = FPROC(L), 2 END",
+                    "VALUE(\"DIFFERENCE) = PLUS",
+                    "VALUE(\"OR) = AND",
+                ])
+                .into(),
             6 => format!("COMPILE(\"P{index})"),
             _ => "RECLAIM()".into(),
         }
@@ -126,10 +169,22 @@ impl Generator {
 
     /// A number for a procedure or a form that will be run from anywhere, so it calls nothing.
     pub fn without_calls(&mut self, depth: usize) -> String {
-        let outer = (self.callable, self.may_call, self.may_return, std::mem::take(&mut self.labels), std::mem::take(&mut self.counters));
+        let outer = (
+            self.callable,
+            self.may_call,
+            self.may_return,
+            std::mem::take(&mut self.labels),
+            std::mem::take(&mut self.counters),
+        );
         (self.callable, self.may_call, self.may_return) = (0, false, false);
         let text = self.number(depth.min(2));
-        (self.callable, self.may_call, self.may_return, self.labels, self.counters) = outer;
+        (
+            self.callable,
+            self.may_call,
+            self.may_return,
+            self.labels,
+            self.counters,
+        ) = outer;
         text
     }
 
@@ -143,9 +198,15 @@ impl Generator {
 
     fn call_of(&mut self, index: usize, depth: usize) -> String {
         self.spend(self.costs[index]);
-        let Procedure { parameters, is_recursive } = self.procedures[index].clone();
+        let Procedure {
+            parameters,
+            is_recursive,
+        } = self.procedures[index].clone();
         let depth_argument = is_recursive.then(|| "REMAINDER(K,4)".to_owned());
-        let arguments: Vec<String> = depth_argument.into_iter().chain(parameters.iter().map(|name| self.value_for(name, depth))).collect();
+        let arguments: Vec<String> = depth_argument
+            .into_iter()
+            .chain(parameters.iter().map(|name| self.value_for(name, depth)))
+            .collect();
         format!("P{index}({})", arguments.join(", "))
     }
 }

@@ -24,10 +24,20 @@ impl Generator {
                 let name = self.any_variable();
                 self.assignment(name, depth)
             }
-            4 | 5 => format!("{}[{}] = {}", self.choices.pick(VECTORS), self.index(below), self.number(depth)),
+            4 | 5 => format!(
+                "{}[{}] = {}",
+                self.choices.pick(VECTORS),
+                self.index(below),
+                self.number(depth)
+            ),
             6 => format!("HD {} = {}", self.choices.pick(LISTS), self.number(depth)),
             7 => format!("(IF {} THEN {})", self.test(below), self.statement(below)),
-            8 => format!("(IF {} THEN {} ELSE {})", self.test(below), self.statement(below), self.statement(below)),
+            8 => format!(
+                "(IF {} THEN {} ELSE {})",
+                self.test(below),
+                self.statement(below),
+                self.statement(below)
+            ),
             9..12 => self.repetition(below),
             12 | 13 => format!("(IF {} THEN {})", self.test(below), self.transfer(below)),
             14 => format!("FINALLY({}, {})", self.number(below), self.statement(0)),
@@ -40,16 +50,28 @@ impl Generator {
         let outer = self.repeats;
         self.repeats *= 4;
         self.counters.push(counter.clone());
-        let body = format!("DO {}, {} END", self.statement(depth), self.statement(depth));
+        let body = format!(
+            "DO {}, {} END",
+            self.statement(depth),
+            self.statement(depth)
+        );
         self.counters.pop();
         self.repeats = outer;
         let label = self.fresh("AGAIN");
-        let range = self.choices.pick(&["1,3", "4,1,-1", "1,REMAINDER(K,5)", "1,4,1+REMAINDER(K,2)", "2,1"]);
+        let range = self.choices.pick(&[
+            "1,3",
+            "4,1,-1",
+            "1,REMAINDER(K,5)",
+            "1,4,1+REMAINDER(K,2)",
+            "2,1",
+        ]);
         match self.choices.below(5) {
             0 | 1 => format!("BEGIN({counter}), FOR {counter}=({range}) REPEAT {body} END"),
             2 => format!("(FOR {counter}=({range}) REPEAT {body})"),
             3 => format!("DO {counter}=0, WHILE ({counter}={counter}+1) LT 4 REPEAT {body} END"),
-            _ => format!("BEGIN({counter}), {counter}=1, {label}, {body}, IF ({counter}={counter}+1) LT 4 THEN GO {label} END"),
+            _ => format!(
+                "BEGIN({counter}), {counter}=1, {label}, {body}, IF ({counter}={counter}+1) LT 4 THEN GO {label} END"
+            ),
         }
     }
 
@@ -57,12 +79,20 @@ impl Generator {
         match self.choices.below(8) {
             0..3 if !self.labels.is_empty() => {
                 let label = self.choices.pick(&self.labels.clone());
-                let ways = [format!("GO {label}"), format!("GO TL {label}"), format!("EVAL(EXPR GO {label} END)")];
+                let ways = [
+                    format!("GO {label}"),
+                    format!("GO TL {label}"),
+                    format!("EVAL(EXPR GO {label} END)"),
+                ];
                 ways[self.choices.below(5).saturating_sub(2)].clone()
             }
             3 | 4 if self.may_return => format!("RETURN {}", self.number(depth)),
             5 if self.may_return => "EVAL(EXPR RETURN A END)".into(),
-            _ => format!("THROW(\"{}, {})", self.choices.pick(&["INNER", "OUTER"]), self.number(depth)),
+            _ => format!(
+                "THROW(\"{}, {})",
+                self.choices.pick(&["INNER", "OUTER"]),
+                self.number(depth)
+            ),
         }
     }
 
@@ -72,14 +102,23 @@ impl Generator {
         let (outer, label) = (self.value_for(name, 1), self.fresh("SKIP"));
         let could_return = std::mem::replace(&mut self.may_return, true);
         self.labels.push(label.clone());
-        let first: Vec<String> = (0..=self.choices.below(3)).map(|_| self.statement(depth)).collect();
+        let first: Vec<String> = (0..=self.choices.below(3))
+            .map(|_| self.statement(depth))
+            .collect();
         self.labels.pop();
         let (second, value) = (self.statement(0), self.number(depth));
         self.may_return = could_return;
-        format!("DO U = {outer}, BEGIN({name}), {name} = U, {}, {label}, {second}, RETURN {value} END END", first.join(", "))
+        format!(
+            "DO U = {outer}, BEGIN({name}), {name} = U, {}, {label}, {second}, RETURN {value} END END",
+            first.join(", ")
+        )
     }
 
     pub fn catch(&mut self, depth: usize) -> String {
-        format!("CATCH(\"INNER, DO {}, {} END)", self.statement(depth), self.number(depth))
+        format!(
+            "CATCH(\"INNER, DO {}, {} END)",
+            self.statement(depth),
+            self.number(depth)
+        )
     }
 }

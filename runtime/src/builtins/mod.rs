@@ -18,8 +18,6 @@ mod trail;
 mod types;
 mod vectors;
 
-pub(crate) use syntax::install as install_syntax;
-
 use crate::engine::{System, Topic};
 use crate::item::Item;
 use crate::store::Outcome;

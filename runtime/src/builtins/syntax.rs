@@ -7,10 +7,6 @@ use crate::translate::expand::assignment::{self, through_setter};
 use crate::translate::expand::{self, macros};
 use crate::translate::{self, Operator, SyntaxList, means};
 
-pub(crate) fn install(_system: &mut System) -> Outcome<()> {
-    Ok(())
-}
-
 pub const TOPIC: Topic = Topic {
     title: "Syntax",
     builtins: &[
