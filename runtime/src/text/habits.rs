@@ -9,10 +9,12 @@ use crate::item::{Item, Name, View};
 use crate::store::{Fault, Outcome};
 
 impl Reader<'_> {
-    /// The error for the next character, if it would open a string that cannot have been meant:
+    /// The next character and its error, if it would open a string that cannot have been meant:
     /// one that follows an operand in an expression, and does not look like a string.
-    pub(super) fn stray_opener(&mut self) -> Outcome<Option<Fault>> {
-        let (Goal::Command(operators), Some('<' | '\'')) = (self.goal, self.scanner.peek()?) else {
+    pub(super) fn stray_opener(&mut self) -> Outcome<Option<(char, Fault)>> {
+        let (Goal::Command(operators), Some(opener @ ('<' | '\'' | '≠'))) =
+            (self.goal, self.scanner.peek()?)
+        else {
             return Ok(None);
         };
         let first = self.open.last().map_or(0, |open| open.first);
@@ -22,7 +24,8 @@ impl Reader<'_> {
         let cursor = &self.scanner.cursor;
         let is_attached = cursor.previous().is_some_and(|before| !is_blank(before));
         let fault = foreign_sign(cursor.rest(), is_attached);
-        Ok(fault.filter(|_| !self.is_in_constant(operators)))
+        let fault = fault.filter(|_| !self.is_in_constant(operators));
+        Ok(fault.map(|fault| (opener, fault)))
     }
 
     /// Whether the elements from `first` up to `end` finish with an operand.
@@ -60,14 +63,21 @@ impl Reader<'_> {
     }
 }
 
-/// The error for the `<` or `'` that starts `text`, unless a well-formed string starts there.
+/// The error for the `<`, `'` or `≠` that starts `text`, unless a well-formed string starts there.
 fn foreign_sign(text: &str, is_attached: bool) -> Option<Fault> {
-    let inside = &text[1..];
+    let inside = &text[text.chars().next()?.len_utf8()..];
     let stops_at = |stops: &[char]| inside.matches(stops).next();
     if text.starts_with('\'') {
         return (is_attached && stops_at(&['\'', '\n']) != Some("'")).then(|| {
             mistake("this apostrophe would start a string")
                 .help("a string is written `<IT'S>` or `'IT''S'`; `\"` quotes only one item")
+        });
+    }
+    if text.starts_with('≠') {
+        let is_closed = stops_at(&['≠', '\n']) == Some("≠");
+        return (is_attached || inside.starts_with(is_blank) || !is_closed).then(|| {
+            mistake("`≠` is not a comparison in BALM, where it starts a short string")
+                .help("write `A NE B`")
         });
     }
     let (sign, spelling) = match inside.chars().next() {

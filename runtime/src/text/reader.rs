@@ -101,8 +101,8 @@ impl<'a> Reader<'a> {
     fn read(&mut self) -> Outcome<Token> {
         let mut outcome = Ok(());
         loop {
-            if let Some(fault) = self.stray_opener()? {
-                let span = self.scanner.cursor.advance(1);
+            if let Some((opener, fault)) = self.stray_opener()? {
+                let span = self.scanner.cursor.advance(opener.len_utf8());
                 self.fail(fault, span);
                 continue;
             }
