@@ -96,11 +96,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn call(&mut self, instruction: &Instruction) {
         let is_eval = instruction.opcode() == Opcode::Eval;
-        let target = if is_eval {
-            self.guess(instruction.a, instruction)
-        } else {
-            self.read(instruction.a)
-        };
+        let target = self.guess(instruction.a, instruction);
         let arguments: Vec<Value> = instruction
             .sources()
             .skip(1)

@@ -19,6 +19,8 @@ pub enum Test {
     Small(Value, Value),
     Identical(Value, Value),
     Integers(Comparison, Value, Value),
+    /// The vector is at least so long, as the test within finds.
+    Reaches(Value, i64, Box<Test>),
     /// Holds if the register is not zero.
     Flag(ir::Value),
     Not(Box<Test>),
@@ -111,6 +113,11 @@ impl Test {
                 bound(a, a.facts.given(how, b.facts));
                 bound(b, b.facts.given(how.mirrored(), a.facts));
             }
+            Test::Reaches(vector, length, _) if holds => {
+                state.refine(vector, |vector| {
+                    vector.facts.least_length = vector.facts.least_length.max(length)
+                });
+            }
             Test::Not(ref test) => test.teach(state, !holds),
             _ => {}
         }
@@ -147,6 +154,7 @@ impl Emitter<'_, '_> {
                 self.ins().jump(if holds { yes } else { no }, &[]);
                 return;
             }
+            Test::Reaches(.., ref test) => return self.branch(test, yes, no),
             Test::Not(ref test) => return self.branch(test, no, yes),
             Test::Either(ref tests) => {
                 let second = self.builder.create_block();
@@ -182,6 +190,7 @@ impl Emitter<'_, '_> {
             Class::Object => self.has_tag(word, tag::OBJECT),
             Class::Name => self.has_byte_tag(word, tag::NAME),
             Class::Vector => self.is_object_of(word, Type::VECTOR, no),
+            Class::Text => self.is_object_of(word, Type::STRING, no),
             Class::ImmediateNumber => {
                 self.unless(Test::small(value, value), yes);
                 self.has_tag(word, tag::REAL)

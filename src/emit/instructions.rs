@@ -1,16 +1,14 @@
 //! Emitting one instruction.
 
-use balm_runtime::engine::mbalm::{Instruction, Opcode, Seen, Shape, Slow, perform};
+use balm_runtime::engine::mbalm::{Instruction, Opcode, Seen, Sequence, Slow, perform};
 use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::Emitter;
 use super::conditions::Test;
 use super::labels::Edge;
+use super::sequences::LONGEST;
 use super::state::Value;
 use crate::optimise::{Caution, Facts, Kinds};
-
-/// No list, string or vector has more elements than there are addresses.
-const LONGEST: i64 = 1 << 48;
 
 /// Which operands one try at an instruction is for.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -20,6 +18,7 @@ pub enum Case {
     Integers,
     Words,
     Reals,
+    Sequences(Sequence),
 }
 
 /// One try at an instruction.
@@ -60,6 +59,15 @@ impl Emitter<'_, '_> {
             // Their slow cases end in an error, or in the end of this code.
             Opcode::Move | Opcode::Load | Opcode::Vet => {
                 self.try_cases(instruction, &[Case::Integers], false, Self::describe_step)
+            }
+            Opcode::Size => {
+                let cases = self.sequence_cases(instruction);
+                self.try_cases(
+                    instruction,
+                    &cases,
+                    self.expects(Seen::SLOW),
+                    Self::describe_step,
+                );
             }
             _ => {
                 let cases = self.cases(instruction);
@@ -106,6 +114,24 @@ impl Emitter<'_, '_> {
             cases = vec![Case::Integers];
         }
         cases
+    }
+
+    fn sequence_cases(&mut self, instruction: &Instruction) -> Vec<Case> {
+        let value = self.read(instruction.a);
+        let all = [
+            (Sequence::Vector, Seen::VECTORS, Kinds::VECTOR),
+            (Sequence::Text, Seen::STRINGS, Kinds::TEXT),
+            (Sequence::List, Seen::LISTS, Kinds::PAIR | Kinds::NIL),
+        ];
+        let is_unseen = !all
+            .iter()
+            .any(|&(_, seen, kinds)| self.expects(seen) && value.may_be(kinds));
+        let likely = all
+            .into_iter()
+            .filter(|&(_, seen, kinds)| is_unseen || (self.expects(seen) && value.may_be(kinds)));
+        likely
+            .map(|(sequence, ..)| Case::Sequences(sequence))
+            .collect()
     }
 
     /// Emits `step` for each case in turn, each where the one before has failed. After the last
@@ -173,10 +199,7 @@ impl Emitter<'_, '_> {
         if let Some(destination) = instruction.destination() {
             self.write(destination, result);
         }
-        if matches!(
-            instruction.opcode().shape(),
-            Shape::Test | Shape::Compare | Shape::Fetch
-        ) {
+        if instruction.is_conditional() {
             self.fork(Test::is_nil(result).negated(), false);
         }
     }

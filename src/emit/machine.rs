@@ -1,24 +1,23 @@
 //! The [`Machine`] that emits each step instead of doing it.
 
 use balm_runtime::engine::mbalm::{
-    Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp, Slow,
+    Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp,
+    Sequence, Slow,
 };
-use balm_runtime::item::{Header, Item, tag};
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use balm_runtime::item::{Item, Text, tag};
+use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::F64;
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Emitter;
 use super::conditions::Test;
 use super::instructions::Case;
 use super::integers::small;
+use super::sequences::LONGEST;
 use super::state::Value;
 use crate::optimise::{Facts, Kinds};
 
-/// From a vector's item, plus eight times an index, to that element.
-const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
-
-fn part_offset(part: Part) -> i32 {
+pub fn part_offset(part: Part) -> i32 {
     8 * i32::from(part == Part::Tail) - tag::PAIR as i32
 }
 
@@ -181,6 +180,17 @@ impl Machine for Emitter<'_, '_> {
         self.whole_part(x)
     }
 
+    fn sequence(&mut self, _: Value) -> Sequence {
+        match self.attempt.case {
+            Case::Sequences(sequence) => sequence,
+            _ => unreachable!("each try at a sequence is for one kind"),
+        }
+    }
+
+    fn list_length(&mut self, value: Value) -> Value {
+        self.count_pairs(value)
+    }
+
     fn part(&mut self, pair: Value, part: Part) -> Value {
         let pair = self.word(pair);
         Value::unknown(self.load(pair, part_offset(part)))
@@ -195,14 +205,28 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn length(&mut self, vector: Value) -> Value {
-        if let Some(known) = vector.known.and_then(|known| known.item.as_vector()) {
-            return small(known.length() as i64);
+        self.vector_length(vector)
+    }
+
+    fn reaches(&mut self, vector: Value, length: Value) -> Test {
+        if vector.facts.least_length >= length.facts.high {
+            return Test::Always(true);
         }
-        let vector = self.word(vector);
-        let high_half = self
-            .ins()
-            .uload32(MemFlagsData::trusted(), vector, 4 - tag::OBJECT as i32);
-        Value::new(high_half, Facts::between(0, Header::MAX_LENGTH as i64))
+        match Test::integers(Comparison::AtLeast, self.vector_length(vector), length) {
+            settled @ Test::Always(_) => settled,
+            test => Test::Reaches(vector, length.facts.low, Box::new(test)),
+        }
+    }
+
+    fn text_length(&mut self, text: Value) -> Value {
+        Value::new(
+            self.text_field(text, Text::LENGTH),
+            Facts::between(0, LONGEST),
+        )
+    }
+
+    fn occurs(&mut self, piece: Value, text: Value, skipped: Value, count: Value) -> Test {
+        self.compare_characters(piece, text, skipped, count)
     }
 
     fn element(&mut self, vector: Value, index: Value) -> Fast<Value> {
@@ -230,44 +254,6 @@ impl Machine for Emitter<'_, '_> {
             .map(|index| self.read(first_slot.after(index)))
             .collect();
         Ok(self.vector_of(&elements))
-    }
-}
-
-impl Emitter<'_, '_> {
-    fn element_address(&mut self, vector: Value, index: Value) -> Fast<(ir::Value, i32)> {
-        if vector.facts.least_length < index.facts.high || index.facts.low < 1 {
-            self.check_index(vector, index)?;
-        }
-        let vector = self.word(vector);
-        if let Some(index @ ..0x100_0000) = index.facts.exact() {
-            return Ok((vector, ELEMENT_OFFSET + 8 * index as i32));
-        }
-        let doubled = self.word(index);
-        let bytes = self.ins().ishl_imm_s(doubled, 2);
-        Ok((self.ins().iadd(vector, bytes), ELEMENT_OFFSET))
-    }
-
-    fn check_index(&mut self, vector: Value, index: Value) -> Fast {
-        let length = self.length(vector);
-        if index.facts.high < 1 {
-            return Err(Slow);
-        } else if index.facts.low >= 1 {
-            self.require(Test::integers(Comparison::AtMost, index, length))?;
-        } else {
-            let (doubled, limit) = (self.word(index), self.word(length));
-            let from_zero = self.ins().iadd_imm_s(doubled, -2);
-            let is_within = self.ins().icmp(IntCC::UnsignedLessThan, from_zero, limit);
-            self.require(Test::Flag(is_within))?;
-        }
-        let checked = Facts::between(
-            index.facts.low.max(1),
-            index.facts.high.min(length.facts.high),
-        );
-        self.state.refine(index, |index| index.facts = checked);
-        self.state.refine(vector, |vector| {
-            vector.facts.least_length = vector.facts.least_length.max(checked.low)
-        });
-        Ok(())
     }
 }
 

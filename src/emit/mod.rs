@@ -18,6 +18,7 @@ mod labels;
 mod machine;
 mod reals;
 mod routines;
+mod sequences;
 mod state;
 mod stubs;
 mod tables;

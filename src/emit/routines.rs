@@ -175,7 +175,7 @@ impl Emitter<'_, '_> {
         let (code, pc) = (self.current().code.clone(), self.current().pc);
         let words = self.source_words(instruction);
         let sees_variables = match instruction.opcode() {
-            Opcode::Callee | Opcode::Throw => false,
+            Opcode::Callee | Opcode::Throw | Opcode::IfSubstring => false,
             Opcode::CallOnForms | Opcode::Interpret => true,
             _ => match code
                 .builtin_at(pc)

@@ -21,16 +21,17 @@ impl Kinds {
     pub const NIL: Kinds = Kinds(64);
     pub const NAME: Kinds = Kinds(128);
     pub const OTHER_IMMEDIATE: Kinds = Kinds(256);
-    pub const NO_VALUE: Kinds = Kinds(512);
+    pub const TEXT: Kinds = Kinds(512);
+    pub const NO_VALUE: Kinds = Kinds(1024);
 
     pub const REAL: Kinds = Kinds(2 | 4);
-    pub const OBJECT: Kinds = Kinds(4 | 16 | 32);
+    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512);
     pub const POINTER: Kinds = Kinds(8 | Kinds::OBJECT.0);
     /// The immediates that are not numbers.
     pub const SYMBOLIC: Kinds = Kinds(64 | 128 | 256);
-    pub const ITEM: Kinds = Kinds(511);
+    pub const ITEM: Kinds = Kinds(1023);
     /// What a value cell may hold.
-    pub const CELL: Kinds = Kinds(1023);
+    pub const CELL: Kinds = Kinds(2047);
 
     pub fn of(item: Item) -> Kinds {
         match item.view() {
@@ -39,6 +40,7 @@ impl Kinds {
             View::Real(_) => Kinds::IMMEDIATE_REAL,
             View::Pair(_) => Kinds::PAIR,
             View::Vector(_) => Kinds::VECTOR,
+            View::Text(_) => Kinds::TEXT,
             View::Nil => Kinds::NIL,
             View::Name(_) => Kinds::NAME,
             _ if item.is_pointer() => Kinds::OTHER_OBJECT,
@@ -54,6 +56,7 @@ impl Kinds {
             Class::Pair => Kinds::PAIR,
             Class::Name => Kinds::NAME,
             Class::Vector => Kinds::VECTOR,
+            Class::Text => Kinds::TEXT,
             Class::Object => Kinds::OBJECT,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
             Class::Procedure => {

@@ -230,7 +230,7 @@ impl Plan {
 /// Whether a turn ends knowing the type of something that the way into the loop does not.
 fn first_turn_teaches(head: &Summary, turned: &Summary) -> bool {
     turned.notes.iter().any(|(home, note)| {
-        let useful = [Kinds::SMALL, Kinds::REAL, Kinds::VECTOR]
+        let useful = [Kinds::SMALL, Kinds::REAL, Kinds::VECTOR, Kinds::TEXT]
             .into_iter()
             .find(|&kinds| note.facts.kinds.within(kinds));
         useful.is_some_and(|kinds| {

@@ -84,6 +84,13 @@ impl System {
         self.facts(name).filter(|facts| !facts.overridden)?.builtin
     }
 
+    /// The built-in that `name` began as, whatever it has come to mean.
+    pub(super) fn original(&self, name: Name) -> BuiltinId {
+        self.facts(name)
+            .and_then(|facts| facts.builtin)
+            .expect("the name has a built-in")
+    }
+
     /// Makes sure that the cell of `name` holds its current value.
     #[inline]
     pub(super) fn before_looking_at(&mut self, name: Name) {

@@ -4,7 +4,7 @@
 use super::{Args, System};
 use crate::host::Host;
 use crate::item::Item;
-use crate::store::{Convention, Fault, FaultKind, Outcome, Store};
+use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind};
 
 /// What a built-in is given says what it can do.
 #[derive(Clone, Copy)]
@@ -125,12 +125,13 @@ impl Builtin {
         if self.accepts(count) {
             Ok(())
         } else {
-            Err(self.wrong_arity(count).into())
+            Err(self.wrong_arity(count))
         }
     }
 
     #[cold]
-    fn wrong_arity(&self, given: usize) -> Fault {
+    #[inline(never)]
+    fn wrong_arity(&self, given: usize) -> Unwind {
         let wanted = match (self.least, self.most) {
             (least, usize::MAX) => format!("at least {}", arguments(least)),
             (least, most) if least == most => arguments(most),
@@ -141,6 +142,7 @@ impl Builtin {
             format!("{} takes {wanted}, but was given {given}", self.name()),
         )
         .help(format!("it is called as {}", self.signature))
+        .into()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::builtin::arguments;
-use super::mbalm::Role;
+use super::mbalm::{CodeRef, Role};
 use super::{Args, Body, Engine, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::{Convention, Fault, FaultKind, Outcome, Unwind};
@@ -69,11 +69,11 @@ impl System {
         };
         match (self.code_if_warm(form, role), role) {
             (Some(code), Role::Command) => {
-                let outcome = self.invoke(code, &[]);
+                let outcome = self.call_code(code, &[]);
                 self.discard_command(code);
                 outcome
             }
-            (Some(code), _) => self.invoke(code, &[]),
+            (Some(code), _) => self.call_code(code, &[]),
             (None, Role::Part) => self.interpret(form.item()),
             (None, _) => {
                 self.push_mark(Name::EVAL_MARK, Item::NIL);
@@ -112,48 +112,56 @@ impl System {
 
     /// As [`System::apply`], for values that are already roots.
     pub(super) fn call(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
+        // Every way on is a tail call, so that a deep recursion pays no stack for this frame.
         if let Some(code) = self.library.cached(procedure, values.len()) {
-            return self.invoke(code, values);
+            return self.call_code(code, values);
         }
-        let convention = self.convention(procedure)?;
-        match (procedure.as_builtin(), convention) {
+        match (procedure.as_builtin(), self.convention(procedure)?) {
             (Some(id), Convention::Values | Convention::ValueList) => self.call_builtin(id, values),
             (None, Convention::Values) => self.call_list(procedure, values),
-            _ => {
-                let mut list = Item::NIL;
-                for value in values.iter().rev() {
-                    list = self.store.heap.cons(value.get(), list)?.item();
-                }
-                self.call_with_list(procedure, list)
-            }
+            _ => self.call_with_values_listed(procedure, values),
         }
+    }
+
+    #[inline(never)]
+    fn call_code(&mut self, code: CodeRef, values: &[Cell<Item>]) -> Outcome {
+        self.invoke(code, values)
+    }
+
+    #[inline(never)]
+    fn call_with_values_listed(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
+        let mut list = Item::NIL;
+        for value in values.iter().rev() {
+            list = self.store.heap.cons(value.get(), list)?.item();
+        }
+        self.call_with_list(procedure, list)
     }
 
     /// Calls a procedure that takes one list, of forms or of values.
+    #[inline(always)]
     pub(super) fn call_with_list(&mut self, procedure: Item, list: Item) -> Outcome {
-        if let Some(id) = procedure.as_builtin() {
-            let builtin = self.builtin(id);
-            let Body::Special(body) = builtin.body else {
-                unreachable!("other built-ins take their values in roots");
-            };
-            builtin.check_arity(list.elements().count())?;
-            return body(self, list);
-        }
-        match procedure.exactly() {
-            Some([kind, variables, body]) if !procedure.is_procedure() => self.call_own_kind(
-                procedure,
-                kind.head(),
-                [variables.head(), body.head(), list],
-            ),
-            _ => self.call_list(procedure, &[Cell::new(list)]),
-        }
+        let Some(id) = procedure.as_builtin() else {
+            return self.call_list_with_list(procedure, list);
+        };
+        let builtin = self.builtin(id);
+        let Body::Special(body) = builtin.body else {
+            unreachable!("other built-ins take their values in roots");
+        };
+        builtin.check_arity(list.elements().count())?;
+        body(self, list)
     }
 
-    /// A call of `(KIND A B)` is a call of the value of KIND on A, B and the list of forms.
-    fn call_own_kind(&mut self, procedure: Item, kind: Item, parts: [Item; 3]) -> Outcome {
+    /// A call of a program's own `(KIND A B)` is a call of the value of KIND on A, B and the list.
+    #[inline(never)]
+    fn call_list_with_list(&mut self, procedure: Item, list: Item) -> Outcome {
+        let Some([kind, a, b]) = procedure.exactly().filter(|_| !procedure.is_procedure()) else {
+            return self.call_list(procedure, &[Cell::new(list)]);
+        };
         self.store.check_stack()?;
-        match kind.as_name().and_then(|name| self.value(name)) {
-            Some(meaning) if meaning.is_procedure() => self.apply(meaning, &parts),
+        match kind.head().as_name().and_then(|name| self.value(name)) {
+            Some(meaning) if meaning.is_procedure() => {
+                self.apply(meaning, &[a.head(), b.head(), list])
+            }
             _ => Err(not_a_procedure(procedure)),
         }
     }
@@ -170,7 +178,7 @@ impl System {
                 if Convention::of_list(list.item()) == Some(Convention::Values) {
                     self.library.cache(procedure, values.len(), code);
                 }
-                self.invoke(code, values)
+                self.call_code(code, values)
             }
             _ => self.interpret_procedure(list, values),
         }

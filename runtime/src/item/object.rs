@@ -173,8 +173,8 @@ impl Vector {
 }
 
 impl Text {
-    pub(crate) const BUFFER: usize = 0;
-    pub(crate) const LENGTH: usize = 1;
+    pub const BUFFER: usize = 0;
+    pub const LENGTH: usize = 1;
 
     #[inline]
     pub(crate) fn buffer(self) -> Object {

@@ -2,11 +2,11 @@
 
 use super::frame::Addressing;
 use super::{
-    Class, Comparison, Fast, Instruction, IntegerOp, Machine, Numbers, Operand, Part, RealFunction,
-    RealOp, Seen, Slow,
+    Class, Comparison, Fast, Instruction, IntegerOp, LIST_WALK_LIMIT, Machine, Numbers, Operand,
+    Part, RealFunction, RealOp, Seen, Sequence, Slow,
 };
 use crate::heap::Heap;
-use crate::item::{Item, tag};
+use crate::item::{Item, Text, tag};
 
 pub(super) struct Direct<'a> {
     pub heap: &'a mut Heap,
@@ -65,6 +65,7 @@ impl Class {
             Class::Pair => item.is_pair(),
             Class::Name => item.as_name().is_some(),
             Class::Vector => item.as_vector().is_some(),
+            Class::Text => item.as_text().is_some(),
             Class::Object => item.as_object().is_some(),
             Class::ImmediateNumber => {
                 item.as_small().is_some() || item.bits() & tag::MASK == tag::REAL
@@ -273,6 +274,43 @@ impl Machine for Direct<'_> {
     }
 
     #[inline(always)]
+    fn sequence(&mut self, value: Item) -> Sequence {
+        let (seen, sequence) = match (value.as_vector(), value.as_text()) {
+            (Some(_), _) => (Seen::VECTORS, Sequence::Vector),
+            (_, Some(_)) => (Seen::STRINGS, Sequence::Text),
+            _ => (Seen::LISTS, Sequence::List),
+        };
+        self.instruction.note(seen);
+        sequence
+    }
+
+    #[inline(always)]
+    fn list_length(&mut self, mut rest: Item) -> Doubled {
+        let mut length = 0;
+        while let Some(pair) = rest.as_pair().filter(|_| length < LIST_WALK_LIMIT) {
+            (rest, length) = (pair.tail(), length + 1);
+        }
+        Doubled(if rest.is_nil() { 2 * length } else { -2 })
+    }
+
+    #[inline(always)]
+    fn reaches(&mut self, vector: Item, length: Doubled) -> bool {
+        self.length(vector).0 >= length.0
+    }
+
+    #[inline(always)]
+    fn text_length(&mut self, text: Item) -> Doubled {
+        Doubled(required_text(text).length() as i64 * 2)
+    }
+
+    #[inline(always)]
+    fn occurs(&mut self, piece: Item, text: Item, skipped: Doubled, count: Doubled) -> bool {
+        let text = required_text(text);
+        let stretch = &text.chars()[skipped.0 as usize / 2..][..count.0 as usize / 2];
+        stretch.iter().eq(required_text(piece).chars())
+    }
+
+    #[inline(always)]
     fn part(&mut self, pair: Item, part: Part) -> Item {
         let pair = pair.as_pair().expect("it was required to be a pair");
         match part {
@@ -344,6 +382,11 @@ impl Machine for Direct<'_> {
         }
         Ok(vector.into())
     }
+}
+
+#[inline(always)]
+fn required_text(item: Item) -> Text {
+    item.as_text().expect("it was required to be a string")
 }
 
 /// An index counted from 0, which is huge if it was below 1.

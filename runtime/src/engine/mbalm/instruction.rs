@@ -24,6 +24,8 @@ pub enum Shape {
     Test,
     /// Goes to `to` if `f(a, b)` agrees with the sense.
     Compare,
+    /// Goes to `to` if `f(three slots from a on, b)` agrees with the sense.
+    Match,
     /// Goes to `to`.
     Jump,
     /// `b ← a`, and goes to `to` if that takes values.
@@ -113,6 +115,14 @@ opcodes! {
     IfSame: Compare = "EQ",
     /// Compares two words. It asks whether a label still has its first value.
     IfIdentical: Compare,
+    /// EQUAL of a SUBSTR and `b`, without making the substring.
+    IfSubstring: Match,
+    // These three guard the code that stands for a MAPX or a pattern.
+    /// Whether `a` is a list that ends in NIL. It may say no of a very long one.
+    IfList: Test,
+    IfProcedure: Test,
+    /// Whether the vector `a` has at least `b` elements.
+    IfReaches: Compare,
 
     /// Parts the start of a form from the head of its loop.
     Pass: Bare,
@@ -273,6 +283,11 @@ impl Seen {
     pub const JUMPED: Seen = Seen(64);
     pub const FELL: Seen = Seen(128);
 
+    /// What an instruction on sequences notes in the place of the kinds of number.
+    pub const VECTORS: Seen = Seen::INTEGERS;
+    pub const STRINGS: Seen = Seen::REALS;
+    pub const LISTS: Seen = Seen::WORDS;
+
     pub const ANY_REAL: Seen = Seen::REALS
         .and(Seen::INTEGER_AND_REAL)
         .and(Seen::REAL_AND_INTEGER);
@@ -328,9 +343,14 @@ impl Instruction {
     pub fn target(&self) -> Option<usize> {
         let jumps = matches!(
             self.opcode().shape(),
-            Shape::Test | Shape::Compare | Shape::Jump | Shape::Fetch
+            Shape::Test | Shape::Compare | Shape::Match | Shape::Jump | Shape::Fetch
         );
         jumps.then(|| self.to.number())
+    }
+
+    /// Whether it jumps or not by the truth of a result.
+    pub fn is_conditional(&self) -> bool {
+        self.target().is_some() && self.opcode().shape() != Shape::Jump
     }
 
     pub fn falls_through(&self) -> bool {
@@ -340,18 +360,19 @@ impl Instruction {
 
     /// What it reads, in the order of its built-in's arguments.
     pub fn sources(&self) -> impl Iterator<Item = Operand> + use<> {
-        let (fields, spread) = match self.opcode().shape() {
-            Shape::Bare | Shape::Jump | Shape::Scope => (0, 0),
-            Shape::Unary | Shape::Consume | Shape::Test | Shape::Fetch => (1, 0),
-            Shape::Binary | Shape::ConsumeTwo | Shape::Compare => (2, 0),
-            Shape::Ternary => (3, 0),
-            Shape::Spread => (0, self.count()),
+        // How many slots from `a` on, then which of the three fields.
+        let (spread, fields) = match self.opcode().shape() {
+            Shape::Bare | Shape::Jump | Shape::Scope => (0, 0..0),
+            Shape::Unary | Shape::Consume | Shape::Test | Shape::Fetch => (0, 0..1),
+            Shape::Binary | Shape::ConsumeTwo | Shape::Compare => (0, 0..2),
+            Shape::Ternary => (0, 0..3),
+            Shape::Spread => (self.count(), 0..0),
+            Shape::Match => (3, 1..2),
         };
-        let first = self.a;
-        [self.a, self.b, self.to]
-            .into_iter()
-            .take(fields)
-            .chain((0..spread).map(move |index| first.after(index)))
+        let all = [self.a, self.b, self.to];
+        (0..spread)
+            .map(move |index| all[0].after(index))
+            .chain(fields.map(move |field| all[field]))
     }
 
     /// What it writes.

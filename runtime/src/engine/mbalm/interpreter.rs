@@ -200,7 +200,7 @@ impl System {
                         let sources = instruction
                             .sources()
                             .map(|source| operands.at(source).clone());
-                        self.perform_slowly(frame.code, pc, &sources.collect::<SmallVec<[_; 3]>>())
+                        self.perform_slowly(frame.code, pc, &sources.collect::<SmallVec<[_; 4]>>())
                     }
                 }
             }
@@ -261,6 +261,13 @@ impl System {
                     self.evaluate(value(0))
                 }
             },
+            Opcode::IfSubstring => self.rooted([value(3)], |system, [other]| {
+                let piece = system.call_builtin(system.original(Name::SUBSTR), &values[..3])?;
+                system.call_builtin(
+                    system.original(Name::EQUAL),
+                    &[Cell::new(piece), other.clone()],
+                )
+            }),
             Opcode::Interpret => self.interpret(value(0)),
             _ => self.call_builtin(
                 code.builtin_at(pc).expect("a built-in defines every other"),

@@ -19,5 +19,6 @@ pub use instruction::{Instruction, Location, Opcode, Operand, Seen, Shape};
 pub(super) use interpreter::Progress;
 pub use listing::listing;
 pub use operations::{
-    Class, Comparison, Fast, IntegerOp, Machine, Numbers, Part, RealFunction, RealOp, Slow, perform,
+    Class, Comparison, Fast, IntegerOp, LIST_WALK_LIMIT, Machine, Numbers, Part, RealFunction,
+    RealOp, Sequence, Slow, perform,
 };

@@ -18,6 +18,9 @@ pub type Fast<T = ()> = Result<T, Slow>;
 /// Longer vectors are left to the built-in.
 const INLINE_VECTOR_LIMIT: i32 = 256;
 
+/// Longer lists, and so circular ones, are left to the built-in too.
+pub const LIST_WALK_LIMIT: i64 = 1 << 24;
+
 /// A set of items that a machine can recognise.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Class {
@@ -26,6 +29,7 @@ pub enum Class {
     Pair,
     Name,
     Vector,
+    Text,
     /// Has a header.
     Object,
     /// A small integer or an immediate real.
@@ -82,6 +86,13 @@ pub enum Part {
     Tail,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Sequence {
+    Vector,
+    Text,
+    List,
+}
+
 /// Two numbers, made alike.
 pub enum Numbers<M: Machine> {
     Integers(M::Integer, M::Integer),
@@ -134,11 +145,26 @@ pub trait Machine: Sized {
     fn widen(&mut self, n: Self::Integer) -> Self::Real;
     fn truncate(&mut self, x: Self::Real) -> Fast<Self::Integer>;
 
-    // These take a pair or a vector that the description has already required to be one.
+    /// What to try `value` as. It may still prove to be something else.
+    fn sequence(&mut self, value: Self::Value) -> Sequence;
+    /// -1 unless `value` is a list that ends in NIL within [`LIST_WALK_LIMIT`].
+    fn list_length(&mut self, value: Self::Value) -> Self::Integer;
+
+    // These take a pair, a vector or a string that the description has already required to be one.
     fn part(&mut self, pair: Self::Value, part: Part) -> Self::Value;
     /// Gives up on a pair that code was compiled from.
     fn set_part(&mut self, pair: Self::Value, part: Part, value: Self::Value) -> Fast;
     fn length(&mut self, vector: Self::Value) -> Self::Integer;
+    fn reaches(&mut self, vector: Self::Value, length: Self::Integer) -> Self::Test;
+    fn text_length(&mut self, text: Self::Value) -> Self::Integer;
+    /// Whether `piece` is the `count` characters of `text` after the first `skipped`, which exist.
+    fn occurs(
+        &mut self,
+        piece: Self::Value,
+        text: Self::Value,
+        skipped: Self::Integer,
+        count: Self::Integer,
+    ) -> Self::Test;
     /// Gives up unless `index` is from 1 to the length.
     fn element(&mut self, vector: Self::Value, index: Self::Integer) -> Fast<Self::Value>;
     fn set_element(
@@ -213,6 +239,12 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::IfUnequal => test(m, |m| equal(m, i).map(|equal| m.not(equal))),
         Opcode::IfSame => test(m, |m| same(m, i)),
         Opcode::IfIdentical => test(m, |m| Ok(both(m, i.a, i.b, M::identical))),
+        Opcode::IfSubstring => test(m, |m| is_substring(m, i)),
+        Opcode::IfList => test(m, |m| Ok(walk_list(m, i.a).1)),
+        Opcode::IfProcedure => test(m, |m| Ok(is(m, i.a, Class::Procedure))),
+        Opcode::IfReaches => test(m, |m| {
+            indexing(m, i).map(|(vector, length)| m.reaches(vector, length))
+        }),
         _ => Err(Slow),
     }
 }
@@ -318,9 +350,7 @@ fn integer_arithmetic<M: Machine>(m: &mut M, i: &Instruction, op: IntegerOp) -> 
 
 #[inline(always)]
 fn square<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
-    let (exponent, two) = (integer(m, i.b)?, m.integer_constant(2));
-    let is_square = m.compare_integers(Comparison::Equal, exponent, two);
-    m.require(is_square)?;
+    integer(m, i.b).and_then(|exponent| bounded(m, exponent, Comparison::Equal, 2))?;
     assign(m, i, |m| match both(m, i.a, i.a, M::numbers)? {
         Numbers::Integers(n, _) => m
             .integer_op(IntegerOp::Multiply, n, n)
@@ -394,22 +424,63 @@ fn set_index<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
 
 #[inline(always)]
 fn size<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
-    let vector = expect(m, from, Class::Vector)?;
-    let length = m.length(vector);
+    let value = m.get(from);
+    let length = match m.sequence(value) {
+        Sequence::Vector => expect(m, from, Class::Vector).map(|vector| m.length(vector))?,
+        Sequence::Text => expect(m, from, Class::Text).map(|text| m.text_length(text))?,
+        Sequence::List => {
+            let (length, is_list) = walk_list(m, from);
+            m.require(is_list).map(|()| length)?
+        }
+    };
     Ok(m.integer_value(length))
+}
+
+#[inline(always)]
+fn walk_list<M: Machine>(m: &mut M, from: Operand) -> (M::Integer, M::Test) {
+    let value = m.get(from);
+    let (length, zero) = (m.list_length(value), m.integer_constant(0));
+    (
+        length,
+        m.compare_integers(Comparison::AtLeast, length, zero),
+    )
+}
+
+/// Requires that `n` compare so with `bound`.
+#[inline(always)]
+fn bounded<M: Machine>(m: &mut M, n: M::Integer, how: Comparison, bound: i32) -> Fast {
+    let bound = m.integer_constant(bound);
+    let within = m.compare_integers(how, n, bound);
+    m.require(within)
+}
+
+/// Covers a stretch that lies wholly within its string.
+#[inline(always)]
+fn is_substring<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
+    let (text, piece) = (expect(m, i.a, Class::Text)?, expect(m, i.b, Class::Text)?);
+    for (from, least) in [(i.a.after(1), 1), (i.a.after(2), 0)] {
+        integer(m, from).and_then(|n| bounded(m, n, Comparison::AtLeast, least))?;
+    }
+    let (start, count, one) = (
+        integer(m, i.a.after(1))?,
+        integer(m, i.a.after(2))?,
+        m.integer_constant(1),
+    );
+    let (skipped, length) = (
+        m.integer_op(IntegerOp::Subtract, start, one)?,
+        m.text_length(text),
+    );
+    let room = m.integer_op(IntegerOp::Subtract, length, skipped)?;
+    let fits = m.compare_integers(Comparison::AtMost, count, room);
+    m.require(fits)?;
+    Ok(m.occurs(piece, text, skipped, count))
 }
 
 #[inline(always)]
 fn blank_vector<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
     let length = integer(m, from)?;
-    for (how, bound) in [
-        (Comparison::AtLeast, 0),
-        (Comparison::AtMost, INLINE_VECTOR_LIMIT),
-    ] {
-        let bound = m.integer_constant(bound);
-        let within = m.compare_integers(how, length, bound);
-        m.require(within)?;
-    }
+    bounded(m, length, Comparison::AtLeast, 0)?;
+    bounded(m, length, Comparison::AtMost, INLINE_VECTOR_LIMIT)?;
     m.blank_vector(length)
 }
 

@@ -3,7 +3,7 @@
 
 use super::code::Then;
 use super::frame::Addressing;
-use super::{Code, Frame, Opcode, Progress, Scope, ScopeKind, Seen, Shape};
+use super::{Code, Frame, Opcode, Progress, Scope, ScopeKind, Seen};
 use crate::engine::System;
 use crate::engine::control::Arrival;
 use crate::item::Item;
@@ -54,10 +54,7 @@ impl System {
         if let Some(destination) = instruction.destination() {
             operands.at(destination).set(value);
         }
-        if !matches!(
-            instruction.opcode().shape(),
-            Shape::Test | Shape::Compare | Shape::Fetch
-        ) {
+        if !instruction.is_conditional() {
             return Progress::At(pc + 1);
         }
         let jumps = value.is_nil() != instruction.sense();

@@ -118,9 +118,5 @@ pub fn for_loop(system: &mut System, forms: Item) -> Outcome {
 
 /// FOR counts with the built-in arithmetic, whatever its names have come to mean.
 fn original(system: &mut System, name: Name, a: Item, b: Item) -> Outcome {
-    let builtin = system.facts(name).and_then(|facts| facts.builtin);
-    system.call_builtin(
-        builtin.expect("arithmetic is built in"),
-        &[Cell::new(a), Cell::new(b)],
-    )
+    system.call_builtin(system.original(name), &[Cell::new(a), Cell::new(b)])
 }

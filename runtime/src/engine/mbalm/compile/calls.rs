@@ -33,7 +33,7 @@ impl Compiler<'_> {
     }
 
     /// Evaluates the forms into the next free slots, and gives the first of them.
-    fn spread(&mut self, forms: &[Pair]) -> Operand {
+    pub(super) fn spread(&mut self, forms: &[Pair]) -> Operand {
         let first = Operand::new(Location::Slot(self.out.slots_in_use));
         for &form in forms {
             let (slot, slots) = (self.out.slot(), self.out.slots_in_use);
@@ -64,8 +64,13 @@ impl Compiler<'_> {
                 self.list(&elements, nil, then);
             }
             ("BREAKUP", _, &[pattern, subject])
-                if self.breakup(pattern, subject, then).is_some() => {}
-            ("CONSTRUCT", _, &[pattern]) if self.construct(pattern, then).is_some() => {}
+                if self.breakup(id, pattern, subject, then).is_some() => {}
+            ("CONSTRUCT", _, &[pattern]) if self.construct(id, pattern, then).is_some() => {}
+            ("MAPX", _, &[structure, procedure]) => self.map(id, structure, procedure, then),
+            ("EQUAL" | "NEQUAL", _, &[left, right])
+                if self
+                    .compare_substring(left, right, name == "EQUAL", then)
+                    .is_some() => {}
             (_, Some((Opcode::IfNil, _)), &[operand]) => self.decide(then, |this, when, target| {
                 this.form(
                     operand,

@@ -232,6 +232,6 @@ impl Compiler<'_> {
 
     /// Makes the next instructions mean the original built-in of `name`, even if it is overridden.
     pub(super) fn defined_by(&mut self, name: Name) {
-        self.out.origin.builtin = self.system.facts(name).and_then(|facts| facts.builtin);
+        self.out.origin.builtin = Some(self.system.original(name));
     }
 }

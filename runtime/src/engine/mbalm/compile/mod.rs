@@ -7,6 +7,7 @@
 mod assembler;
 mod blocks;
 mod calls;
+mod expansions;
 mod forms;
 mod patterns;
 

@@ -1,69 +1,137 @@
 //! BREAKUP and CONSTRUCT of a constant pattern, as straight code.
 //!
-//! Only a pattern made of pairs qualifies, because a change to a vector would go unnoticed.
+//! A change to one of the pattern's pairs retires the code. Nothing watches vectors, so the code
+//! first checks that each of those is as it was, and otherwise calls the built-in.
 
 use super::Compiler;
 use crate::engine::mbalm::code::Then;
 use crate::engine::mbalm::{Opcode, Operand};
-use crate::item::{Item, Name, Pair};
+use crate::item::{BuiltinId, Item, Name, Pair, Vector};
 
+/// The most pairs and elements in a pattern that is compiled.
 const PATTERN_LIMIT: usize = 64;
 
 enum Pattern {
     Variable(Name),
     Constant(Item),
     Pair(Box<[Pattern; 2]>),
+    Vector(Vec<Pattern>),
+}
+
+/// What has been read of one pattern.
+#[derive(Default)]
+struct Reading {
+    pairs: Vec<Pair>,
+    vectors: Vec<Vector>,
+    size: usize,
+}
+
+impl Reading {
+    fn pattern(&mut self, item: Item) -> Option<Pattern> {
+        if let Some(pair) = item.as_pair() {
+            self.count(1)?;
+            self.pairs.push(pair);
+            let (head, tail) = match pair.tail().as_pair() {
+                Some(quoted) if pair.head() == Name::QUOTE_MARK.item() => {
+                    self.pairs.push(quoted);
+                    (Pattern::Constant(quoted.head()), quoted.tail())
+                }
+                _ => (self.pattern(pair.head())?, pair.tail()),
+            };
+            Some(Pattern::Pair(Box::new([head, self.pattern(tail)?])))
+        } else if let Some(vector) = item.as_vector() {
+            self.count(1 + vector.length())?;
+            self.vectors.push(vector);
+            let (mut items, mut elements) = (vector.elements(), Vec::new());
+            while let Some(item) = items.next() {
+                elements.push(
+                    match (item == Name::QUOTE_MARK.item())
+                        .then(|| items.next())
+                        .flatten()
+                    {
+                        Some(quoted) => Pattern::Constant(quoted),
+                        None => self.pattern(item)?,
+                    },
+                );
+            }
+            Some(Pattern::Vector(elements))
+        } else {
+            Some(
+                item.as_name()
+                    .map_or(Pattern::Constant(item), Pattern::Variable),
+            )
+        }
+    }
+
+    fn count(&mut self, parts: usize) -> Option<()> {
+        self.size += parts;
+        (self.size <= PATTERN_LIMIT).then_some(())
+    }
 }
 
 impl Compiler<'_> {
-    fn constant_pattern(&mut self, holder: Pair) -> Option<Pattern> {
-        let pattern = self.constant_value(holder.head())?;
-        self.pattern(pattern, &mut { PATTERN_LIMIT })
-    }
-
-    fn pattern(&mut self, item: Item, pairs_left: &mut usize) -> Option<Pattern> {
-        let Some(pair) = item.as_pair() else {
-            return match item.as_name() {
-                Some(name) => Some(Pattern::Variable(name)),
-                None => item
-                    .as_object()
-                    .is_none()
-                    .then_some(Pattern::Constant(item)),
-            };
-        };
-        *pairs_left = pairs_left.checked_sub(1)?;
-        self.pairs_read.push(pair);
-        let (head, tail) = match pair.tail().as_pair() {
-            Some(quoted) if pair.head() == Name::QUOTE_MARK.item() => {
-                self.pairs_read.push(quoted);
-                (Pattern::Constant(quoted.head()), quoted.tail())
+    /// Compiles a call of the built-in `id`, whose first argument is a constant pattern and whose
+    /// `others` follow. `expansion` is given the pattern and the values of the others.
+    fn with_pattern(
+        &mut self,
+        id: BuiltinId,
+        holder: Pair,
+        others: &[Pair],
+        then: Then,
+        expansion: impl FnOnce(&mut Self, &Pattern, &[Operand]),
+    ) -> Option<()> {
+        let (written, mut reading) = (self.constant_value(holder.head())?, Reading::default());
+        let pattern = reading.pattern(written)?;
+        self.pairs_read.extend(reading.pairs);
+        let others = self.operands(others);
+        if reading.vectors.is_empty() {
+            expansion(self, &pattern, &others);
+            return Some(());
+        }
+        let arguments = [&[self.out.constant(written)], &others[..]].concat();
+        self.or_else_builtin(id, &arguments, then, |this, changed| {
+            let found = this.out.slot();
+            for vector in reading.vectors {
+                for (index, expected) in vector.elements().enumerate() {
+                    let [vector, index, expected] =
+                        [vector.item(), Item::count(index + 1), expected]
+                            .map(|item| this.out.constant(item));
+                    this.out.emit(Opcode::Index, found, vector, index);
+                    this.out
+                        .branch(Opcode::IfIdentical, false, changed, found, expected);
+                }
             }
-            _ => (self.pattern(pair.head(), pairs_left)?, pair.tail()),
-        };
-        Some(Pattern::Pair(Box::new([
-            head,
-            self.pattern(tail, pairs_left)?,
-        ])))
-    }
-
-    pub(super) fn breakup(&mut self, pattern: Pair, subject: Pair, then: Then) -> Option<()> {
-        let pattern = self.constant_pattern(pattern)?;
-        let subject = self.operand(subject);
-        self.decide(then, |this, when, target| {
-            let fails = if when { this.out.label() } else { target };
-            let whole = this.out.slot();
-            this.deliver(subject, Then::Store(whole));
-            this.take_apart(&pattern, whole, fails);
-            if when {
-                this.out.jump(target);
-                this.out.place(fails);
-            }
+            expansion(this, &pattern, &others);
         });
         Some(())
     }
 
+    pub(super) fn breakup(
+        &mut self,
+        id: BuiltinId,
+        pattern: Pair,
+        subject: Pair,
+        then: Then,
+    ) -> Option<()> {
+        self.with_pattern(id, pattern, &[subject], then, |this, pattern, subject| {
+            this.decide(then, |this, when, target| {
+                let (fails, whole) = (
+                    if when { this.out.label() } else { target },
+                    this.out.slot(),
+                );
+                this.deliver(subject[0], Then::Store(whole));
+                this.take_apart(pattern, whole, fails);
+                if when {
+                    this.out.jump(target);
+                    this.out.place(fails);
+                }
+            });
+        })
+    }
+
     /// Matches the item in the slot `subject`, which it may overwrite.
     fn take_apart(&mut self, pattern: &Pattern, subject: Operand, fails: usize) {
+        let (slots, part, none) = (self.out.slots_in_use, self.out.slot(), Operand::default());
         match pattern {
             Pattern::Variable(name) => {
                 let cell = self.cell(*name);
@@ -77,45 +145,77 @@ impl Compiler<'_> {
                     .branch(Opcode::IfEqual, false, fails, subject, constant);
             }
             Pattern::Pair(parts) => {
-                let head = self.out.slot();
-                self.out
-                    .branch(Opcode::IfPair, false, fails, subject, Operand::default());
-                self.out
-                    .emit(Opcode::Head, head, subject, Operand::default());
-                self.take_apart(&parts[0], head, fails);
-                self.out.slots_in_use -= 1;
-                self.out
-                    .emit(Opcode::Tail, subject, subject, Operand::default());
+                self.out.branch(Opcode::IfPair, false, fails, subject, none);
+                self.out.emit(Opcode::Head, part, subject, none);
+                self.take_apart(&parts[0], part, fails);
+                self.out.emit(Opcode::Tail, subject, subject, none);
+                self.out.slots_in_use = slots;
                 self.take_apart(&parts[1], subject, fails);
             }
+            Pattern::Vector(elements) => {
+                self.out
+                    .branch(Opcode::IfVector, false, fails, subject, none);
+                for (index, element) in (1..).zip(elements) {
+                    let index = self.out.constant(Item::count(index));
+                    self.out
+                        .branch(Opcode::IfReaches, false, fails, subject, index);
+                    self.out.emit(Opcode::Index, part, subject, index);
+                    self.take_apart(element, part, fails);
+                }
+                let too_many = self.out.constant(Item::count(elements.len() + 1));
+                self.out
+                    .branch(Opcode::IfReaches, true, fails, subject, too_many);
+            }
         }
+        self.out.slots_in_use = slots;
     }
 
-    pub(super) fn construct(&mut self, pattern: Pair, then: Then) -> Option<()> {
-        let pattern = self.constant_pattern(pattern)?;
-        let built = self.build(&pattern);
-        self.deliver(built, then);
-        Some(())
+    pub(super) fn construct(&mut self, id: BuiltinId, pattern: Pair, then: Then) -> Option<()> {
+        self.with_pattern(id, pattern, &[], then, |this, pattern, _| {
+            let built = this.out.slot();
+            this.build(pattern, built);
+            this.deliver(built, then);
+        })
     }
 
-    fn build(&mut self, pattern: &Pattern) -> Operand {
+    fn build(&mut self, pattern: &Pattern, to: Operand) {
+        let slots = self.out.slots_in_use;
         match pattern {
-            Pattern::Constant(constant) => self.out.constant(*constant),
-            Pattern::Variable(name) if self.is_bound(*name) => self.cell(*name),
+            Pattern::Constant(constant) => self.deliver_constant(*constant, Then::Store(to)),
             Pattern::Variable(name) => {
-                let (slot, cell) = (self.out.slot(), self.cell(*name));
-                self.out.emit(Opcode::Load, slot, cell, Operand::default());
-                slot
+                let (opcode, cell) = (
+                    if self.is_bound(*name) {
+                        Opcode::Move
+                    } else {
+                        Opcode::Load
+                    },
+                    self.cell(*name),
+                );
+                self.out.emit(opcode, to, cell, Operand::default());
             }
             Pattern::Pair(parts) => {
-                let (head, tail, pair) = (
-                    self.build(&parts[0]),
-                    self.build(&parts[1]),
-                    self.out.slot(),
+                let head = self.out.slot();
+                self.build(&parts[0], head);
+                self.build(&parts[1], to);
+                self.defined_by(Name::CONS);
+                self.out.emit(Opcode::Cons, to, head, to);
+            }
+            Pattern::Vector(elements) => {
+                let first = self.spread(&[]);
+                for element in elements {
+                    let slot = self.out.slot();
+                    self.build(element, slot);
+                }
+                self.defined_by(Name::VECTOR);
+                self.out.emit_detailed(
+                    Opcode::Vector,
+                    elements.len() as u8,
+                    to,
+                    first,
+                    Operand::default(),
                 );
-                self.list(&[head], tail, Then::Store(pair));
-                pair
             }
         }
+        self.out.slots_in_use = slots;
     }
 }

@@ -1,0 +1,148 @@
+//! Vectors, strings and lists: their lengths, bounds and contents.
+
+use balm_runtime::engine::mbalm::{Comparison, Fast, LIST_WALK_LIMIT, Machine, Part, Slow};
+use balm_runtime::item::{Header, Item, Text, tag};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+
+use super::Emitter;
+use super::conditions::Test;
+use super::integers::small;
+use super::machine::part_offset;
+use super::state::Value;
+use crate::optimise::Facts;
+
+/// No list, string or vector has more elements than there are addresses.
+pub const LONGEST: i64 = 1 << 48;
+
+/// From a vector's item, plus eight times an index, to that element.
+const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
+
+/// From a string's buffer, past its header and its count, to its characters.
+const CHARACTERS_OFFSET: i32 = 16 - tag::OBJECT as i32;
+
+impl Emitter<'_, '_> {
+    pub(super) fn element_address(
+        &mut self,
+        vector: Value,
+        index: Value,
+    ) -> Fast<(ir::Value, i32)> {
+        if vector.facts.least_length < index.facts.high || index.facts.low < 1 {
+            self.check_index(vector, index)?;
+        }
+        let vector = self.word(vector);
+        if let Some(index @ ..0x100_0000) = index.facts.exact() {
+            return Ok((vector, ELEMENT_OFFSET + 8 * index as i32));
+        }
+        let doubled = self.word(index);
+        let bytes = self.ins().ishl_imm_s(doubled, 2);
+        Ok((self.ins().iadd(vector, bytes), ELEMENT_OFFSET))
+    }
+
+    fn check_index(&mut self, vector: Value, index: Value) -> Fast {
+        let length = self.length(vector);
+        if index.facts.high < 1 {
+            return Err(Slow);
+        } else if index.facts.low >= 1 {
+            self.require(Test::integers(Comparison::AtMost, index, length))?;
+        } else {
+            let (doubled, limit) = (self.word(index), self.word(length));
+            let from_zero = self.ins().iadd_imm_s(doubled, -2);
+            let is_within = self.ins().icmp(IntCC::UnsignedLessThan, from_zero, limit);
+            self.require(Test::Flag(is_within))?;
+        }
+        let checked = Facts::between(
+            index.facts.low.max(1),
+            index.facts.high.min(length.facts.high),
+        );
+        self.state.refine(index, |index| index.facts = checked);
+        self.state.refine(vector, |vector| {
+            vector.facts.least_length = vector.facts.least_length.max(checked.low)
+        });
+        Ok(())
+    }
+
+    pub(super) fn vector_length(&mut self, vector: Value) -> Value {
+        if let Some(known) = vector.known.and_then(|known| known.item.as_vector()) {
+            return small(known.length() as i64);
+        }
+        let vector = self.word(vector);
+        let high_half = self
+            .ins()
+            .uload32(MemFlagsData::trusted(), vector, 4 - tag::OBJECT as i32);
+        Value::new(high_half, Facts::between(0, Header::MAX_LENGTH as i64))
+    }
+
+    pub(super) fn count_pairs(&mut self, list: Value) -> Value {
+        let [step, end, done] = [(); 3].map(|()| self.builder.create_block());
+        let (list, zero) = (self.word(list), self.constant(0));
+        self.ins().jump(step, &[list.into(), zero.into()]);
+        let rest = self.builder.append_block_param(step, I64);
+        let doubled = self.continue_with(step, I64);
+        let is_pair = self.has_tag(rest, tag::PAIR);
+        self.unless(Test::Flag(is_pair).negated(), end);
+        let (tail, more) = (
+            self.load(rest, part_offset(Part::Tail)),
+            self.ins().iadd_imm_s(doubled, 2),
+        );
+        let is_short = self
+            .ins()
+            .icmp_imm_s(IntCC::SignedLessThan, doubled, 2 * LIST_WALK_LIMIT);
+        self.ins()
+            .brif(is_short, step, &[tail.into(), more.into()], end, &[]);
+        self.builder.switch_to_block(end);
+        let (is_nil, refusal) = (self.is_item(rest, Item::NIL), self.word(small(-1)));
+        self.ins()
+            .brif(is_nil, done, &[doubled.into()], done, &[refusal.into()]);
+        Value::new(
+            self.continue_with(done, I64),
+            Facts::between(-1, LIST_WALK_LIMIT),
+        )
+    }
+
+    pub(super) fn text_field(&mut self, text: Value, field: usize) -> ir::Value {
+        let text = self.word(text);
+        self.load(text, 8 * (1 + field as i32) - tag::OBJECT as i32)
+    }
+
+    pub(super) fn compare_characters(
+        &mut self,
+        piece: Value,
+        text: Value,
+        skipped: Value,
+        count: Value,
+    ) -> Test {
+        let [step, differs, done] = [(); 3].map(|()| self.builder.create_block());
+        let length = self.text_length(piece);
+        self.unless(Test::integers(Comparison::Unequal, length, count), differs);
+        // A doubled number of characters, doubled again, is a number of bytes.
+        let [skipped, size] = [skipped, count]
+            .map(|n| self.word(n))
+            .map(|n| self.ins().iadd(n, n));
+        let [piece, text] = [piece, text].map(|string| self.text_field(string, Text::BUFFER));
+        let (text, zero, yes) = (
+            self.ins().iadd(text, skipped),
+            self.constant(0),
+            self.ins().iconst(I8, 1),
+        );
+        self.ins()
+            .brif(size, step, &[zero.into()], done, &[yes.into()]);
+        let offset = self.continue_with(step, I64);
+        let [ours, theirs] = [piece, text].map(|buffer| {
+            let address = self.ins().iadd(buffer, offset);
+            self.ins()
+                .load(I32, MemFlagsData::trusted(), address, CHARACTERS_OFFSET)
+        });
+        let is_different = self.ins().icmp(IntCC::NotEqual, ours, theirs);
+        self.unless(Test::Flag(is_different), differs);
+        let next = self.ins().iadd_imm_s(offset, 4);
+        let has_more = self.ins().icmp(IntCC::UnsignedLessThan, next, size);
+        self.ins()
+            .brif(has_more, step, &[next.into()], done, &[yes.into()]);
+        self.builder.switch_to_block(differs);
+        let no = self.ins().iconst(I8, 0);
+        self.ins().jump(done, &[no.into()]);
+        Test::Flag(self.continue_with(done, I8))
+    }
+}
