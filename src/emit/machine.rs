@@ -13,7 +13,7 @@ use super::Emitter;
 use super::conditions::Test;
 use super::instructions::Case;
 use super::integers::small;
-use super::sequences::LONGEST;
+use super::sequences::{ELEMENT_OFFSET, Element, LONGEST};
 use super::state::Value;
 use crate::optimise::{Facts, Kinds};
 
@@ -191,16 +191,24 @@ impl Machine for Emitter<'_, '_> {
         self.count_pairs(value)
     }
 
+    fn properties(&mut self, name: Value) -> Value {
+        self.property_list(name)
+    }
+
+    fn associated(&mut self, key: Value, list: Value) -> Fast<Value> {
+        Ok(self.search_entries(key, list))
+    }
+
     fn part(&mut self, pair: Value, part: Part) -> Value {
         let pair = self.word(pair);
-        Value::unknown(self.load(pair, part_offset(part)))
+        self.item_field(pair, part_offset(part))
     }
 
     fn set_part(&mut self, pair: Value, part: Part, value: Value) -> Fast {
         let pair = self.word(pair);
         let is_watched = self.is_watched(pair);
         self.require(is_watched.negated())?;
-        self.store_item(value, pair, part_offset(part));
+        self.set_field(pair, part_offset(part), value);
         Ok(())
     }
 
@@ -230,13 +238,22 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn element(&mut self, vector: Value, index: Value) -> Fast<Value> {
-        let (address, offset) = self.element_address(vector, index)?;
-        Ok(Value::unknown(self.load(address, offset)))
+        Ok(match self.element_slot(vector, index)? {
+            Element::Fixed(vector, offset) => self.item_field(vector, offset),
+            Element::Computed(address) => Value::unknown(self.load(address, ELEMENT_OFFSET)),
+        })
     }
 
     fn set_element(&mut self, vector: Value, index: Value, value: Value) -> Fast {
-        let (address, offset) = self.element_address(vector, index)?;
-        self.store_item(value, address, offset);
+        match self.element_slot(vector, index)? {
+            Element::Fixed(vector, offset) => self.set_field(vector, offset, value),
+            Element::Computed(address) => {
+                self.store_item(value, address, ELEMENT_OFFSET);
+                self.state
+                    .fields
+                    .retain(|field| (field.offset - ELEMENT_OFFSET) % 8 != 0);
+            }
+        }
         Ok(())
     }
 

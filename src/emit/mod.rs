@@ -12,6 +12,7 @@ mod bindings;
 mod calls;
 mod conditions;
 mod exits;
+mod fields;
 mod instructions;
 mod integers;
 mod labels;

@@ -2,7 +2,7 @@
 
 use balm_runtime::engine::mbalm::{Fast, Machine, Seen, Slow};
 use balm_runtime::item::{Header, Item, Type, tag};
-use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData};
 
@@ -92,10 +92,10 @@ impl Emitter<'_, '_> {
         let (boxed, done) = (self.cold_block(), self.builder.create_block());
         let is_immediate = self.has_tag(word, tag::REAL);
         self.unless(Test::Flag(is_immediate).negated(), boxed);
-        let rotated = self.ins().rotr_imm_s(word, i64::from(tag::REAL_ROTATION));
+        let rotated = self.ins().sshr_imm_s(word, i64::from(tag::BITS));
         let bits = self
             .ins()
-            .iadd_imm_s(rotated, tag::REAL_BIAS.wrapping_neg() as i64);
+            .rotr_imm_s(rotated, i64::from(tag::REAL_ROTATION));
         let x = self.ins().bitcast(F64, MemFlagsData::new(), bits);
         self.ins().jump(done, &[x.into()]);
         self.builder.switch_to_block(boxed);
@@ -118,9 +118,11 @@ impl Emitter<'_, '_> {
     ) -> ir::Value {
         let (rare, done) = (self.cold_block(), self.builder.create_block());
         let bits = self.ins().bitcast(I64, MemFlagsData::new(), x);
-        let biased = self.ins().iadd_imm_s(bits, tag::REAL_BIAS as i64);
-        let word = self.ins().rotl_imm_s(biased, i64::from(tag::REAL_ROTATION));
-        let is_immediate = self.has_tag(word, tag::REAL);
+        let rotated = self.ins().rotl_imm_s(bits, i64::from(tag::REAL_ROTATION));
+        let shifted = self.ins().ishl_imm_s(rotated, i64::from(tag::BITS));
+        let word = self.ins().iadd_imm_s(shifted, tag::REAL as i64);
+        let back = self.ins().sshr_imm_s(word, i64::from(tag::BITS));
+        let is_immediate = self.ins().icmp(IntCC::Equal, back, rotated);
         self.ins()
             .brif(is_immediate, done, &[word.into()], rare, &[]);
         self.builder.switch_to_block(rare);

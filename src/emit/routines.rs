@@ -50,6 +50,7 @@ impl Emitter<'_, '_> {
         let state = self.record_state(pause);
         self.exits.end_stretch();
         self.state.heap_top = None;
+        self.state.fields.clear();
         self.state
             .residents
             .retain(|home, _| !changes_cells || matches!(home, Home::Local(_)));

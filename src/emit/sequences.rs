@@ -1,6 +1,7 @@
 //! Vectors, strings and lists: their lengths, bounds and contents.
 
-use balm_runtime::engine::mbalm::{Comparison, Fast, LIST_WALK_LIMIT, Machine, Part, Slow};
+use balm_runtime::engine::mbalm::{Class, Comparison, Fast, LIST_WALK_LIMIT, Machine, Part, Slow};
+use balm_runtime::heap::Registers;
 use balm_runtime::item::{Header, Item, Text, tag};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
@@ -17,27 +18,30 @@ use crate::optimise::Facts;
 pub const LONGEST: i64 = 1 << 48;
 
 /// From a vector's item, plus eight times an index, to that element.
-const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
+pub const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
 
 /// From a string's buffer, past its header and its count, to its characters.
 const CHARACTERS_OFFSET: i32 = 16 - tag::OBJECT as i32;
 
+pub enum Element {
+    /// A vector, and an offset from it.
+    Fixed(ir::Value, i32),
+    /// An address to which [`ELEMENT_OFFSET`] is still to be added.
+    Computed(ir::Value),
+}
+
 impl Emitter<'_, '_> {
-    pub(super) fn element_address(
-        &mut self,
-        vector: Value,
-        index: Value,
-    ) -> Fast<(ir::Value, i32)> {
+    pub(super) fn element_slot(&mut self, vector: Value, index: Value) -> Fast<Element> {
         if vector.facts.least_length < index.facts.high || index.facts.low < 1 {
             self.check_index(vector, index)?;
         }
         let vector = self.word(vector);
         if let Some(index @ ..0x100_0000) = index.facts.exact() {
-            return Ok((vector, ELEMENT_OFFSET + 8 * index as i32));
+            return Ok(Element::Fixed(vector, ELEMENT_OFFSET + 8 * index as i32));
         }
         let doubled = self.word(index);
         let bytes = self.ins().ishl_imm_s(doubled, 2);
-        Ok((self.ins().iadd(vector, bytes), ELEMENT_OFFSET))
+        Ok(Element::Computed(self.ins().iadd(vector, bytes)))
     }
 
     fn check_index(&mut self, vector: Value, index: Value) -> Fast {
@@ -99,6 +103,47 @@ impl Emitter<'_, '_> {
             self.continue_with(done, I64),
             Facts::between(-1, LIST_WALK_LIMIT),
         )
+    }
+
+    pub(super) fn property_list(&mut self, name: Value) -> Value {
+        // A name is its index times 256 plus a tag, and the tag is less than 32.
+        let (name, registers) = (self.word(name), self.ins().get_pinned_reg(I64));
+        let distance = self.ins().ushr_imm_s(name, 5);
+        let address = self.ins().iadd(registers, distance);
+        Value::unknown(self.load(address, Registers::PROPERTIES_OFFSET as i32))
+    }
+
+    pub(super) fn search_entries(&mut self, key: Value, list: Value) -> Value {
+        let [step, found, end, done] = [(); 4].map(|()| self.builder.create_block());
+        let (key, list, failure) = (self.word(key), self.word(list), self.failure());
+        let limit = self.constant(LIST_WALK_LIMIT as u64);
+        self.ins().jump(step, &[list.into(), limit.into()]);
+        let rest = self.builder.append_block_param(step, I64);
+        let steps_left = self.continue_with(step, I64);
+        self.unless(Test::Is(Value::unknown(rest), Class::Pair).negated(), end);
+        let entry = self.load(rest, part_offset(Part::Head));
+        self.unless(
+            Test::Is(Value::unknown(entry), Class::Pair).negated(),
+            failure,
+        );
+        let its_key = self.load(entry, part_offset(Part::Head));
+        self.unless(
+            Test::Identical(Value::unknown(its_key), Value::unknown(key)),
+            found,
+        );
+        let (tail, fewer) = (
+            self.load(rest, part_offset(Part::Tail)),
+            self.ins().iadd_imm_s(steps_left, -1),
+        );
+        self.ins()
+            .brif(fewer, step, &[tail.into(), fewer.into()], failure, &[]);
+        self.builder.switch_to_block(found);
+        let value = self.load(entry, part_offset(Part::Tail));
+        self.ins().jump(done, &[value.into()]);
+        self.builder.switch_to_block(end);
+        let is_nil = self.is_item(rest, Item::NIL);
+        self.ins().brif(is_nil, done, &[rest.into()], failure, &[]);
+        Value::unknown(self.continue_with(done, I64))
     }
 
     pub(super) fn text_field(&mut self, text: Value, field: usize) -> ir::Value {

@@ -84,9 +84,19 @@ pub struct Resident {
     pub memory: Option<Form>,
 }
 
+/// The word at `offset` from `base`.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub base: ir::Value,
+    pub offset: i32,
+    pub value: Value,
+}
+
 #[derive(Clone, Default)]
 pub struct State {
     pub residents: BTreeMap<Home, Resident>,
+    /// What has been read from the heap, or written, since the last call or label.
+    pub fields: Vec<Field>,
     pub polled: bool,
     /// What the register of that name holds, if it is in hand.
     pub heap_top: Option<ir::Value>,
@@ -127,6 +137,7 @@ impl State {
         self.residents
             .values_mut()
             .map(|resident| &mut resident.value)
+            .chain(self.fields.iter_mut().map(|field| &mut field.value))
             .filter(|other| is_copy(other))
             .for_each(learn);
     }

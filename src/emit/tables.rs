@@ -8,8 +8,9 @@ use balm_runtime::engine::System;
 use balm_runtime::engine::native::{Assumption, CallSite, FrameState, Translation};
 use balm_runtime::item::Name;
 use cranelift_codegen::CompiledCode;
-use cranelift_codegen::ir::StackSlot;
+use cranelift_codegen::ir::{Block, Function, StackSlot};
 use cranelift_codegen::isa::TargetFrontendConfig;
+use rustc_hash::FxHashSet;
 
 use super::{Emitter, Remarks};
 
@@ -23,6 +24,7 @@ pub struct Emitted {
 impl Emitter<'_, '_> {
     pub(super) fn finish(mut self, target: TargetFrontendConfig) -> Emitted {
         self.fill_exits();
+        spread_coldness(self.builder.func);
         self.builder.seal_all_blocks();
         self.builder.finalize(target);
         Emitted {
@@ -32,6 +34,25 @@ impl Emitter<'_, '_> {
             remarks: self.remarks,
         }
     }
+}
+
+/// Makes cold every block that only cold ones lead to, or it would lie in the way of the hot path.
+fn spread_coldness(function: &mut Function) {
+    let mut warm: FxHashSet<Block> = function.layout.entry_block().into_iter().collect();
+    let mut unvisited = Vec::from_iter(warm.iter().copied());
+    while let Some(block) = unvisited.pop() {
+        let successors = function.block_successors(block);
+        unvisited
+            .extend(successors.filter(|&next| !function.layout.is_cold(next) && warm.insert(next)));
+    }
+    let others: Vec<Block> = function
+        .layout
+        .blocks()
+        .filter(|block| !warm.contains(block))
+        .collect();
+    others
+        .into_iter()
+        .for_each(|block| function.layout.set_cold(block));
 }
 
 impl Emitted {

@@ -184,7 +184,7 @@ impl System {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn call_builtin(&mut self, id: BuiltinId, values: &[Cell<Item>]) -> Outcome {
         let builtin = self.builtin(id);
         builtin.check_arity(values.len())?;

@@ -214,7 +214,7 @@ impl<'heap> Collector<'heap> {
             Generation::Minor => heap.policy.after_minor(self.to.top - from.top, root_bytes),
             Generation::Major => {
                 heap.spare_start = from.start;
-                heap.free(from, KEPT_BYTES / 4);
+                heap.free(from, KEPT_BYTES);
                 heap.large
                     .retain(|_, large| std::mem::take(&mut large.reached));
                 let sizes = heap

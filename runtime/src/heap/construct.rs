@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dashu_int::{IBig, Sign};
 
-use super::{Allocated, Heap};
+use super::{Allocated, Heap, LARGE_WORDS};
 use crate::item::{Item, Object, Pair, Text, Type, Vector};
 
 impl Heap {
@@ -87,6 +87,7 @@ impl Heap {
         }
     }
 
+    #[inline]
     pub fn string(&mut self, chars: &[char]) -> Allocated<Text> {
         self.joined_string(&[chars])
     }
@@ -96,6 +97,7 @@ impl Heap {
     }
 
     /// One string of all the `pieces`.
+    #[inline(always)]
     pub fn joined_string(&mut self, pieces: &[&[char]]) -> Allocated<Text> {
         let buffer = self.characters(pieces, 0)?;
         let length = Item::count(buffer.characters().len());
@@ -132,6 +134,7 @@ impl Heap {
     }
 
     /// The `pieces` in one object, followed by `spare` null characters.
+    #[inline(always)]
     fn characters(&mut self, pieces: &[&[char]], spare: usize) -> Allocated<Object> {
         let count = pieces.iter().map(|piece| piece.len()).sum::<usize>() + spare;
         let object = self.allocate_object(Type::CHARACTERS, 1 + count.div_ceil(2))?;
@@ -156,9 +159,24 @@ impl Heap {
         Ok(object)
     }
 
-    /// A large object is old from the start, so the fields go through the write barrier.
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, kind: Type, fields: &[Item]) -> Allocated<Object> {
+        if fields.len() >= LARGE_WORDS {
+            return self.large_record(kind, fields);
+        }
+        let object = self.allocate_object(kind, fields.len())?;
+        // SAFETY: the object is fresh and young, with that many words.
+        unsafe {
+            object
+                .contents()
+                .copy_from_nonoverlapping(fields.as_ptr(), fields.len())
+        };
+        Ok(object)
+    }
+
+    /// A large object is old from the start, so its fields go through the write barrier.
+    #[cold]
+    fn large_record(&mut self, kind: Type, fields: &[Item]) -> Allocated<Object> {
         let object = self.blank_object(kind, fields.len())?;
         for (index, &field) in fields.iter().enumerate() {
             self.set_field(object, index, field);

@@ -1,5 +1,5 @@
 //! The words that native code shares with Rust. One machine register holds their address, and
-//! the value cells follow them, so every one is a single load away.
+//! the value cells and property lists follow them, so every one is a single load away.
 
 use std::cell::Cell;
 use std::io;
@@ -59,6 +59,9 @@ pub struct Registers {
 impl Registers {
     pub const ATTENTION: usize = usize::MAX;
 
+    /// The distance from the registers to the first property list.
+    pub const PROPERTIES_OFFSET: usize = size_of::<Registers>() + MAX_NAMES * size_of::<Item>();
+
     /// The distance from the registers to the value cell of `name`.
     #[inline]
     pub const fn cell_offset(name: Name) -> usize {
@@ -86,7 +89,7 @@ pub struct SharedRegisters {
 
 impl SharedRegisters {
     pub fn new() -> io::Result<SharedRegisters> {
-        let memory = Region::reserve(size_of::<Registers>() + MAX_NAMES * size_of::<Item>())?;
+        let memory = Region::reserve(Registers::PROPERTIES_OFFSET + MAX_NAMES * size_of::<Item>())?;
         Ok(SharedRegisters {
             address: memory.start(),
             _memory: Rc::new(memory),
@@ -102,6 +105,13 @@ impl SharedRegisters {
     pub fn cell(&self, name: Name) -> &Cell<Item> {
         // SAFETY: the region has room for `MAX_NAMES` cells, and no name has a greater index.
         unsafe { &*((self.address + Registers::cell_offset(name)) as *const Cell<Item>) }
+    }
+
+    #[inline]
+    pub fn properties(&self, name: Name) -> &Cell<Item> {
+        let first = (self.address + Registers::PROPERTIES_OFFSET) as *const Cell<Item>;
+        // SAFETY: as for `cell`.
+        unsafe { &*first.add(name.index()) }
     }
 }
 

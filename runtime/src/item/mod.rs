@@ -41,9 +41,9 @@ pub mod tag {
     pub const FRAME: u8 = 0xEF;
     pub const HEADER: u8 = 0xFF;
 
-    /// Added to a double's bits, then rotated left, to leave [`REAL`] in the low three.
-    pub const REAL_BIAS: u64 = (1 + 2 * REAL) << 58;
-    pub const REAL_ROTATION: u32 = 5;
+    pub const BITS: u32 = 3;
+    /// How far a double is rotated left, to bring the bits that the tag replaces to the top.
+    pub const REAL_ROTATION: u32 = 2;
 }
 
 /// A BALM value. `==` on items is identity of the word.
@@ -108,13 +108,14 @@ impl Item {
 
     /// The real `x`, if it needs no allocation.
     ///
-    /// The tag takes the place of three exponent bits that follow from their neighbours for
-    /// zero, the infinities, NaN, and every magnitude from 2^-63 up to 2^65.
+    /// The four bits after the first of the exponent are all the same for zero, the infinities,
+    /// NaN, and every magnitude from 2^-63 up to 2^65. Three of them are shifted out to make room
+    /// for the tag, and an arithmetic shift brings them back.
     #[inline]
     pub fn immediate_real(x: f64) -> Option<Item> {
-        let word = x.to_bits().wrapping_add(tag::REAL_BIAS);
-        let word = word.rotate_left(tag::REAL_ROTATION);
-        (word & tag::MASK == tag::REAL).then_some(Item(word))
+        let rotated = x.to_bits().rotate_left(tag::REAL_ROTATION) as i64;
+        let word = rotated << tag::BITS | tag::REAL as i64;
+        (word >> tag::BITS == rotated).then_some(Item(word as u64))
     }
 
     #[inline]
@@ -136,8 +137,8 @@ impl Item {
     #[inline]
     pub fn as_real(self) -> Option<f64> {
         if self.0 & tag::MASK == tag::REAL {
-            let word = self.0.rotate_right(tag::REAL_ROTATION);
-            return Some(f64::from_bits(word.wrapping_sub(tag::REAL_BIAS)));
+            let rotated = (self.0 as i64 >> tag::BITS) as u64;
+            return Some(f64::from_bits(rotated.rotate_right(tag::REAL_ROTATION)));
         }
         Some(f64::from_bits(self.as_typed(Type::REAL)?.word(0)))
     }

@@ -76,6 +76,15 @@ impl Item {
         }
     }
 
+    #[inline]
+    pub fn as_short(self) -> Option<Short> {
+        let boxed = || self.as_typed(Type::CHARACTERS).map(Storage::Boxed);
+        self.as_character()
+            .map(Storage::Immediate)
+            .or_else(boxed)
+            .map(Short)
+    }
+
     pub fn is_number(self) -> bool {
         matches!(
             self.view(),

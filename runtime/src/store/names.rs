@@ -11,7 +11,6 @@ use crate::item::{Item, Name};
 pub struct Names {
     registers: SharedRegisters,
     texts: Vec<Rc<str>>,
-    properties: Vec<Item>,
     by_text: FxHashMap<Rc<str>, Name>,
     /// Names that reading cannot find, and that are freed when nothing refers to them.
     unlisted: Vec<Name>,
@@ -24,7 +23,6 @@ impl Names {
         let mut names = Names {
             registers,
             texts: Vec::new(),
-            properties: Vec::new(),
             by_text: FxHashMap::default(),
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
@@ -78,7 +76,7 @@ impl Names {
         }
         let name = Name::at(self.count() as u32);
         self.texts.push(text.into());
-        self.properties.push(Item::NIL);
+        self.set_properties(name, Item::NIL);
         self.cell(name).set(Item::NO_VALUE);
         Ok(name)
     }
@@ -103,11 +101,11 @@ impl Names {
     }
 
     pub fn properties(&self, name: Name) -> Item {
-        self.properties[name.index()]
+        self.registers.properties(name).get()
     }
 
     pub fn set_properties(&mut self, name: Name, list: Item) {
-        self.properties[name.index()] = list;
+        self.registers.properties(name).set(list);
     }
 
     /// Whether enough unlisted names have been made to be worth a major collection.
@@ -118,7 +116,7 @@ impl Names {
     pub(crate) fn trace(&mut self, collector: &mut Collector) {
         for name in self.all() {
             collector.visit(self.cell(name));
-            collector.visit_mut(&mut self.properties[name.index()]);
+            collector.visit(self.registers.properties(name));
         }
     }
 
@@ -132,7 +130,7 @@ impl Names {
             !has_value && !collector.reached_name(*name) && !in_use(*name)
         };
         for name in self.unlisted.extract_if(.., is_dead) {
-            self.properties[name.index()] = Item::NIL;
+            self.registers.properties(name).set(Item::NIL);
             self.free.push(name);
         }
         self.unlisted_after_collection = self.unlisted.len();

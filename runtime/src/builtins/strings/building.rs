@@ -150,6 +150,15 @@ impl Pieces {
 }
 
 fn concatenate(store: &mut Store, args: Args) -> Outcome {
+    // The operator `&` always has two.
+    if args.count() == 2
+        && let (Some(front), Some(back)) = (args.get(0).as_text(), args.get(1).as_text())
+    {
+        return Ok(store
+            .heap
+            .joined_string(&[front.chars(), back.chars()])?
+            .item());
+    }
     let mut pieces = Pieces::default();
     for (index, item) in args.iter().enumerate() {
         if starts_list(item) {

@@ -13,7 +13,7 @@ pub use numerals::TOPIC as NUMERALS;
 pub use searching::TOPIC as SEARCHING;
 
 use crate::engine::Args;
-use crate::item::{Item, Short, Text, View};
+use crate::item::{Item, Short, Text};
 use crate::store::Outcome;
 
 /// The characters of a string or of a short string.
@@ -26,11 +26,8 @@ pub enum Characters {
 impl Characters {
     #[inline]
     pub fn of(item: Item) -> Option<Characters> {
-        match item.view() {
-            View::Text(text) => Some(Characters::Long(text)),
-            View::Short(short) => Some(Characters::Short(short)),
-            _ => None,
-        }
+        let short = || item.as_short().map(Characters::Short);
+        item.as_text().map(Characters::Long).or_else(short)
     }
 }
 

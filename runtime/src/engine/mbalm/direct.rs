@@ -311,6 +311,27 @@ impl Machine for Direct<'_> {
     }
 
     #[inline(always)]
+    fn properties(&mut self, name: Item) -> Item {
+        let name = name.as_name().expect("it was required to be a name");
+        self.heap.registers().properties(name).get()
+    }
+
+    #[inline(always)]
+    fn associated(&mut self, key: Item, mut rest: Item) -> Fast<Item> {
+        for _ in 0..LIST_WALK_LIMIT {
+            let Some(pair) = rest.as_pair() else {
+                return rest.is_nil().then_some(rest).ok_or(Slow);
+            };
+            let entry = pair.head().as_pair().ok_or(Slow)?;
+            if entry.head() == key {
+                return Ok(entry.tail());
+            }
+            rest = pair.tail();
+        }
+        Err(Slow)
+    }
+
+    #[inline(always)]
     fn part(&mut self, pair: Item, part: Part) -> Item {
         let pair = pair.as_pair().expect("it was required to be a pair");
         match part {

@@ -90,6 +90,8 @@ opcodes! {
     Cons: Binary = "CONS",
     SetHead: Binary = "RPLACA",
     SetTail: Binary = "RPLACD",
+    Lookup: Binary = "LOOKUP",
+    Property: Binary = "PROP",
     Index: Binary = "INDEX",
     SetIndex: Ternary = "SETINDEX",
     Size: Unary = "SIZE" | "LENGTH",

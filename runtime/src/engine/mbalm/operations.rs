@@ -150,7 +150,11 @@ pub trait Machine: Sized {
     /// -1 unless `value` is a list that ends in NIL within [`LIST_WALK_LIMIT`].
     fn list_length(&mut self, value: Self::Value) -> Self::Integer;
 
-    // These take a pair, a vector or a string that the description has already required to be one.
+    // These take items that the description has already required to be of the right class.
+    fn properties(&mut self, name: Self::Value) -> Self::Value;
+    /// The tail of the first entry of `list` whose head is the name `key`, or NIL. Gives up on an
+    /// entry that is no pair, and where `list_length` would.
+    fn associated(&mut self, key: Self::Value, list: Self::Value) -> Fast<Self::Value>;
     fn part(&mut self, pair: Self::Value, part: Part) -> Self::Value;
     /// Gives up on a pair that code was compiled from.
     fn set_part(&mut self, pair: Self::Value, part: Part, value: Self::Value) -> Fast;
@@ -213,6 +217,15 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::Cons => assign(m, i, |m| both(m, i.a, i.b, M::cons)),
         Opcode::Index => assign(m, i, |m| {
             indexing(m, i).and_then(|(vector, index)| m.element(vector, index))
+        }),
+        Opcode::Lookup => assign(m, i, |m| {
+            let (key, list) = (expect(m, i.a, Class::Name)?, m.get(i.b));
+            m.associated(key, list)
+        }),
+        Opcode::Property => assign(m, i, |m| {
+            let (name, key) = (expect(m, i.a, Class::Name)?, expect(m, i.b, Class::Name)?);
+            let list = m.properties(name);
+            m.associated(key, list)
         }),
         Opcode::SetIndex => set_index(m, i),
         Opcode::Size => assign(m, i, |m| size(m, i.a)),
