@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::builtin::arguments;
+use super::library::EVAL_KEY;
 use super::mbalm::{CodeRef, Role};
 use super::{Args, Body, Engine, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
@@ -64,7 +65,15 @@ impl System {
     }
 
     pub(super) fn evaluate_as(&mut self, form: Item, role: Role) -> Outcome {
-        let Some(form) = self.safepoint_keeping(form)?.as_pair() else {
+        let form = self.safepoint_keeping(form)?;
+        if let Some(code) = self
+            .library
+            .probe(form, EVAL_KEY)
+            .filter(|_| role == Role::Form)
+        {
+            return self.call_code(code, &[]);
+        }
+        let Some(form) = form.as_pair() else {
             return self.interpret(form);
         };
         match (self.code_if_warm(form, role), role) {

@@ -11,7 +11,7 @@ use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
 use super::{Builtin, Options, Topic};
-use crate::heap::SharedRegisters;
+use crate::heap::{SharedRegisters, prefer_huge_pages};
 use crate::host::Host;
 use crate::item::BuiltinId;
 use crate::store::{Fault, Store};
@@ -76,6 +76,8 @@ impl System {
         registers
             .stack_floor
             .set(stack.limit().get() + STACK_RESERVE);
+        // Only a deep recursion gets past the first ordinary pages.
+        prefer_huge_pages(stack.limit().get()..stack.base().get() - (1 << 20));
         registers.stack_limit.set(registers.stack_floor.get());
         let mut system = System {
             host,

@@ -58,8 +58,14 @@ impl Heap {
     pub fn real(&mut self, x: f64) -> Allocated<Item> {
         match Item::immediate_real(x) {
             Some(immediate) => Ok(immediate),
-            None => self.raw_object(Type::REAL, &[x.to_bits()]),
+            None => self.boxed_real(x),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn boxed_real(&mut self, x: f64) -> Allocated<Item> {
+        self.raw_object(Type::REAL, &[x.to_bits()])
     }
 
     /// A real for a place that cannot fail. It may use the nursery's slack, as native code does.

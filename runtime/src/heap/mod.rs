@@ -18,7 +18,7 @@ use std::io;
 use rustc_hash::FxHashMap;
 
 pub use collector::{Collector, Generation};
-pub use region::Region;
+pub use region::{Region, prefer_huge_pages};
 pub use registers::{CALL_CACHE_SIZE, CacheLine, MAX_NAMES, Registers, SharedRegisters};
 pub use table::AddressTable;
 
@@ -98,7 +98,7 @@ impl Heap {
         let nursery = memory.start() + 2 * space;
         for start in [memory.start(), memory.start() + space, nursery] {
             // A small program stays within the first ordinary pages.
-            memory.prefer_huge_pages(start + (1 << 20)..start + space);
+            prefer_huge_pages(start + (1 << 20)..start + space);
         }
         registers.nursery_start.set(nursery);
         registers.nursery_size.set(space);
@@ -193,7 +193,7 @@ impl Heap {
         self.overdraw(self.registers.heap_top.get() + bytes)?;
         let memory = Region::reserve(bytes).map_err(|_| HeapFull)?;
         let start = memory.start();
-        memory.prefer_huge_pages(start..memory.end());
+        prefer_huge_pages(start..memory.end());
         self.large_bytes += memory.end() - start;
         let reached = false;
         self.large.insert(start, LargeObject { memory, reached });

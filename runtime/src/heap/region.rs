@@ -28,16 +28,6 @@ impl Region {
         self.start() + self.0.len()
     }
 
-    /// Asks for huge pages, which make first touches cheaper. It is only a hint.
-    pub fn prefer_huge_pages(&self, addresses: Range<usize>) {
-        #[cfg(target_os = "linux")]
-        if let Some((offset, length)) = self.whole_pages(addresses) {
-            let _ = self
-                .0
-                .advise_range(memmap2::Advice::HugePage, offset, length);
-        }
-    }
-
     /// Gives the memory of the whole pages within `addresses` back to the operating system.
     ///
     /// # Safety
@@ -56,5 +46,18 @@ impl Region {
         let first = (addresses.start - self.start()).next_multiple_of(GRAIN);
         let last = (addresses.end.min(self.end()) - self.start()) / GRAIN * GRAIN;
         (first < last).then(|| (first, last - first))
+    }
+}
+
+/// Asks for huge pages, which make first touches and long walks cheaper. It is only a hint.
+pub fn prefer_huge_pages(addresses: Range<usize>) {
+    #[cfg(target_os = "linux")]
+    {
+        let start = addresses.start.next_multiple_of(GRAIN);
+        let length = addresses.end.saturating_sub(start) / GRAIN * GRAIN;
+        // SAFETY: this advice changes neither the contents of memory nor who may use it.
+        let _ = unsafe {
+            rustix::mm::madvise(start as *mut _, length, rustix::mm::Advice::LinuxHugepage)
+        };
     }
 }

@@ -135,12 +135,16 @@ impl Item {
     }
 
     #[inline]
+    pub fn as_immediate_real(self) -> Option<f64> {
+        let rotated = (self.0 as i64 >> tag::BITS) as u64;
+        (self.0 & tag::MASK == tag::REAL)
+            .then(|| f64::from_bits(rotated.rotate_right(tag::REAL_ROTATION)))
+    }
+
+    #[inline]
     pub fn as_real(self) -> Option<f64> {
-        if self.0 & tag::MASK == tag::REAL {
-            let rotated = (self.0 as i64 >> tag::BITS) as u64;
-            return Some(f64::from_bits(rotated.rotate_right(tag::REAL_ROTATION)));
-        }
-        Some(f64::from_bits(self.as_typed(Type::REAL)?.word(0)))
+        let boxed = || Some(f64::from_bits(self.as_typed(Type::REAL)?.word(0)));
+        self.as_immediate_real().or_else(boxed)
     }
 
     #[inline]

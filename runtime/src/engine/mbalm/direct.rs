@@ -165,6 +165,10 @@ impl Machine for Direct<'_> {
                 Doubled(b.bits() as i64),
             ));
         }
+        if let (Some(a), Some(b)) = (a.as_immediate_real(), b.as_immediate_real()) {
+            self.instruction.note(Seen::REALS);
+            return Ok(Numbers::Reals(a, b));
+        }
         let (seen, a, b) = match (a.as_real(), b.as_real()) {
             (Some(a), Some(b)) => (Seen::REALS, a, b),
             (Some(a), None) => (Seen::REAL_AND_INTEGER, a, b.as_small().ok_or(Slow)? as f64),

@@ -67,6 +67,7 @@ impl System {
                     next = target();
                     continue;
                 }
+                Opcode::Loop => None,
                 Opcode::Enter => {
                     self.enter_block(
                         &frame.code.scopes[instruction.b.number()].bindings,
@@ -98,21 +99,23 @@ impl System {
                     next = target();
                     continue;
                 }
-                Opcode::Call => {
+                Opcode::Callee => None,
+                opcode @ (Opcode::Call | Opcode::Eval) => {
                     let slots = operands.spread(instruction.a, instruction.count());
-                    let (procedure, values) = (slots[0].get(), &slots[1..]);
-                    let outcome = match self.library.cached(procedure, values.len()) {
-                        Some(code) => {
-                            note_callee(frame.code, instruction, procedure, code);
-                            self.invoke(code, values)
-                        }
-                        None => self.call_uncached(frame.code, instruction, procedure, values),
+                    let (called, values) = (slots[0].get(), &slots[1..]);
+                    let cached = match opcode {
+                        Opcode::Eval => self.library.probe(called, EVAL_KEY),
+                        _ => self.library.cached(called, values.len()),
                     };
-                    if let Ok(value) = outcome {
+                    let outcome = cached.map(|code| {
+                        note_callee(frame.code, instruction, called, code);
+                        self.invoke(code, values)
+                    });
+                    if let Some(Ok(value)) = outcome {
                         operands.at(instruction.to).set(value);
                         continue;
                     }
-                    Some(outcome)
+                    outcome
                 }
                 opcode => {
                     let mut machine = Direct {
@@ -149,19 +152,7 @@ impl System {
         }
     }
 
-    #[inline(never)]
-    fn call_uncached(
-        &mut self,
-        caller: &Code,
-        call: &Instruction,
-        procedure: Item,
-        values: &[Cell<Item>],
-    ) -> Outcome {
-        self.note_stranger(caller, call, procedure);
-        self.call(procedure, values)
-    }
-
-    /// Notes that `call` has been given something that has no code block at hand.
+    /// Notes what `call` has been given, when the call cache has not said which code that is.
     fn note_stranger(&self, caller: &Code, call: &Instruction, called: Item) {
         let site = &caller.callees[call.b.number()];
         if let Callees::One(id) = site.get()
@@ -247,20 +238,17 @@ impl System {
                 let procedure = self.callee(instruction.a, value(0))?;
                 self.call_with_list(procedure, value(1))
             }
-            Opcode::Call => self.call(value(0), &values[1..]),
+            Opcode::Call => {
+                self.note_stranger(code, instruction, value(0));
+                self.call(value(0), &values[1..])
+            }
             Opcode::CallBuiltin => {
                 self.call_builtin(BuiltinId(instruction.b.number() as u32), values)
             }
-            Opcode::Eval => match self.library.probe(value(0), EVAL_KEY) {
-                Some(form) => {
-                    note_callee(code, instruction, value(0), form);
-                    self.invoke(form, &[])
-                }
-                None => {
-                    self.note_stranger(code, instruction, value(0));
-                    self.evaluate(value(0))
-                }
-            },
+            Opcode::Eval => {
+                self.note_stranger(code, instruction, value(0));
+                self.evaluate(value(0))
+            }
             Opcode::IfSubstring => self.rooted([value(3)], |system, [other]| {
                 let piece = system.call_builtin(system.original(Name::SUBSTR), &values[..3])?;
                 system.call_builtin(

@@ -6,6 +6,8 @@
 //!
 //! A description covers the common cases. Wherever it meets another it gives up with [`Slow`],
 //! always before it has changed anything, and the instruction's built-in takes over.
+//!
+//! All of this must be inlined into the interpreter's loop, so that its machine stays in registers.
 
 use super::{Instruction, Opcode, Operand};
 
@@ -214,7 +216,7 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::Tail => take_part(m, i, Part::Tail),
         Opcode::SetHead => replace_part(m, i, Part::Head),
         Opcode::SetTail => replace_part(m, i, Part::Tail),
-        Opcode::Cons => assign(m, i, |m| both(m, i.a, i.b, M::cons)),
+        Opcode::Cons => assign(m, i, |m| both(m, i, |m, a, b| m.cons(a, b))),
         Opcode::Index => assign(m, i, |m| {
             indexing(m, i).and_then(|(vector, index)| m.element(vector, index))
         }),
@@ -251,7 +253,7 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::IfEqual => test(m, |m| equal(m, i)),
         Opcode::IfUnequal => test(m, |m| equal(m, i).map(|equal| m.not(equal))),
         Opcode::IfSame => test(m, |m| same(m, i)),
-        Opcode::IfIdentical => test(m, |m| Ok(both(m, i.a, i.b, M::identical))),
+        Opcode::IfIdentical => test(m, |m| Ok(both(m, i, |m, a, b| m.identical(a, b)))),
         Opcode::IfSubstring => test(m, |m| is_substring(m, i)),
         Opcode::IfList => test(m, |m| Ok(walk_list(m, i.a).1)),
         Opcode::IfProcedure => test(m, |m| Ok(is(m, i.a, Class::Procedure))),
@@ -283,12 +285,17 @@ fn test<M: Machine>(m: &mut M, compute: impl FnOnce(&mut M) -> Fast<M::Test>) ->
 #[inline(always)]
 fn both<M: Machine, T>(
     m: &mut M,
-    a: Operand,
-    b: Operand,
+    i: &Instruction,
     step: impl FnOnce(&mut M, M::Value, M::Value) -> T,
 ) -> T {
-    let (a, b) = (m.get(a), m.get(b));
+    let (a, b) = (m.get(i.a), m.get(i.b));
     step(m, a, b)
+}
+
+#[inline(always)]
+fn numbers<M: Machine>(m: &mut M, a: Operand, b: Operand) -> Fast<Numbers<M>> {
+    let (a, b) = (m.get(a), m.get(b));
+    m.numbers(a, b)
 }
 
 #[inline(always)]
@@ -323,7 +330,7 @@ fn integer<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Integer> {
 /// The number at `from`, as a real.
 #[inline(always)]
 fn real<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Real> {
-    Ok(match both(m, from, from, M::numbers)? {
+    Ok(match numbers(m, from, from)? {
         Numbers::Integers(n, _) => m.widen(n),
         Numbers::Reals(x, _) => x,
     })
@@ -336,7 +343,7 @@ fn arithmetic<M: Machine>(
     on_integers: IntegerOp,
     on_reals: RealOp,
 ) -> Fast {
-    let result = match both(m, i.a, i.b, M::numbers)? {
+    let result = match numbers(m, i.a, i.b)? {
         Numbers::Integers(a, b) => {
             let n = m.integer_op(on_integers, a, b)?;
             m.integer_value(n)
@@ -364,7 +371,7 @@ fn integer_arithmetic<M: Machine>(m: &mut M, i: &Instruction, op: IntegerOp) -> 
 #[inline(always)]
 fn square<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
     integer(m, i.b).and_then(|exponent| bounded(m, exponent, Comparison::Equal, 2))?;
-    assign(m, i, |m| match both(m, i.a, i.a, M::numbers)? {
+    assign(m, i, |m| match numbers(m, i.a, i.a)? {
         Numbers::Integers(n, _) => m
             .integer_op(IntegerOp::Multiply, n, n)
             .map(|n| m.integer_value(n)),
@@ -377,20 +384,22 @@ fn square<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
 
 #[inline(always)]
 fn change_sign<M: Machine>(m: &mut M, i: &Instruction, function: RealFunction) -> Fast {
-    assign(m, i, |m| match both(m, i.a, i.a, M::numbers)? {
+    let result = match numbers(m, i.a, i.a)? {
         Numbers::Integers(n, _) => {
             let zero = m.integer_constant(0);
             let mut result = m.integer_op(IntegerOp::Subtract, zero, n)?;
             if function == RealFunction::Magnitude {
                 result = m.integer_op(IntegerOp::Greatest, n, result)?;
             }
-            Ok(m.integer_value(result))
+            m.integer_value(result)
         }
         Numbers::Reals(x, _) => {
             let result = m.real_function(function, x);
-            m.real_value(result)
+            m.real_value(result)?
         }
-    })
+    };
+    m.set(i.to, result);
+    Ok(())
 }
 
 #[inline(always)]
@@ -404,7 +413,7 @@ fn square_root<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
 
 #[inline(always)]
 fn whole_part<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
-    let n = match both(m, from, from, M::numbers)? {
+    let n = match numbers(m, from, from)? {
         Numbers::Integers(n, _) => n,
         Numbers::Reals(x, _) => m.truncate(x)?,
     };
@@ -506,7 +515,7 @@ fn is_atom<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Test> {
 
 #[inline(always)]
 fn against_zero<M: Machine>(m: &mut M, from: Operand, how: Comparison) -> Fast<M::Test> {
-    Ok(match both(m, from, from, M::numbers)? {
+    Ok(match numbers(m, from, from)? {
         Numbers::Integers(n, _) => {
             let zero = m.integer_constant(0);
             m.compare_integers(how, n, zero)
@@ -520,7 +529,7 @@ fn against_zero<M: Machine>(m: &mut M, from: Operand, how: Comparison) -> Fast<M
 
 #[inline(always)]
 fn compare<M: Machine>(m: &mut M, i: &Instruction, how: Comparison) -> Fast<M::Test> {
-    Ok(match both(m, i.a, i.b, M::numbers)? {
+    Ok(match numbers(m, i.a, i.b)? {
         Numbers::Integers(a, b) => m.compare_integers(how, a, b),
         Numbers::Reals(a, b) => m.compare_reals(how, a, b),
     })
@@ -528,8 +537,8 @@ fn compare<M: Machine>(m: &mut M, i: &Instruction, how: Comparison) -> Fast<M::T
 
 #[inline(always)]
 fn equal<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
-    if both(m, i.a, i.b, M::equal_by_words)? {
-        return Ok(both(m, i.a, i.b, M::identical));
+    if both(m, i, |m, a, b| m.equal_by_words(a, b))? {
+        return Ok(both(m, i, |m, a, b| m.identical(a, b)));
     }
     compare(m, i, Comparison::Equal)
 }
@@ -544,5 +553,5 @@ fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
     let (one_is_plain, a_is_vector) = (m.either(a_is_plain, b_is_plain), is(m, i.a, Class::Vector));
     let words_decide = m.either(one_is_plain, a_is_vector);
     m.require(words_decide)?;
-    Ok(both(m, i.a, i.b, M::identical))
+    Ok(both(m, i, |m, a, b| m.identical(a, b)))
 }
