@@ -8,6 +8,8 @@ mod emit;
 
 mod jit;
 
+mod repl;
+
 mod cli;
 
 #[doc(hidden)]

@@ -15,7 +15,9 @@ pub mod host;
 
 pub mod engine;
 
-mod translate;
+pub mod translate;
+
+pub mod unparse;
 
 pub mod report;
 

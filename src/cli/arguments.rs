@@ -57,13 +57,21 @@ pub enum Action {
 
 #[derive(Args)]
 pub struct Run {
-    /// The program, then its arguments. With no program, or `-`, commands come from standard input
+    /// The program, then its arguments. With no program, or `-`, commands come from standard input or a prompt
     #[arg(value_name = "ARG", trailing_var_arg = true)]
     pub words: Vec<OsString>,
 
     /// Run these commands in place of a FILE
     #[arg(short = 'e', value_name = "COMMANDS", allow_hyphen_values = true)]
     pub commands: Option<String>,
+
+    /// Run the program, and then stay at the prompt
+    #[arg(short, long)]
+    pub interactive: bool,
+
+    /// Stop in a break loop at an error or Ctrl-C
+    #[arg(long = "break")]
+    pub breaks: bool,
 
     /// What runs the program: all the engines in turn as it gets hot, or only one [default: auto]
     #[arg(long, value_parser = one_of(ENGINES))]
@@ -104,6 +112,10 @@ pub struct Run {
     /// Print figures about the run on standard error
     #[arg(long, help_heading = "Looking inside")]
     pub stats: bool,
+
+    /// Print the time spent in each procedure on standard error
+    #[arg(long, help_heading = "Looking inside")]
+    pub profile: bool,
 
     /// Collect at every Nth allocation, and poison the space that is freed
     #[arg(long, value_name = "N", help_heading = "Looking inside")]

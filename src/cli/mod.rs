@@ -12,6 +12,7 @@ use balm_runtime::host::{Host, Tape, file_fault};
 use balm_runtime::item::FileId;
 use clap::Parser;
 
+use crate::repl::{Repl, Terminal};
 use arguments::{Action, CommandLine, Run};
 
 /// The exit status for a command line that cannot be obeyed. Clap uses the same.
@@ -35,13 +36,44 @@ fn run_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     let mut system = balm_runtime::boot(run.options(dump), host)
         .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
     crate::jit::attach(&mut system, run.perf_map);
-    let status = executive::run_program(&mut system, deck);
+    let run_all = prepare_executive(&mut system, run, deck)?;
+    let status = if run.profile {
+        let profiled = system.profile(run_all);
+        let (status, profile) = profiled.map_err(|error| format!("cannot profile: {error}"))?;
+        let _ = write!(io::stderr(), "{profile}");
+        status
+    } else {
+        run_all(&mut system)
+    };
     if run.stats {
         print_statistics(&system);
     }
     // The process is ending, and freeing the system piece by piece would only delay that.
     std::mem::forget(system);
     Ok(status)
+}
+
+/// What runs the commands of `deck`, or the prompt, and gives the exit status.
+fn prepare_executive(
+    system: &mut System,
+    run: &Run,
+    deck: FileId,
+) -> Result<impl FnOnce(&mut System) -> u8 + use<>, String> {
+    let has_own_output = run.output.is_none() && system.options().dump.is_none();
+    let terminal = Terminal::detect(run.input.is_none(), has_own_output);
+    let has_user = run.interactive || terminal != Terminal::None;
+    if run.breaks && !has_user {
+        return Err("--break needs a terminal, or -i to take commands from standard input".into());
+    }
+    let program = (deck != Host::INPUT).then_some(deck);
+    let repl = has_user.then(|| Repl::attach(system, terminal));
+    let repl = repl.filter(|_| run.interactive || program.is_none());
+    system.break_automatically(run.breaks);
+    system.listen_for_interrupts(repl.is_none());
+    Ok(move |system: &mut System| match repl {
+        Some(repl) => executive::run_to_end(system, |system| repl.run(system, program)),
+        None => executive::run_program(system, deck),
+    })
 }
 
 /// The host that the command line describes, and the tape that has the commands.

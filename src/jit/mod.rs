@@ -1,5 +1,6 @@
 //! Native code in this process.
 
+mod disassembly;
 mod memory;
 
 use std::cell::OnceCell;
@@ -18,6 +19,7 @@ use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
 use target_lexicon::{Architecture, HOST};
 
 use crate::emit::{self, GATE_SYMBOL};
+use disassembly::disassemble;
 use memory::{CodeMemory, Lease};
 
 /// Lets the hot code of `system` become native. With `perf_map`, each function is named in the
@@ -155,18 +157,9 @@ impl Compiler for Jit {
         system.dump(Stage::Clif, |_| {
             format!("{}{}", heading(), backend.context.func)
         });
-        backend
-            .context
-            .set_disasm(system.options().dump == Some(Stage::Asm));
         let address = backend.define(module, own)?;
         let compiled = backend.context.compiled_code()?;
-        system.dump(Stage::Asm, |_| {
-            format!(
-                "{}{}",
-                heading(),
-                compiled.vcode.as_deref().unwrap_or_default()
-            )
-        });
+        system.dump(Stage::Asm, |_| heading() + &disassemble(compiled));
         if let Some(file) = &mut self.perf_map {
             // A map that cannot be written costs only the names in a profile.
             let _ = writeln!(

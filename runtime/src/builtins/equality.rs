@@ -7,7 +7,7 @@ use super::strings::Characters;
 use super::trail::Trail;
 use crate::engine::{Builtin, Topic};
 use crate::item::{Item, View, tag};
-use crate::store::{Fault, FaultKind, Outcome, Store, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Comparing items",
@@ -103,6 +103,7 @@ fn equal_below(store: &Store, a: Item, b: Item, watch: Watch) -> Outcome<bool> {
 
 fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut watch: Watch) -> Outcome<bool> {
     store.check_stack()?;
+    interrupt::check()?;
     while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
         if x == y {
             return Ok(true);

@@ -27,7 +27,7 @@ pub const TOPIC: Topic = Topic {
 };
 
 fn attempt(system: &mut System, args: Args) -> Outcome {
-    match system.evaluate(args.get(0)) {
+    match system.sheltered(|system| system.evaluate(args.get(0))) {
         Ok(value) => Ok(system.store.heap.list(&[value])?),
         Err(unwind) => {
             let mut fault = unwind.into_fault()?;
@@ -60,5 +60,6 @@ fn kind_name(kind: FaultKind) -> &'static str {
         FaultKind::Heap => "HEAP",
         FaultKind::File => "FILE",
         FaultKind::User => "USER",
+        FaultKind::Interrupt => unreachable!("ERRORSET lets an interrupt pass"),
     }
 }

@@ -1,8 +1,7 @@
 //! Storage and time.
 
-use rustix::time::{ClockId, clock_gettime};
-
 use crate::engine::{Args, Builtin, System, Topic};
+use crate::host::processor_time;
 use crate::item::Item;
 use crate::store::Outcome;
 
@@ -35,12 +34,7 @@ pub const TOPIC: Topic = Topic {
         Builtin::host(
             "TIME()",
             "The processor time that the program has used, in seconds, as a real.",
-            |store, _, _| {
-                let time = clock_gettime(ClockId::ProcessCPUTime);
-                Ok(store
-                    .heap
-                    .real(time.tv_sec as f64 + time.tv_nsec as f64 / 1e9)?)
-            },
+            |store, _, _| Ok(store.heap.real(processor_time().as_secs_f64())?),
         ),
     ],
 };

@@ -1,5 +1,6 @@
 //! The built-in procedures, a file to a topic.
 
+mod debugging;
 mod equality;
 mod errors;
 mod files;
@@ -47,6 +48,7 @@ pub const TOPICS: &[Topic] = &[
     files::LAYOUT,
     files::RUNNING,
     machine::TOPIC,
+    debugging::TOPIC,
 ];
 
 /// Gives the variables that are not procedures their first values.

@@ -7,7 +7,7 @@ use super::equality::order;
 use super::lists::starts_list;
 use crate::engine::{Args, System};
 use crate::item::Item;
-use crate::store::{Fault, FaultKind, Outcome, Store};
+use crate::store::{Fault, FaultKind, Outcome, Store, interrupt};
 use crate::text::describe;
 
 pub fn sort(system: &mut System, args: Args) -> Outcome {
@@ -67,6 +67,7 @@ fn merge_sort<T: Copy>(
     }
     merge_sort(&mut elements[..middle], front, precedes)?;
     merge_sort(&mut elements[middle..], front, precedes)?;
+    interrupt::check()?;
     front.clear();
     front.extend_from_slice(&elements[..middle]);
     // The next of the merged elements goes at `left + right - middle`, always before `right`.

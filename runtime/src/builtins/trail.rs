@@ -2,7 +2,7 @@
 
 use crate::engine::Args;
 use crate::item::Item;
-use crate::store::Outcome;
+use crate::store::{Outcome, interrupt};
 
 /// The way from the top of a structure down to one of its parts, by heads, tails and elements.
 ///
@@ -33,11 +33,12 @@ impl Trail {
     }
 
     /// Goes down into `part`, which belongs to the argument at `index`, and refuses a circle.
+    /// Shared parts can make a walk endless for all practical purposes, so Ctrl-C stops it here.
     #[inline]
     pub fn enter(&mut self, part: Item, args: Args, index: usize) -> Outcome<()> {
         if self.circles_at(part) {
             return Err(args.refuse(index, "a structure that is not circular"));
         }
-        Ok(())
+        interrupt::check()
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::mbalm::{self, Code, CodeId, CodeRef, Role};
-use super::native::NativeState;
+use super::native::{NativeState, NativeStatus};
 use super::{Engine, Stage, System};
 use crate::heap::{
     AddressTable, CALL_CACHE_SIZE, CacheLine, Collector, Generation, SharedRegisters,
@@ -31,6 +31,19 @@ enum Standing {
     Interpreted { uses: u8 },
     Compiled(Rc<Code>),
     Uncompilable,
+}
+
+/// Which engine would run the next call of a procedure.
+pub enum Tier {
+    /// The list interpreter, for this many more calls.
+    Cold {
+        calls_to_wait: u8,
+    },
+    /// The list interpreter, for as long as it is traced.
+    Traced,
+    /// The list interpreter: it is malformed, or too large.
+    Uncompilable,
+    Compiled(NativeStatus),
 }
 
 pub(super) struct Library {
@@ -63,6 +76,10 @@ impl Library {
 
     pub fn get(&self, id: CodeId) -> Option<&Rc<Code>> {
         self.codes.get(&id)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Code> {
+        self.codes.values().map(|code| &**code)
     }
 
     #[inline]
@@ -265,15 +282,36 @@ impl System {
             }
         }
         self.statistics.mbalm_compiled += 1;
-        self.dump(Stage::Mbalm, |system| {
-            format!(
-                "{}\n{}",
-                system.title(&code),
-                mbalm::listing(&system.store, &code)
-            )
-        });
+        self.dump(Stage::Mbalm, |system| system.mbalm_listing(&code));
         self.announce(&code);
         Some(code)
+    }
+
+    pub fn tier(&self, procedure: Pair) -> Tier {
+        let uses = match self.library.standings[Role::Procedure as usize].get(procedure) {
+            _ if self.debugging.traces.include(procedure) => return Tier::Traced,
+            Some(Standing::Compiled(code)) => return Tier::Compiled(self.native_status(code)),
+            Some(Standing::Uncompilable) => return Tier::Uncompilable,
+            Some(Standing::Interpreted { uses }) => *uses,
+            None => 0,
+        };
+        let waits = self.options.engine == Engine::Auto && !mbalm::has_loop(procedure);
+        Tier::Cold {
+            calls_to_wait: if waits { PROCEDURE_PATIENCE - uses } else { 0 },
+        }
+    }
+
+    /// Sends every later call of `procedure` to the list interpreter.
+    pub(super) fn forbid_compiling(&mut self, procedure: Pair) {
+        let role = Role::Procedure as usize;
+        if let Some(Standing::Compiled(code)) = self.library.standings[role].remove(procedure) {
+            self.retire(&code);
+        }
+        self.library.standings[role].insert(&self.store.heap, procedure, Standing::Uncompilable);
+    }
+
+    pub(super) fn allow_compiling(&mut self, procedure: Pair) {
+        self.library.standings[Role::Procedure as usize].remove(procedure);
     }
 
     /// Frees the code of a command that has finished.

@@ -8,6 +8,7 @@ mod bindings;
 mod builtin;
 mod calls;
 mod control;
+mod debug;
 mod dump;
 mod library;
 pub mod mbalm;
@@ -20,6 +21,8 @@ pub(crate) mod xlisp;
 
 pub use arguments::Args;
 pub use builtin::{Body, Builtin, Topic};
+pub use debug::{BreakLoop, Cause, Profile, StackFrame};
+pub use library::Tier;
 pub use options::{Engine, Options, Stage};
 pub use roots::Root;
 pub use system::{Statistics, System};

@@ -2,18 +2,20 @@
 //!
 //! There is one at each call and each turn of a loop, and one after any built-in that has asked.
 
+use std::sync::atomic::Ordering;
+
 use super::System;
 use super::assumptions::CellFacts;
 use crate::heap::{Collector, Generation, HeapFull};
 use crate::host::Host;
 use crate::item::Item;
-use crate::store::{Outcome, stack_pointer};
+use crate::store::{Outcome, Unwind, interrupt, stack_pointer};
 
 impl System {
     /// One comparison, which fails when the stack is full or anything has asked for attention.
     #[inline(always)]
     pub(super) fn poll_fails(&self) -> bool {
-        stack_pointer() < self.registers().stack_limit.get()
+        stack_pointer() < self.stack_limit().load(Ordering::Relaxed)
     }
 
     /// A safepoint. Rust code that loops without calling BALM code needs none.
@@ -51,10 +53,18 @@ impl System {
         if self.store.names.wants_collection() || self.library.wants_collection() {
             self.store.heap.request_major();
         }
-        let registers = self.registers();
-        registers.stack_limit.set(registers.stack_floor.get());
+        let floor = self.registers().stack_floor.get();
+        self.stack_limit().store(floor, Ordering::SeqCst);
+        self.sample_if_due();
+        if interrupt::take() {
+            // Whatever else is due waits for the next safepoint.
+            self.registers().request_attention();
+            return self.answer_interrupt();
+        }
         if let Some(generation) = self.store.heap.collection_due() {
+            let allocated = self.bytes_allocated();
             self.collect(generation);
+            self.allocation_bias = allocated.wrapping_sub(self.heap_extent());
             if self.announces_collections {
                 self.announce_collection(generation)?;
             }
@@ -70,7 +80,21 @@ impl System {
     fn announce_collection(&mut self, generation: Generation) -> Outcome<()> {
         let kilobytes = self.store.heap.old_bytes().div_ceil(1024);
         let line = format!("{generation:?} collection: {kilobytes} KB kept\n");
-        self.host.write(Host::ERRORS, &line)
+        let mut written = self.host.write(Host::ERRORS, &line);
+        if let Some(fault) = written.as_mut().err().and_then(Unwind::fault_mut) {
+            // A safepoint is no form, so the break loop could not give it a value.
+            fault.is_fresh = false;
+        }
+        written
+    }
+
+    /// A count, which may wrap, that grows by the size of each allocation.
+    pub fn bytes_allocated(&self) -> usize {
+        self.heap_extent().wrapping_add(self.allocation_bias)
+    }
+
+    fn heap_extent(&self) -> usize {
+        self.registers().heap_top.get() + self.store.heap.old_bytes()
     }
 
     fn collect(&mut self, generation: Generation) {
@@ -89,6 +113,7 @@ impl System {
             collector.visit_mut(&mut binding.name.item());
             collector.visit_mut(&mut binding.saved);
         }
+        self.debugging.traces.visit_roots(&mut collector);
         self.statistics.native_roots_moved += self.native.trace(&mut collector);
         let dead_code = self.library.trace(&mut collector, &mut self.native);
         store.places.follow(&mut collector, |_, _, _| {});

@@ -1,5 +1,6 @@
 //! The whole state of one BALM system.
 
+use std::cell::RefCell;
 use std::io;
 
 use corosensei::stack::{DefaultStack, Stack};
@@ -7,6 +8,8 @@ use corosensei::stack::{DefaultStack, Stack};
 use super::assumptions::CellFacts;
 use super::bindings::Binding;
 use super::control::CatchStack;
+use super::debug::Debugging;
+use super::dump::Capture;
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
@@ -35,6 +38,10 @@ pub struct System {
     pub(super) cell_facts: Vec<CellFacts>,
     pub(super) library: Library,
     pub(super) native: NativeState,
+    pub(super) debugging: Debugging,
+    pub(super) capture: RefCell<Option<Capture>>,
+    /// Added to the heap's extent, it gives the bytes allocated. Collections keep it so.
+    pub(super) allocation_bias: usize,
     /// The machine stack, while nothing runs on it.
     idle_stack: Option<DefaultStack>,
 }
@@ -91,6 +98,9 @@ impl System {
             cell_facts: Vec::new(),
             library: Library::new(registers),
             native: NativeState::new(registers),
+            debugging: Debugging::default(),
+            capture: RefCell::default(),
+            allocation_bias: 0,
             idle_stack: Some(stack),
             options,
             store,

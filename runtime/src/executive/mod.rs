@@ -25,20 +25,31 @@ pub(crate) fn install(system: &mut System) -> Outcome<()> {
 /// Runs a whole program, sends all that it wrote, and gives its exit status.
 pub fn run_program(system: &mut System, commands: FileId) -> u8 {
     let reports = Host::ERRORS;
+    run_to_end(system, |system| {
+        run_deck(system, Deck { commands, reports })
+    })
+}
+
+/// As [`run_program`], for a `program` that finds its own commands.
+pub fn run_to_end(system: &mut System, program: impl FnOnce(&mut System) -> Outcome<()>) -> u8 {
     system.enter(|system| {
-        let outcome = run_deck(system, Deck { commands, reports });
+        let outcome = program(system);
         let mut faults = system.host.finish();
         let mut status = None;
         match outcome.map_err(|unwind| *unwind.0) {
             Err(Transfer::Exit(chosen)) => status = chosen,
-            Err(Transfer::Error(fault)) => faults.insert(0, fault),
+            Err(Transfer::Abort) => status = Some(1),
+            Err(Transfer::Error(fault)) => {
+                status = (fault.kind == FaultKind::Interrupt).then_some(System::INTERRUPTED);
+                faults.insert(0, fault);
+            }
             _ => {}
         }
         for fault in faults {
             // Lost output is a failure whatever the program said.
             status = status.filter(|&status| status != 0);
             // There is nowhere left to report a failure to report.
-            let _ = report(system, Severity::Error, fault, reports);
+            let _ = report(system, Severity::Error, fault, Host::ERRORS);
         }
         status.unwrap_or(u8::from(system.host.error_count > 0))
     })
@@ -46,14 +57,22 @@ pub fn run_program(system: &mut System, commands: FileId) -> u8 {
 
 /// Runs commands up to STOP or the end of the tape. After an error, the next command runs.
 pub fn run_deck(system: &mut System, deck: Deck) -> Outcome<()> {
-    refuse_reentry(&system.host, deck.commands)?;
-    system.host.decks.push(deck.commands);
-    let outcome = run_commands(system, deck);
-    system.host.decks.pop();
-    match outcome {
+    match run_showing(system, deck, &mut |_, _| Ok(())) {
         Err(unwind) if matches!(*unwind.0, Transfer::Stop) => Ok(()),
         outcome => outcome,
     }
+}
+
+/// What is done with the value of each command.
+pub type OnValue<'a> = &'a mut dyn FnMut(&mut System, Item) -> Outcome<()>;
+
+/// As [`run_deck`], for a caller that wants the values, and to know of a STOP.
+pub fn run_showing(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<()> {
+    refuse_reentry(&system.host, deck.commands)?;
+    system.host.decks.push(deck.commands);
+    let outcome = run_commands(system, deck, on_value);
+    system.host.decks.pop();
+    outcome
 }
 
 /// A file that runs itself again from its start would never end.
@@ -69,11 +88,18 @@ fn refuse_reentry(host: &Host, tape: FileId) -> Outcome<()> {
     Ok(())
 }
 
-fn run_commands(system: &mut System, deck: Deck) -> Outcome<()> {
+fn run_commands(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<()> {
     loop {
         let (outcome, place) = match read_command(system, deck.commands) {
             Ok(None) => return Ok(()),
-            Ok(Some(command)) => (run_command(system, &command, deck), command.place),
+            Ok(Some(command)) if command.items.is_nil() => (Ok(()), None),
+            Ok(Some(command)) => {
+                let value = run_command(system, &command, deck);
+                (
+                    value.and_then(|value| on_value(system, value)),
+                    command.place,
+                )
+            }
             Err(unwind) => match unwind.into_fault()? {
                 // Nothing more can be read, so this is the error of whoever asked for the deck.
                 fault if fault.kind == FaultKind::File => return Err(fault.into()),
@@ -94,16 +120,15 @@ fn run_commands(system: &mut System, deck: Deck) -> Outcome<()> {
 
 fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
     // This frees what a failed command left. If the heap is still full, the next may empty it.
-    let _ = system.safepoint();
+    if let Err(unwind) = system.safepoint() {
+        unwind.into_fault()?;
+    }
     let operators =
         [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));
     system.host.read_command(&mut system.store, tape, operators)
 }
 
-fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome<()> {
-    if command.items.is_nil() {
-        return Ok(());
-    }
+fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
     if is_stop_statement(system, command.items) {
         return Err(Transfer::Stop.into());
     }
@@ -117,7 +142,7 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome<()
     };
     report_warnings(system, deck, command.place)?;
     show(system, Stage::Xlisp, form);
-    system.evaluate_command(form).map(drop)
+    system.evaluate_command(form)
 }
 
 /// The manual speaks of a STOP statement, so `STOP;` does what `STOP();` does.

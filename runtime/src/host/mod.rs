@@ -9,6 +9,9 @@ mod writing;
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
 
 pub use tape::{Format, Tape};
 
@@ -117,6 +120,11 @@ impl Host {
         }
         Transfer::Exit(None).into()
     }
+}
+
+/// The processor time that the process has used.
+pub fn processor_time() -> Duration {
+    Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).unwrap_or_default()
 }
 
 /// The error for a failure to `verb` the file called `name`.

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::store::interrupt;
+
 const BUFFER_SIZE: usize = 32 << 10;
 
 pub(super) struct Output {
@@ -79,9 +81,13 @@ impl Output {
         self.put(if self.is_within_line { "\n" } else { "" }, None)
     }
 
-    /// What cannot be written is dropped, so that a failure is reported once.
+    /// What cannot be written is dropped, so that a failure is reported once. So is the rest of
+    /// a long text that someone is watching, once they press Ctrl-C.
     pub fn flush(&mut self) -> io::Result<()> {
-        let written = self.sink.write_all(&self.buffer);
+        let is_unwanted = |index| index > 0 && self.is_watched && interrupt::is_requested();
+        let mut pieces = (self.buffer.chunks(2 * BUFFER_SIZE).enumerate())
+            .take_while(|&(index, _)| !is_unwanted(index));
+        let written = pieces.try_for_each(|(_, piece)| self.sink.write_all(piece));
         self.buffer.clear();
         written.and_then(|()| self.sink.flush())
     }

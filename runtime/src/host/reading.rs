@@ -6,7 +6,7 @@ use super::decoding::Taken;
 use super::input::Lines;
 use super::{Host, Tape, file_fault};
 use crate::item::{FileId, Item};
-use crate::store::{Fault, Outcome, Store, Transfer, Unwind};
+use crate::store::{Fault, Outcome, Store, Transfer, Unwind, interrupt};
 use crate::text::{Command, Cursor, Reader, Supply};
 
 const PROMPT: &str = "- ";
@@ -133,8 +133,10 @@ impl Feed<'_> {
             // A prompt that cannot be shown does no harm.
             let _ = io::Write::write_all(&mut io::stderr(), prompt.as_bytes());
         }
+        interrupt::check()?;
         let filled = self.lines.decoder.fill();
-        filled.map_err(|error| self.failure(&error))
+        filled.map_err(|error| self.failure(&error))?;
+        interrupt::check()
     }
 
     fn failure(&self, error: &io::Error) -> Unwind {

@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use crate::engine::System;
 use crate::host::Host;
 use crate::item::FileId;
-use crate::store::{Call, Fault, Outcome, Source};
+use crate::store::{Call, Fault, FaultKind, Outcome, Source};
 use crate::text::Position;
 use excerpt::Excerpt;
 
@@ -25,9 +25,10 @@ pub enum Severity {
 pub fn report(system: &mut System, severity: Severity, fault: Fault, tape: FileId) -> Outcome<()> {
     system.host.error_count += usize::from(severity == Severity::Error);
     let has_colour = tape == Host::ERRORS && system.host.has_colour;
+    let is_interrupt = fault.kind == FaultKind::Interrupt;
     let mut text = render(system, severity, fault, has_colour);
-    if tape == Host::ERRORS && system.host.tape(Host::OUTPUT).column() > 0 {
-        // The two may share a screen, where a report must start its own line.
+    if tape == Host::ERRORS && (is_interrupt || system.host.tape(Host::OUTPUT).column() > 0) {
+        // A report must start its own line on a screen that has output, or the echo of Ctrl-C.
         text.insert(0, '\n');
     }
     // The report is wanted even if standard output has just failed.

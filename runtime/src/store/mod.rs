@@ -3,6 +3,7 @@
 //! Nothing that a [`Store`] can do starts a collection. So a function that is given only the
 //! store may hold items freely, and the compiler checks that it cannot go wrong that way.
 
+pub mod interrupt;
 mod names;
 mod source;
 mod unwind;
@@ -25,6 +26,14 @@ pub enum Convention {
     Forms = 1,
     /// NSUBR and NLAMBDA: one list of their values.
     ValueList = 2,
+}
+
+impl Item {
+    /// This, if it is a LAMBDA, FLAMBDA or NLAMBDA list; or the one that COMPILE made it from.
+    pub fn procedure_list(self) -> Option<Pair> {
+        let list = self.as_compiled().map_or(self, |entry| entry.procedure());
+        Convention::of_list(list).and(list.as_pair())
+    }
 }
 
 impl Convention {

@@ -31,6 +31,8 @@ pub enum Transfer {
     },
     /// Ends the innermost deck of commands.
     Stop,
+    /// Gives up the command that a break loop had stopped.
+    Abort,
     /// Ends the program, with this status or with the one that its commands have earned.
     Exit(Option<u8>),
 }
@@ -50,6 +52,8 @@ pub enum FaultKind {
     File,
     /// The program called ERROR.
     User,
+    /// Ctrl-C. It has a place and a backtrace as errors do, but no program can catch it.
+    Interrupt,
 }
 
 /// An error, or a warning.
@@ -68,6 +72,8 @@ pub struct Fault {
     pub backtrace: Vec<Call>,
     /// Whether the error has come out of a procedure whose call is not yet in the backtrace.
     pub left_procedure: bool,
+    /// Whether the break loop has yet to be offered it.
+    pub is_fresh: bool,
 }
 
 /// A line of a backtrace.
@@ -92,6 +98,7 @@ impl Fault {
             place: None,
             backtrace: Vec::new(),
             left_procedure: false,
+            is_fresh: true,
         }
     }
 
@@ -120,10 +127,14 @@ impl Unwind {
         }
     }
 
-    /// The error that this is, or itself if it is another kind of transfer.
+    pub fn is_interrupt(&self) -> bool {
+        matches!(&*self.0, Transfer::Error(fault) if fault.kind == FaultKind::Interrupt)
+    }
+
+    /// The error that this is, or itself if it is an interrupt or another kind of transfer.
     pub fn into_fault(self) -> Result<Fault, Unwind> {
         match *self.0 {
-            Transfer::Error(fault) => Ok(fault),
+            Transfer::Error(fault) if fault.kind != FaultKind::Interrupt => Ok(fault),
             _ => Err(self),
         }
     }
@@ -134,7 +145,7 @@ impl Unwind {
             Transfer::Return { value, .. } | Transfer::Throw { value, .. } => Some(value),
             Transfer::Go { statements, .. } => Some(statements),
             Transfer::Error(fault) => fault.culprit.as_mut(),
-            Transfer::Stop | Transfer::Exit(_) => None,
+            Transfer::Stop | Transfer::Abort | Transfer::Exit(_) => None,
         }
     }
 }

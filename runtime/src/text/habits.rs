@@ -63,6 +63,11 @@ impl Reader<'_> {
     }
 }
 
+/// Whether the sign that starts `text`, and follows an operand, is taken for a mistake.
+pub fn is_foreign_sign(text: &str, is_attached: bool) -> bool {
+    foreign_sign(text, is_attached).is_some()
+}
+
 /// The error for the `<`, `'` or `≠` that starts `text`, unless a well-formed string starts there.
 fn foreign_sign(text: &str, is_attached: bool) -> Option<Fault> {
     let inside = &text[text.chars().next()?.len_utf8()..];

@@ -15,11 +15,12 @@ mod wrapping;
 
 pub use brackets::Brackets;
 pub use cursor::{Cursor, Supply};
+pub use habits::is_foreign_sign;
 pub use lines::{LineIndex, Position};
-pub use numbers::{parse_number, written_sign};
-pub use printer::{Style, describe, displayed, print_onto, printed};
+pub use numbers::{decimal, literal_length, parse_number, written_sign};
+pub use printer::{Style, abridged, describe, displayed, print_onto, printed};
 pub use reader::{Command, Reader};
 pub use wrapping::{Margin, print_wrapped};
 
 /// Within a string or a short string, makes the next character an ordinary one.
-const ESCAPE: char = '→';
+pub const ESCAPE: char = '→';

@@ -3,10 +3,24 @@
 use std::fmt::Write;
 
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 
 use crate::heap::Heap;
 use crate::item::Item;
-use crate::store::{Fault, FaultKind, Outcome, Place, Store};
+use crate::store::{Fault, FaultKind, Outcome, Place, Store, interrupt};
+
+/// Converting this many digits takes long enough that Ctrl-C must be able to leave it.
+const LONG_DIGITS: usize = 50_000;
+
+/// The digits of `n`, with its sign.
+pub fn decimal(n: IBig) -> Outcome<String> {
+    interrupt::patiently(n.bit_len() / 3 > LONG_DIGITS, move || n.to_string())
+}
+
+fn parse_decimal(literal: &str) -> Outcome<Option<IBig>> {
+    let literal = literal.to_owned();
+    interrupt::patiently(literal.len() > LONG_DIGITS, move || literal.parse().ok())
+}
 
 /// The number that the whole of `text` spells, if it spells one. Blanks around it are ignored.
 pub fn parse_number(store: &mut Store, text: &str) -> Outcome<Option<Item>> {
@@ -26,7 +40,7 @@ pub fn written_sign(store: &Store, place: Place) -> Option<char> {
 }
 
 /// The length of the number at the start of `text`, if there is one.
-pub(super) fn literal_length(text: &str) -> Option<usize> {
+pub fn literal_length(text: &str) -> Option<usize> {
     fn after_digits(text: &str) -> Option<&str> {
         let after = text.trim_start_matches(|next: char| next.is_ascii_digit());
         (after.len() < text.len()).then_some(after)
@@ -60,7 +74,7 @@ pub(super) fn literal_value(heap: &mut Heap, literal: &str) -> Outcome<Result<It
         };
         let value = heap.big_integer(&n)?;
         heap.octal(value)?
-    } else if let Ok(n) = literal.parse::<IBig>() {
+    } else if let Some(n) = parse_decimal(literal)? {
         heap.big_integer(&n)?
     } else {
         match literal.parse::<f64>() {

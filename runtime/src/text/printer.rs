@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use super::{ESCAPE, numbers};
 use crate::item::{Item, Vector, View};
-use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind};
+use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 /// The most bytes that one item may print as. Shared parts can make a small item print for ever.
 const LENGTH_LIMIT: usize = 1 << 29;
@@ -42,14 +42,25 @@ pub fn print_onto(text: &mut String, store: &Store, item: Item, style: Style) ->
 
 /// The printed form of `item` on one line, cut short, for a message.
 pub fn describe(store: &Store, item: Item) -> String {
+    abridged(store, item, DESCRIPTION_LIMIT).replace('\n', " ")
+}
+
+/// The printed form of `item` cut short after `limit` characters.
+pub fn abridged(store: &Store, item: Item, limit: usize) -> String {
     let mut text = String::new();
     let mut printer = Printer::new(&mut text, store, Style::Readable);
-    printer.limit = DESCRIPTION_LIMIT * char::MAX.len_utf8();
+    printer.limit = limit * char::MAX.len_utf8();
     let is_whole = printer.print(item, |_, _| {}).is_ok();
     let mut characters = text.chars();
-    let shown = characters.by_ref().take(DESCRIPTION_LIMIT);
+    let shown = characters.by_ref().take(limit);
     let mut description: String = shown
-        .map(|next| if next.is_control() { ' ' } else { next })
+        .map(|next| {
+            if next.is_control() && next != '\n' {
+                ' '
+            } else {
+                next
+            }
+        })
         .collect();
     if !is_whole || characters.next().is_some() {
         description.push_str("...");
@@ -60,12 +71,17 @@ pub fn describe(store: &Store, item: Item) -> String {
 pub(super) enum Unprintable {
     Circular,
     TooLong,
+    /// The digits of a huge integer were not waited for.
+    Abandoned(Unwind),
+    Interrupted,
 }
 
 impl From<Unprintable> for Unwind {
     fn from(reason: Unprintable) -> Unwind {
         let message = match reason {
             Unprintable::Circular => "a circular structure cannot be printed",
+            Unprintable::Abandoned(unwind) => return unwind,
+            Unprintable::Interrupted => return interrupt::answer(),
             Unprintable::TooLong => "the item is too long to print",
         };
         Fault::new(FaultKind::Argument, message).into()
@@ -126,6 +142,9 @@ impl<'a> Printer<'a> {
                 }
             };
             if !prefix.is_empty() {
+                if interrupt::is_requested() {
+                    return Err(Unprintable::Interrupted);
+                }
                 at_gap(self.text.len(), self.path.len());
                 self.text.push_str(prefix);
             }
@@ -142,7 +161,9 @@ impl<'a> Printer<'a> {
             View::True => text.push_str("TRUE"),
             View::Small(n) => text.push_str(itoa::Buffer::new().format(n)),
             View::Big(n) if n.words().len() * 19 > self.limit => return Err(Unprintable::TooLong),
-            View::Big(n) => self.push(format_args!("{}", n.value())),
+            View::Big(n) => {
+                text.push_str(&numbers::decimal(n.value()).map_err(Unprintable::Abandoned)?)
+            }
             View::Real(x) => numbers::push_real(text, x),
             View::Octal(value) => self.octal(value),
             View::Name(name) => text.push_str(self.store.names.text(name)),

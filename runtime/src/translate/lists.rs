@@ -59,6 +59,17 @@ impl SyntaxList {
         })
     }
 
+    /// The heads of trees whose macro in this list is one of the standard ones.
+    pub fn standard_heads(self, system: &mut System) -> Outcome<Vec<Name>> {
+        let (mut seen, mut heads) = (rustc_hash::FxHashSet::default(), Vec::new());
+        self.search(system, |entry| {
+            let (name, procedure) = parse_macro(entry)?;
+            heads.extend((seen.insert(name) && procedure.as_builtin().is_some()).then_some(name));
+            Some(None::<()>)
+        })?;
+        Ok(heads)
+    }
+
     /// Shows `visit` each operator, newest first.
     pub(super) fn each_operator(
         self,

@@ -1,6 +1,6 @@
 //! Operators, and their entries in UNARYLIST and INFIXLIST.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::SyntaxList;
 use crate::engine::System;
@@ -22,6 +22,18 @@ pub struct Operator {
 }
 
 impl Operator {
+    /// Every operator that no newer one hides: the unary and bracket ones first, newest first.
+    pub fn in_force(system: &mut System) -> Outcome<Vec<Operator>> {
+        let mut operators = Vec::new();
+        for list in [SyntaxList::Unary, SyntaxList::Infix] {
+            let mut seen = FxHashSet::default();
+            list.each_operator(system, |operator| {
+                operators.extend(seen.insert(operator.name).then_some(operator));
+            })?;
+        }
+        Ok(operators)
+    }
+
     pub(super) fn parse(list: SyntaxList, entry: Item) -> Option<Operator> {
         let [name, kind, procedure, left, right] = match list {
             SyntaxList::Infix => entry.exactly()?.map(Pair::head),

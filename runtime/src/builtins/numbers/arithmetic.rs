@@ -6,7 +6,7 @@ use dashu_int::ops::{BitTest, EstimatedLog2};
 use super::number::{Integer, Number, check_length};
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
-use crate::store::{Fault, FaultKind, Outcome, Store, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Arithmetic",
@@ -58,6 +58,9 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf("ABS(NUMBER)", "NUMBER without its sign.", magnitude),
     ],
 };
+
+/// Arithmetic on integers of this many bits takes long enough that Ctrl-C must be able to leave it.
+const LONG_BITS: usize = 1 << 19;
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -128,7 +131,14 @@ fn combine_big(
     if matches!(operation, Operation::Multiply) {
         check_length(store, args, a.bits() + b.bits())?;
     }
-    let result = operate!(operation, a.value(), b.value());
+    let work = match operation {
+        Operation::Add | Operation::Subtract => 0,
+        Operation::Multiply => a.bits().saturating_mul(b.bits()),
+        _ => a.bits().saturating_sub(b.bits()).saturating_mul(b.bits()),
+    };
+    let (a, b) = (a.value(), b.value());
+    let is_long = work > LONG_BITS * LONG_BITS;
+    let result = interrupt::patiently(is_long, move || operate!(operation, a, b))?;
     Ok(store.heap.big_integer(&result)?)
 }
 
@@ -183,7 +193,8 @@ fn exact_power(store: &mut Store, args: Args, base: Integer, power: Integer) -> 
             let base = base.value();
             let bits = f64::from(base.log2_bounds().0) * count as f64;
             check_length(store, args, bits as usize)?;
-            Ok(store.heap.big_integer(&base.pow(count))?)
+            let result = interrupt::patiently(bits as usize > LONG_BITS, move || base.pow(count))?;
+            Ok(store.heap.big_integer(&result)?)
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::builtins::numbers::Number;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
 use crate::store::{Outcome, Store};
-use crate::text::{parse_number, printed};
+use crate::text::{decimal, parse_number, printed};
 
 /// Enough for the exact value of any real.
 const MOST_DECIMALS: usize = 1074;
@@ -56,8 +56,8 @@ fn fixed_point(store: &Store, args: Args) -> Outcome<String> {
     Ok(match number {
         Number::Real(x) if x.is_finite() => format!("{x:.decimals$}"),
         Number::Real(_) => numeral(store, args)?,
-        Number::Integer(n) if decimals == 0 => n.value().to_string(),
-        Number::Integer(n) => format!("{}.{}", n.value(), "0".repeat(decimals)),
+        Number::Integer(n) if decimals == 0 => decimal(n.value())?,
+        Number::Integer(n) => format!("{}.{}", decimal(n.value())?, "0".repeat(decimals)),
     })
 }
 

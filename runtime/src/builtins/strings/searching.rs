@@ -3,7 +3,7 @@
 use crate::builtins::lists::ListBuilder;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Searching strings",
@@ -15,6 +15,7 @@ pub const TOPIC: Topic = Topic {
                 let (whole, part) = (args.characters(0)?, args.characters(1)?);
                 let from = args.optional(2).map_or(Ok(0), |_| args.string_offset(2))?;
                 let found = whole.get(from..).and_then(|rest| find(rest, &part));
+                interrupt::check()?;
                 Ok(found.map_or(Item::NIL, |offset| Item::count(from + offset + 1)))
             },
         ),
@@ -37,13 +38,13 @@ pub const TOPIC: Topic = Topic {
     ],
 };
 
+/// It gives up for an interrupt, which the caller must then check for.
 fn find(whole: &[char], part: &[char]) -> Option<usize> {
     let Some(&first) = part.first() else {
         return Some(0);
     };
-    whole
-        .windows(part.len())
-        .position(|window| window[0] == first && window == part)
+    let ends_search = |window| window == part || interrupt::is_requested();
+    (whole.windows(part.len())).position(|window| window[0] == first && ends_search(window))
 }
 
 fn split(store: &mut Store, args: Args) -> Outcome {
@@ -69,6 +70,7 @@ fn split(store: &mut Store, args: Args) -> Outcome {
 fn list_of_strings<'a>(store: &mut Store, pieces: impl Iterator<Item = &'a [char]>) -> Outcome {
     let mut list = ListBuilder::EMPTY;
     for piece in pieces {
+        interrupt::check()?;
         let string = store.heap.string(piece)?;
         list.push(&mut store.heap, string.item())?;
     }

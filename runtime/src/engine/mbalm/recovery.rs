@@ -6,7 +6,7 @@ use super::frame::Addressing;
 use super::{Code, Frame, Opcode, Progress, Scope, ScopeKind, Seen};
 use crate::engine::System;
 use crate::engine::control::Arrival;
-use crate::item::Item;
+use crate::item::{Item, Name};
 use crate::store::{Outcome, Unwind};
 
 impl System {
@@ -103,7 +103,11 @@ impl System {
     #[cold]
     fn recover(&mut self, frame: Frame, pc: usize, unwind: Unwind) -> Progress {
         let operands = Addressing::new(self, frame);
-        let mut unwind = self.locate_in(frame.code, pc, unwind);
+        let located = self.locate_in(frame.code, pc, unwind);
+        let mut unwind = match self.offer(located, frame.code.origins[pc].call.callee) {
+            Ok(value) => return self.replace_form(frame, &operands, pc, value),
+            Err(unwind) => unwind,
+        };
         for scope in frame.code.scopes_at(pc) {
             let outcome = match &scope.kind {
                 ScopeKind::Whole => break,
@@ -137,6 +141,30 @@ impl System {
         }
         self.unbind_announced(frame.code.scopes[0].bindings.len());
         Progress::Done(frame.code.pass_boundary(unwind))
+    }
+
+    /// Goes on as if the form that failed at `pc` had given `value`.
+    fn replace_form(
+        &mut self,
+        frame: Frame,
+        operands: &Addressing,
+        pc: usize,
+        value: Item,
+    ) -> Progress {
+        let instructions = &frame.code.instructions;
+        let (pc, outcome) = match instructions[pc].opcode() {
+            Opcode::Callee => {
+                let call = instructions.element_offset(frame.code.call_of(pc));
+                (call.expect("the call is in the same code"), Ok(value))
+            }
+            // The form is the SUBSTR, and the comparison is still to come.
+            Opcode::IfSubstring => {
+                let sides = [value.into(), operands.at(instructions[pc].b).clone()];
+                (pc, self.call_builtin(self.original(Name::EQUAL), &sides))
+            }
+            _ => (pc, Ok(value)),
+        };
+        self.complete(frame, operands, pc, outcome)
     }
 
     /// A GO that arrives from elsewhere may close a loop, so it is a safepoint as `Loop` is.

@@ -13,6 +13,7 @@ mod evacuation;
 mod frames;
 mod product;
 mod routines;
+mod status;
 mod survey;
 mod tiering;
 
@@ -23,5 +24,6 @@ pub use product::{
     Activation, Assumption, Bound, CallSite, Compiler, Entry, FrameState, Held, Pause, Translation,
 };
 pub use routines::{Routine, SIGNAL_LEAVE, SIGNAL_THROW};
+pub use status::NativeStatus;
 pub use survey::Survey;
 pub(super) use tiering::Tiering;

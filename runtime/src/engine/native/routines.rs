@@ -146,11 +146,13 @@ impl System {
             .expect("native code has called");
         let (native, words) = (Rc::clone(frame.native), Words::of(frame));
         let state = &native.translation.states[state];
+        let may_break = matches!(&outcome, Some(Err(Unwind(transfer)))
+            if matches!(&**transfer, Transfer::Error(fault) if self.may_break_for(fault)));
         let (rebuilt, outcome) = match (&mut self.native.segments[segment].evacuated, outcome) {
             (Some(evacuated), outcome) => {
                 (evacuated.pop().expect("every frame was evacuated"), outcome)
             }
-            (None, Some(Err(unwind))) if passes_whole_frame(&unwind, state) => {
+            (None, Some(Err(unwind))) if !may_break && passes_whole_frame(&unwind, state) => {
                 return Message::Result(Err(self.abandon(words, state, unwind)));
             }
             (None, outcome) => {
@@ -232,7 +234,7 @@ impl System {
 
 fn passes_whole_frame(unwind: &Unwind, state: &FrameState) -> bool {
     match *unwind.0 {
-        Transfer::Error(_) | Transfer::Stop | Transfer::Exit(_) => true,
+        Transfer::Error(_) | Transfer::Stop | Transfer::Abort | Transfer::Exit(_) => true,
         Transfer::Return { .. } | Transfer::Go { .. } => false,
         Transfer::Throw { .. } => {
             let mut scopes = state

@@ -19,6 +19,9 @@ const FIRST_COOLDOWN: i32 = 25;
 /// How often a guess may fail before the code is made again from what the interpreter then saw.
 const WRONG_GUESSES_TOLERATED: u32 = 16;
 
+/// A count that does not run out.
+const NEVER: i32 = i32::MAX;
+
 /// Compiling may compile callees to MBALM, which may break what was just assumed.
 const ATTEMPTS: usize = 4;
 
@@ -26,7 +29,7 @@ pub(in crate::engine) struct Tiering {
     pub entry: Cell<usize>,
     calls_left: Cell<i32>,
     turns_left: Cell<i32>,
-    invalidations: Cell<u32>,
+    pub(super) invalidations: Cell<u32>,
     pub(super) setbacks: Cell<u32>,
     /// Those that are valid.
     pub natives: RefCell<Vec<Rc<Native>>>,
@@ -47,6 +50,12 @@ impl Tiering {
             setbacks: Cell::new(0),
             natives: RefCell::default(),
         }
+    }
+
+    /// `None` once compiling has been tried.
+    pub fn calls_to_wait(&self) -> Option<u32> {
+        let left = self.calls_left.get();
+        (left < NEVER / 2).then(|| left.max(0) as u32)
     }
 
     /// Whether it is time for native code.
@@ -78,7 +87,7 @@ impl System {
     /// Gives `code` a native entry, if it can have one.
     #[cold]
     pub(in crate::engine) fn compile_entry(&mut self, code: &Code) -> bool {
-        code.tiering.calls_left.set(i32::MAX);
+        code.tiering.calls_left.set(NEVER);
         if code.entry().get() == 0
             && let Some(native) = self.translate(code, Entry::Call)
         {
@@ -111,12 +120,22 @@ impl System {
         }
         let Some(native) = existing.or_else(|| self.translate(frame.code, Entry::Loop(head)))
         else {
-            tiering.turns_left.set(i32::MAX);
+            tiering.turns_left.set(NEVER);
             return Progress::At(head);
         };
         // If the frame comes back, the interpreter watches a few turns to learn why.
         tiering.turns_left.set(FIRST_COOLDOWN);
         self.continue_natively(frame, head, native.translation.address)
+    }
+
+    /// Compiles `code` only so that its stages can be shown. The result is not installed.
+    pub(in crate::engine) fn rehearse_compilation(&mut self, code: &Code) {
+        if let Some(code) = self.library.get(code.id).cloned()
+            && let Some(mut compiler) = self.native.compiler.take()
+        {
+            compiler.compile(&mut Survey(self), &code, Entry::Call);
+            self.native.compiler = Some(compiler);
+        }
     }
 
     fn translate(&mut self, code: &Code, entry: Entry) -> Option<Rc<Native>> {

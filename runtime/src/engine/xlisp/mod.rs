@@ -11,7 +11,7 @@ pub use forms::{and, cond, for_loop, or, progn, quote, setq, while_loop};
 
 use super::{Root, System};
 use crate::item::{Item, Name, Pair};
-use crate::store::{Call, Convention, Outcome};
+use crate::store::{Call, Convention, Outcome, Unwind};
 use shapes::{Lambda, malformed};
 
 impl System {
@@ -30,7 +30,7 @@ impl System {
         match holder.head().as_name() {
             Some(name) => self
                 .variable(name)
-                .map_err(|error| self.locate_at(error, self.store.place(holder))),
+                .or_else(|error| self.fail_at(holder, None, error)),
             None => self.interpret(holder.head()),
         }
     }
@@ -48,13 +48,19 @@ impl System {
     fn interpret_call(&mut self, form: Item) -> Outcome {
         let height = self.values.height();
         let form = self.values.push(form)?;
-        let outcome = self.perform_call(form).map_err(|unwind| {
+        let outcome = self.perform_call(form).or_else(|unwind| {
             let form = rooted_pair(form);
-            let (callee, place) = (form.head().as_name(), self.store.place(form));
-            self.locate(unwind, Call { callee, place })
+            self.fail_at(form, form.head().as_name(), unwind)
         });
         self.values.cut(height);
         outcome
+    }
+
+    /// What becomes of a transfer out of the form whose place is that of `pair`.
+    #[cold]
+    fn fail_at(&mut self, pair: Pair, callee: Option<Name>, unwind: Unwind) -> Outcome {
+        let place = self.store.place(pair);
+        self.offer(self.locate(unwind, Call { callee, place }), callee)
     }
 
     /// Leaves the procedure and its arguments on the value stack.
@@ -85,11 +91,19 @@ impl System {
         self.call(procedure.get(), self.values.above(first_value))
     }
 
+    #[inline]
     pub(super) fn interpret_procedure(
         &mut self,
         procedure: Pair,
         values: &[Cell<Item>],
     ) -> Outcome {
+        if self.debugging.traces.include(procedure) {
+            return self.call_traced(procedure, values);
+        }
+        self.bind_and_interpret(procedure, values)
+    }
+
+    pub(super) fn bind_and_interpret(&mut self, procedure: Pair, values: &[Cell<Item>]) -> Outcome {
         let Lambda {
             variables,
             count,

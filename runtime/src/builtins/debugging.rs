@@ -1,0 +1,71 @@
+//! Looking at a program while it runs.
+
+use crate::engine::{Args, Builtin, Cause, System, Topic};
+use crate::item::{Item, Pair};
+use crate::store::Outcome;
+use crate::text::displayed;
+use crate::unparse::unparse;
+
+pub const TOPIC: Topic = Topic {
+    title: "Debugging",
+    builtins: &[
+        Builtin::calling(
+            "BREAK(MESSAGE?)",
+            "Stops at a prompt, where the program's variables can be seen and changed. It gives the value that `:continue` is given there, or NIL.",
+            |system, args| {
+                let message = args.optional(0).map(|item| displayed(&system.store, item));
+                system.suspend(Cause::Request(message.transpose()?))
+            },
+        ),
+        Builtin::calling(
+            "TRACE(PROCEDURE...)",
+            "Shows each call of each PROCEDURE, and its value, on standard error. It takes procedures or their names, and gives the names of all that are traced.",
+            |system, args| {
+                for procedure in procedures(system, args)? {
+                    system.start_tracing(procedure);
+                }
+                traced_names(system)
+            },
+        ),
+        Builtin::calling(
+            "UNTRACE(PROCEDURE...)",
+            "Stops tracing each PROCEDURE, or with none all of them. It gives the names of those still traced.",
+            |system, args| {
+                let chosen = match args.count() {
+                    0 => system.traced_procedures(),
+                    _ => procedures(system, args)?,
+                };
+                for procedure in chosen {
+                    system.stop_tracing(procedure);
+                }
+                traced_names(system)
+            },
+        ),
+        Builtin::calling(
+            "UNPARSE(FORM)",
+            "A string of indented BALM source that translates to the XLISP FORM, or whose value is the procedure FORM. It uses the operators now in force.",
+            |system, args| {
+                let source = unparse(system, args.get(0))?;
+                Ok(system.store.heap.string_from(&source)?.item())
+            },
+        ),
+    ],
+};
+
+fn procedures(system: &mut System, args: Args) -> Outcome<Vec<Pair>> {
+    let mut lists = Vec::new();
+    for (index, item) in args.iter().enumerate() {
+        let value = item.as_name().map_or(Some(item), |name| system.value(name));
+        let list = value.and_then(Item::procedure_list);
+        lists.push(list.ok_or_else(|| args.refuse(index, "a procedure written in BALM"))?);
+    }
+    Ok(lists)
+}
+
+fn traced_names(system: &mut System) -> Outcome {
+    let procedures = system.traced_procedures().into_iter();
+    let names: Vec<Item> = procedures
+        .filter_map(|procedure| Some(system.name_of(procedure)?.item()))
+        .collect();
+    Ok(system.store.heap.list(&names)?)
+}

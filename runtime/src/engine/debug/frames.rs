@@ -1,0 +1,81 @@
+//! The procedures that are running, and their variables.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::System;
+use crate::engine::bindings::Binding;
+use crate::engine::xlisp::shapes;
+use crate::item::{Item, Name, Pair};
+use crate::store::{Transfer, Unwind};
+
+/// One running call, with the blocks inside it. Its items are good until the next collection.
+pub struct StackFrame {
+    /// `None` for blocks that are outside any procedure.
+    pub procedure: Option<Pair>,
+    /// Parameters, and then the variables of blocks from the outermost on.
+    pub variables: Vec<(Name, Item)>,
+    /// How many blocks and procedures run inside it.
+    levels: usize,
+}
+
+impl StackFrame {
+    /// The transfer that ends this frame with `value`.
+    pub fn leave_with(&self, value: Item) -> Unwind {
+        let levels = self.levels;
+        Transfer::Return { value, levels }.into()
+    }
+}
+
+impl System {
+    /// The frames, innermost first. Each has the values that its own code would see.
+    pub fn stack_frames(&mut self) -> impl Iterator<Item = StackFrame> {
+        self.evacuate_all_but(0);
+        let names = &self.store.names;
+        let mut shadowed = FxHashMap::default();
+        let mut passed = 0;
+        let calls = (self.bindings).chunk_by(|_, next| next.name != Name::PROCEDURE_MARK);
+        calls.rev().filter_map(move |call| {
+            let (mut variables, passed_before) = (Vec::new(), passed);
+            for scope in call.chunk_by(|_, next| !next.name.is_mark()).rev() {
+                let (mark, bound) = scope.split_first()?;
+                passed += usize::from(mark.name != Name::EVAL_MARK);
+                for (index, &Binding { name, saved }) in bound.iter().enumerate().rev() {
+                    let value = shadowed.insert(name, saved);
+                    if index + label_count(mark) < bound.len() {
+                        variables.push((name, value.unwrap_or(names.cell(name).get())));
+                    }
+                }
+            }
+            variables.reverse();
+            (passed > passed_before).then(|| StackFrame {
+                procedure: procedure_of(&call[0]),
+                variables,
+                levels: passed - 1,
+            })
+        })
+    }
+
+    /// Shows `visit` each running procedure, innermost first, and leaves native frames as they are.
+    pub(super) fn each_running_procedure(&self, mut visit: impl FnMut(Pair)) {
+        let mut rest = &self.bindings[..];
+        for (height, native) in self.native.running_procedures() {
+            let (below, above) = rest.split_at(height);
+            let interpreted = above.iter().rev().filter_map(procedure_of);
+            interpreted.chain(native).for_each(&mut visit);
+            rest = below;
+        }
+        rest.iter().rev().filter_map(procedure_of).for_each(visit);
+    }
+}
+
+fn procedure_of(mark: &Binding) -> Option<Pair> {
+    (mark.saved.as_pair()).filter(|_| mark.name == Name::PROCEDURE_MARK)
+}
+
+/// A block binds its labels after its variables.
+fn label_count(mark: &Binding) -> usize {
+    match mark.name {
+        Name::BLOCK_MARK => shapes::labels(mark.saved).count(),
+        _ => 0,
+    }
+}

@@ -1,0 +1,119 @@
+//! The operators in force, looked up by the procedure that they stand for.
+
+use rustc_hash::FxHashMap;
+
+use crate::engine::System;
+use crate::item::Name;
+use crate::store::Outcome;
+use crate::translate::{Operator, SyntaxList};
+
+/// How hard the operators on each side of an expression pull at its ends.
+#[derive(Clone, Copy)]
+pub struct Pulls {
+    pub left: i64,
+    pub right: i64,
+}
+
+impl Pulls {
+    pub const NONE: Pulls = Pulls {
+        left: i64::MIN,
+        right: i64::MIN,
+    };
+
+    /// Before arguments or a subscript.
+    pub const CALLEE: Pulls = Pulls {
+        left: i64::MIN,
+        right: i64::MAX,
+    };
+
+    pub fn between(before: Operator, after: Operator) -> Pulls {
+        Pulls::NONE.after(before).before(after)
+    }
+
+    pub fn after(self, operator: Operator) -> Pulls {
+        let left = operator.left;
+        Pulls { left, ..self }
+    }
+
+    pub fn before(self, operator: Operator) -> Pulls {
+        let right = operator.right;
+        Pulls { right, ..self }
+    }
+
+    /// Whether `operator` would keep its operands here. A tie goes to the one on the right.
+    pub fn spare(self, operator: Operator) -> bool {
+        operator.left > self.right && (operator.kind != Name::INFIX || self.left <= operator.right)
+    }
+}
+
+pub struct Syntax {
+    /// By kind and procedure.
+    spellings: FxHashMap<(Name, Option<Name>), Operator>,
+    operators: Vec<Operator>,
+    standard_macros: Vec<Name>,
+    standard_left_macros: Vec<Name>,
+}
+
+impl Syntax {
+    pub fn current(system: &mut System) -> Outcome<Syntax> {
+        let operators = Operator::in_force(system)?;
+        let is_ascii = |operator: &Operator| system.store.names.text(operator.name).is_ascii();
+        let mut spellings = FxHashMap::default();
+        for operator in &operators {
+            let chosen = spellings.entry((operator.kind, operator.procedure));
+            let chosen = chosen.or_insert(*operator);
+            if is_ascii(operator) && !is_ascii(chosen) {
+                *chosen = *operator;
+            }
+        }
+        Ok(Syntax {
+            spellings,
+            operators,
+            standard_macros: SyntaxList::Macros.standard_heads(system)?,
+            standard_left_macros: SyntaxList::LeftMacros.standard_heads(system)?,
+        })
+    }
+
+    pub fn unary(&self, procedure: Name) -> Option<Operator> {
+        self.spelling(Name::UNARY, Some(procedure))
+    }
+
+    pub fn infix(&self, procedure: Name) -> Option<Operator> {
+        self.spelling(Name::INFIX, Some(procedure))
+    }
+
+    /// The operator that opens the bracket, and the one that closes it.
+    pub fn bracket(&self, procedure: Name) -> Option<[Operator; 2]> {
+        let mut closers = self.operators.iter().filter(|it| it.procedure.is_none());
+        let closer = (closers.clone().find(|it| it.name == Name::END)).or(closers.next())?;
+        Some([self.spelling(Name::BRACKET, Some(procedure))?, *closer])
+    }
+
+    fn spelling(&self, kind: Name, procedure: Option<Name>) -> Option<Operator> {
+        self.spellings.get(&(kind, procedure)).copied()
+    }
+
+    /// The operators that are spelt `name`.
+    pub fn called(&self, name: Name) -> impl Iterator<Item = &Operator> {
+        self.operators.iter().filter(move |it| it.name == name)
+    }
+
+    /// The pulls on the part at `index`, of `count` that commas separate.
+    pub fn among_commas(&self, index: usize, count: usize) -> Pulls {
+        let comma = self.infix(Name::COMMA);
+        let (before, after) = (
+            comma.filter(|_| index > 0),
+            comma.filter(|_| index + 1 < count),
+        );
+        let pulls = before.map_or(Pulls::NONE, |comma| Pulls::NONE.after(comma));
+        after.map_or(pulls, |comma| pulls.before(comma))
+    }
+
+    pub fn has_standard_macro(&self, head: Name) -> bool {
+        self.standard_macros.contains(&head)
+    }
+
+    pub fn is_assignable(&self, head: Name) -> bool {
+        self.standard_left_macros.contains(&head)
+    }
+}

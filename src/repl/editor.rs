@@ -1,0 +1,187 @@
+//! What the line editor asks of us: colours, hints, completions, and whether an entry is whole.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::fmt::Write;
+
+use anstyle::{AnsiColor, Style};
+use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::{Hint, Hinter};
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{Context, Helper, Result};
+
+use super::commands::{Command, split_word};
+use super::inspect::STAGES;
+use super::outline::{Kind, Operators, Outline, Token, is_in_name};
+
+const INDENT: &str = "  ";
+const FAINT: Style = Style::new().dimmed();
+
+/// The cursor's position in an entry that is finished, where no bracket is to be marked.
+const NOWHERE: usize = usize::MAX;
+
+/// What the system knew when the prompt appeared.
+pub struct Assistant {
+    operators: Operators,
+    /// Those that have values.
+    names: Vec<String>,
+    is_finished: Cell<bool>,
+}
+
+impl Assistant {
+    pub fn new(operators: Operators, names: Vec<String>) -> Assistant {
+        Assistant {
+            operators,
+            names,
+            is_finished: Cell::new(false),
+        }
+    }
+}
+
+impl Helper for Assistant {}
+
+impl Validator for Assistant {
+    fn validate(&self, context: &mut ValidationContext) -> Result<ValidationResult> {
+        Ok(
+            match Outline::of(context.input(), &self.operators).lacking()[..] {
+                [] => ValidationResult::Valid(None),
+                _ => ValidationResult::Incomplete,
+            },
+        )
+    }
+}
+
+/// A remark after the cursor, which cannot be accepted as text.
+pub struct Reminder(String);
+
+impl Hint for Reminder {
+    fn display(&self) -> &str {
+        &self.0
+    }
+
+    fn completion(&self) -> Option<&str> {
+        None
+    }
+}
+
+impl Hinter for Assistant {
+    type Hint = Reminder;
+
+    fn hint(&self, entry: &str, _: usize, _: &Context) -> Option<Reminder> {
+        let lacking = Outline::of(entry, &self.operators).lacking();
+        let is_due = entry.contains('\n') && !lacking.is_empty();
+        is_due.then(|| Reminder(format!("{INDENT}// to finish, type {}", lacking.join(" "))))
+    }
+}
+
+impl Highlighter for Assistant {
+    fn highlight<'entry>(&self, entry: &'entry str, cursor: usize) -> Cow<'entry, str> {
+        let cursor = if self.is_finished.get() {
+            NOWHERE
+        } else {
+            cursor
+        };
+        let tokens = Outline::of(entry, &self.operators).tokens;
+        let touches_cursor =
+            |token: &Token| (token.range.start..=token.range.end).contains(&cursor);
+        let mut paired = tokens.iter().filter(|token| touches_cursor(token));
+        let partner = paired.find_map(|token| token.partner);
+        let (mut coloured, mut position) = (String::new(), 0);
+        for (index, token) in tokens.iter().enumerate() {
+            let is_marked = partner.is_some() && [Some(index), token.partner].contains(&partner);
+            let style = if is_marked {
+                style(token).invert()
+            } else {
+                style(token)
+            };
+            let (gap, text) = (
+                &entry[position..token.range.start],
+                &entry[token.range.clone()],
+            );
+            let _ = write!(coloured, "{gap}{style}{text}{style:#}");
+            position = token.range.end;
+        }
+        (coloured + &entry[position..]).into()
+    }
+
+    fn highlight_hint<'hint>(&self, hint: &'hint str) -> Cow<'hint, str> {
+        format!("{FAINT}{hint}{FAINT:#}").into()
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.is_finished.set(kind == CmdKind::ForcedRefresh);
+        true
+    }
+}
+
+fn style(token: &Token) -> Style {
+    match token.kind {
+        Kind::Closer(_) if token.partner.is_none() => AnsiColor::Red.on_default(),
+        Kind::Opener(")" | "]") | Kind::Closer(")" | "]") => Style::new(),
+        Kind::Operator | Kind::Opener(_) | Kind::Closer(_) => AnsiColor::Magenta.on_default(),
+        Kind::Comment => FAINT,
+        Kind::String => AnsiColor::Green.on_default(),
+        Kind::Number => AnsiColor::Cyan.on_default(),
+        Kind::Name | Kind::Semicolon => Style::new(),
+    }
+}
+
+impl Completer for Assistant {
+    type Candidate = Pair;
+
+    fn complete(&self, entry: &str, cursor: usize, _: &Context) -> Result<(usize, Vec<Pair>)> {
+        let before = &entry[..cursor];
+        let start = before.trim_end_matches(is_in_name).len();
+        let (earlier, word) = before.split_at(start);
+        let directive = earlier.trim_start().strip_prefix(':').map(split_word);
+        let command = directive.and_then(|(name, rest)| Some((Command::find(name)?.name(), rest)));
+        let outline = Outline::of(before, &self.operators);
+        let candidates = match (command, outline.tokens.last()) {
+            _ if earlier.trim_start() == ":" => matching(word, Command::all().map(Command::name)),
+            (Some(("load", _)), Some(command)) => {
+                let path = before[command.range.end..].trim_start();
+                return paths(path, cursor - path.len());
+            }
+            (Some(("show", name)), _) if !name.is_empty() => matching(word, STAGES),
+            (_, Some(string)) if outline.open_string.is_some() => {
+                return paths(&before[string.range.start + 1..], string.range.start + 1);
+            }
+            _ if word.is_empty() => vec![candidate(INDENT.to_owned())],
+            _ => {
+                let names = self.names.iter().map(String::as_str);
+                matching(word, names.chain(self.operators.names()))
+            }
+        };
+        Ok((start, candidates))
+    }
+}
+
+/// The `choices` that start with `word`, in the case that it was typed in.
+fn matching<'a>(word: &str, choices: impl IntoIterator<Item = &'a str>) -> Vec<Pair> {
+    let in_case = match word.contains(char::is_uppercase) {
+        true => str::to_uppercase,
+        false => str::to_lowercase,
+    };
+    let word = in_case(word);
+    let choices = choices.into_iter().map(in_case);
+    let mut found: Vec<String> = choices.filter(|it| it.starts_with(&word)).collect();
+    found.sort();
+    found.dedup();
+    found.into_iter().map(candidate).collect()
+}
+
+fn candidate(text: String) -> Pair {
+    Pair {
+        display: text.clone(),
+        replacement: text,
+    }
+}
+
+/// The paths that begin with `path`, which is at `start` in the entry.
+fn paths(path: &str, start: usize) -> Result<(usize, Vec<Pair>)> {
+    // After an apostrophe the completer escapes nothing, and takes blanks for part of the path.
+    let quoted = format!("'{path}");
+    let (offset, found) = FilenameCompleter::new().complete_path(&quoted, quoted.len())?;
+    Ok((start + offset.saturating_sub(1), found))
+}

@@ -1,0 +1,110 @@
+//! A procedure at each stage, and the engine that it has reached.
+
+use balm_runtime::engine::native::NativeStatus;
+use balm_runtime::engine::{Engine, Stage, System, Tier};
+use balm_runtime::host::Host;
+use balm_runtime::item::Pair;
+use balm_runtime::store::Outcome;
+use balm_runtime::text::Style;
+use balm_runtime::unparse::unparse;
+
+use super::commands::split_word;
+use super::{Next, counted, misuse, say};
+
+pub const STAGES: [&str; 5] = ["source", "xlisp", "mbalm", "clif", "asm"];
+
+pub fn show(system: &mut System, words: &str) -> Outcome<Next> {
+    let (name, stage) = split_word(words);
+    let name = name.to_uppercase();
+    let procedure = procedure_called(system, &name)?;
+    let stage = match stage.to_lowercase().as_str() {
+        "" | "source" => {
+            let source = unparse(system, procedure.item())?;
+            return say(system, &format!("{name} = {source};"));
+        }
+        "xlisp" => {
+            let System { host, store, .. } = system;
+            host.write_item(store, Host::OUTPUT, procedure.item(), Style::Readable, "\n")?;
+            return Ok(Next::Stay);
+        }
+        "mbalm" => Stage::Mbalm,
+        "clif" => Stage::Clif,
+        "asm" => Stage::Asm,
+        _ => return Err(misuse(format!("the stages are {}", STAGES.join(", "))).into()),
+    };
+    let listing = system.listing(procedure, stage).ok_or_else(|| {
+        misuse(format!("{name} cannot reach that stage")).help(format!("`:engine {name}` says why"))
+    })?;
+    say(system, &listing)
+}
+
+fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
+    let name = system.store.names.find(text);
+    let value = name.and_then(|name| system.value(name));
+    let complaint = match value {
+        Some(value) if let Some(list) = value.procedure_list() => return Ok(list),
+        Some(value) if value.as_builtin().is_some() => "is built in, and not written in BALM",
+        Some(_) => "is not a procedure",
+        None => "has no value",
+    };
+    Err(misuse(format!("{text} {complaint}")).into())
+}
+
+pub fn engine(system: &mut System, name: &str) -> Outcome<Next> {
+    let name = name.to_uppercase();
+    let procedure = procedure_called(system, &name)?;
+    let engine = system.options().engine;
+    let reason = match system.tier(procedure) {
+        Tier::Traced => "it is traced".to_owned(),
+        _ if engine == Engine::Xlisp => "`--engine xlisp` allows no other".to_owned(),
+        Tier::Uncompilable => "it is malformed, or too large to compile".to_owned(),
+        Tier::Cold { calls_to_wait } => format!("it becomes MBALM {}", after(calls_to_wait.into())),
+        Tier::Compiled(status) => return say(system, &compiled(&name, &status, engine)),
+    };
+    say(
+        system,
+        &format!("{name} is in the list interpreter: {reason}."),
+    )
+}
+
+fn compiled(name: &str, status: &NativeStatus, engine: Engine) -> String {
+    let interpreted = |reason: &str| format!("{name} is in the MBALM interpreter: {reason}.");
+    let mut lines = vec![match status.calls_to_wait {
+        _ if status.has_entry => format!("{name} is native code."),
+        _ if engine == Engine::Mbalm => interpreted("`--engine mbalm` allows no other"),
+        Some(calls) => interpreted(&format!("it becomes native code {}", after(calls))),
+        None => interpreted("it is too large for native code, or this processor has none"),
+    }];
+    if status.loops > 0 {
+        let loops = counted(status.loops as u64, "hot loop");
+        lines.push(format!("A running call moves to native code at {loops}."));
+    }
+    if !status.users.is_empty() {
+        let users = status.users.join(", ");
+        lines.push(format!(
+            "It is inlined in, or called directly by, the native code of {users}."
+        ));
+    }
+    for (count, reason) in [
+        (status.wrong_guesses, "its types or branches changed"),
+        (
+            status.broken_assumptions,
+            "a variable or a procedure that it relied on changed",
+        ),
+    ] {
+        if count > 0 {
+            let times = counted(count, "time");
+            lines.push(format!(
+                "Native code was given up {times} because {reason}."
+            ));
+        }
+    }
+    lines.join("\n")
+}
+
+fn after(calls: u32) -> String {
+    match calls {
+        0 => "at its next call".to_owned(),
+        _ => format!("after {}", counted(calls, "more call")),
+    }
+}
