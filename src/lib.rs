@@ -8,6 +8,7 @@ mod emit;
 
 mod jit;
 
+pub mod object;
 mod repl;
 
 mod cli;

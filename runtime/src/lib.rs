@@ -17,6 +17,7 @@ pub mod engine;
 
 pub mod translate;
 
+pub mod object;
 pub mod unparse;
 
 pub mod report;

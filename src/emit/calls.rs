@@ -7,7 +7,7 @@ use std::rc::Rc;
 use balm_runtime::engine::mbalm::{
     Class, Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Part, Seen,
 };
-use balm_runtime::engine::native::{Assumption, EVAL_KEY, Pause, Routine, key_offset};
+use balm_runtime::engine::native::{Assumption, EVAL_KEY, Link, Pause, Routine, key_offset};
 use balm_runtime::heap::{CALL_CACHE_SIZE, CacheLine, Registers};
 use balm_runtime::item::{BuiltinId, Item, Name};
 use balm_runtime::store::Convention;
@@ -21,9 +21,6 @@ use super::integers::small;
 use super::state::Value;
 use super::{Emitter, procedure_signature};
 use crate::optimise::{Candidate, Caution, Facts, Home, Known};
-
-/// What a self tail call counts for against the size of the stack: the least that a frame takes.
-const TAIL_CALL_BYTES: usize = 16;
 
 impl Emitter<'_, '_> {
     pub(super) fn callee(&mut self, instruction: &Instruction) {
@@ -135,8 +132,7 @@ impl Emitter<'_, '_> {
     /// Endless recursion is an error through tail calls too, so slot 0 counts them down.
     pub(super) fn start_tail_count(&mut self) {
         if self.plan.has_tail_loop(self.current().path) {
-            let allowed = self.survey.system().options().stack_size / TAIL_CALL_BYTES;
-            let word = self.word(small(allowed as i64));
+            let word = self.link(Link::TailCalls);
             self.put(
                 Home::Local(self.current().base),
                 Value::new(word, Facts::between(0, Item::SMALL_MAX)),
@@ -284,7 +280,7 @@ impl Emitter<'_, '_> {
         if needs_poll || own.is_none() {
             self.builder.switch_to_block(slow);
             let sources: Vec<ir::Value> = [self.word(target)].into_iter().chain(words).collect();
-            let instruction = Routine::instruction_word(&self.current().code, self.current().pc);
+            let instruction = self.current_instruction();
             let result = self.call_routine(&site, Routine::Perform, instruction, &sources);
             self.ins().jump(done, &[result.into()]);
         }
@@ -302,7 +298,7 @@ impl Emitter<'_, '_> {
         slow: Block,
     ) -> ir::Value {
         let code = match callee {
-            Some(callee) => self.constant(Rc::as_ptr(callee) as u64),
+            Some(callee) => self.link(Link::Code(callee.clone())),
             None => {
                 const _: () = assert!(size_of::<CacheLine>() == 16);
                 let (word, registers) = (self.word(target), self.ins().get_pinned_reg(I64));

@@ -15,7 +15,9 @@ mod exits;
 mod fields;
 mod instructions;
 mod integers;
+mod isa;
 mod labels;
+mod links;
 mod machine;
 mod reals;
 mod routines;
@@ -34,16 +36,18 @@ use balm_runtime::item::Name;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::{FuncRef, Function, InstBuilder};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{FuncId, Module};
+use cranelift_module::{DataId, FuncId, Module};
 use rustc_hash::FxHashMap;
 
+pub use isa::configure;
 pub use stubs::{GATE_SYMBOL, emit_gate, emit_trampoline, gate_signature, procedure_signature};
 pub use tables::Emitted;
 
-use crate::optimise::{Flow, LoopKey, Path, Plan};
+use crate::optimise::{Caution, Flow, LoopKey, Path, Plan};
 use exits::Exits;
 use instructions::Attempt;
 use labels::{Edge, LoopHead};
+use links::LinkTable;
 use state::{FrameWords, State};
 
 /// A plan that has not settled in this many passes is given up.
@@ -52,16 +56,30 @@ const PASS_LIMIT: usize = 60;
 /// The most MBALM instructions in one function, counting every inlined and peeled copy.
 const SIZE_LIMIT: usize = 6000;
 
-/// Fills `context` with the function `own`, which runs `code` from `entry` and calls `gate`.
+/// The function to be emitted, as its module knows it.
+pub struct Target {
+    pub own: FuncId,
+    pub gate: FuncId,
+    /// For an object file: where the function will find what differs from run to run.
+    pub link_table: Option<DataId>,
+    pub caution: Caution,
+}
+
+/// Fills `context` with a function that runs `code` from `entry`.
 pub fn emit(
     module: &mut dyn Module,
     context: &mut Context,
-    [own, gate]: [FuncId; 2],
+    Target {
+        own,
+        gate,
+        link_table,
+        caution,
+    }: Target,
     survey: &mut Survey,
     code: &Rc<Code>,
     entry: Entry,
 ) -> Option<Emitted> {
-    let mut plan = Plan::new(survey, code);
+    let mut plan = Plan::new(caution);
     plan.flow(code)?;
     for _ in 0..PASS_LIMIT {
         let signature = module
@@ -73,10 +91,15 @@ pub fn emit(
         let own =
             (entry == Entry::Call).then(|| module.declare_func_in_func(own, &mut context.func));
         let gate = module.declare_func_in_func(gate, &mut context.func);
+        let link_table = link_table.map(|table| LinkTable {
+            address: module.declare_data_in_func(table, &mut context.func),
+            links: Vec::new(),
+        });
         let mut scratch = FunctionBuilderContext::new();
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         plan.is_revised = false;
         let mut emitter = Emitter::new(builder, survey, &mut plan, own, gate);
+        emitter.link_table = link_table;
         emitter.whole(code, entry);
         if emitter.steps > SIZE_LIMIT {
             plan.become_frugal().then_some(())?;
@@ -129,6 +152,7 @@ struct Emitter<'a, 'system> {
     /// The function itself, if a call of the procedure may come straight to it.
     own: Option<FuncRef>,
     gate: FuncRef,
+    link_table: Option<LinkTable>,
     /// Outermost first.
     activations: Vec<Activation>,
     state: State,
@@ -162,6 +186,7 @@ impl<'a, 'system> Emitter<'a, 'system> {
             plan,
             own,
             gate,
+            link_table: None,
             activations: Vec::new(),
             state: State::default(),
             next: None,

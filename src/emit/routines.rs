@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use balm_runtime::engine::mbalm::{Instruction, Opcode};
-use balm_runtime::engine::native::{Pause, Routine};
+use balm_runtime::engine::native::{Link, Pause, Routine};
 use balm_runtime::heap::Registers;
 use balm_runtime::item::{BuiltinId, tag};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -146,12 +146,12 @@ impl Emitter<'_, '_> {
         &mut self,
         site: &Site,
         routine: Routine,
-        word: u64,
+        word: ir::Value,
         items: &[ir::Value],
     ) -> ir::Value {
         let outgoing = self.frame.outgoing;
         self.reserve_words(outgoing, items.len().max(1));
-        let (word, address) = (self.constant(word), self.ins().stack_addr(I64, outgoing, 0));
+        let address = self.ins().stack_addr(I64, outgoing, 0);
         self.initialise(address, items);
         self.call_at(site, |emitter| emitter.call_gate(routine, word, address))
     }
@@ -159,8 +159,16 @@ impl Emitter<'_, '_> {
     /// Calls a routine that takes nothing, and sees no variable.
     pub(super) fn call_plain_routine(&mut self, routine: Routine, pause: Pause) {
         let site = self.spill(pause, false);
-        let result = self.call_routine(&site, routine, 0, &[]);
+        let nothing = self.constant(0);
+        let result = self.call_routine(&site, routine, nothing, &[]);
         self.check_result(&site, result, false);
+    }
+
+    pub(super) fn current_instruction(&mut self) -> ir::Value {
+        self.link(Link::Instruction(
+            self.current().code.clone(),
+            self.current().pc,
+        ))
     }
 
     pub(super) fn source_words(&mut self, instruction: &Instruction) -> Vec<ir::Value> {
@@ -190,12 +198,8 @@ impl Emitter<'_, '_> {
             self.expose_to(None);
         }
         let site = self.spill(Pause::During, sees_variables);
-        let result = self.call_routine(
-            &site,
-            Routine::Perform,
-            Routine::instruction_word(&code, pc),
-            &words,
-        );
+        let this = self.current_instruction();
+        let result = self.call_routine(&site, Routine::Perform, this, &words);
         let result = self.check_result(&site, result, true);
         match instruction.opcode() {
             Opcode::Throw => self.end_path_unreachably(),
@@ -205,12 +209,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn call_leaf(&mut self, leaf: BuiltinId, arguments: &[ir::Value]) {
         let site = self.spill(Pause::During, false);
-        let result = self.call_routine(
-            &site,
-            Routine::CallLeaf,
-            Routine::leaf_word(leaf, arguments.len()),
-            arguments,
-        );
+        let leaf = self.constant(Routine::leaf_word(leaf, arguments.len()));
+        let result = self.call_routine(&site, Routine::CallLeaf, leaf, arguments);
         let result = self.check_result(&site, result, false);
         self.complete(result);
     }

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use balm_runtime::engine::mbalm::{Location, Operand};
-use balm_runtime::engine::native::Assumption;
-use balm_runtime::heap::Registers;
+use balm_runtime::engine::native::{Assumption, Link};
 use balm_runtime::item::{Item, Name};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
@@ -198,7 +197,7 @@ impl Emitter<'_, '_> {
         self.ins().iconst(I64, bits as i64)
     }
 
-    /// The word at `offset` in the system's [`Registers`].
+    /// The word at `offset` in the system's `Registers`.
     pub(super) fn load_register(&mut self, offset: usize) -> ir::Value {
         let registers = self.ins().get_pinned_reg(I64);
         self.load(registers, offset as i32)
@@ -213,10 +212,13 @@ impl Emitter<'_, '_> {
     /// The item as a word, which boxes it if need be.
     pub(super) fn word(&mut self, value: Value) -> ir::Value {
         match (value.known, value.tagged, value.unboxed) {
+            (Some(known), ..) if Link::is_needed_for(known.item) => {
+                self.link(Link::Item(known.item))
+            }
             (Some(known), ..) if !known.item.is_pointer() => self.constant(known.item.bits()),
             (_, Some(word), _) => word,
             (Some(known), ..) => {
-                let root = self.constant(known.root as u64);
+                let root = self.link(Link::Root(known.root));
                 self.load(root, 0)
             }
             (.., Some(x)) => self.box_real(x, |_, _| {}),
@@ -238,7 +240,8 @@ impl Emitter<'_, '_> {
         if !resident.value.is_in_hand() {
             match (home, resident.memory) {
                 (Home::Cell(name), _) => {
-                    resident.value.tagged = Some(self.load_register(Registers::cell_offset(name)))
+                    let (address, offset) = self.cell_address(name);
+                    resident.value.tagged = Some(self.load(address, offset));
                 }
                 (Home::Local(local), form) => {
                     let (slot, offset) = (self.frame.slot, 8 * self.word_of(local) as i32);
@@ -264,8 +267,8 @@ impl Emitter<'_, '_> {
         let mut memory = None;
         if let Home::Cell(name) = home {
             let word = self.word(value);
-            self.exits.end_stretch();
-            self.store_register(Registers::cell_offset(name), word);
+            let (address, offset) = self.cell_address(name);
+            self.store(word, address, offset);
             (value.tagged, memory) = (Some(word), Some(Form::Tagged));
         }
         self.state

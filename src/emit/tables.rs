@@ -5,7 +5,7 @@ use std::any::Any;
 use std::collections::BTreeSet;
 
 use balm_runtime::engine::System;
-use balm_runtime::engine::native::{Assumption, CallSite, FrameState, Translation};
+use balm_runtime::engine::native::{Assumption, CallSite, FrameState, Link, Translation};
 use balm_runtime::item::Name;
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::{Block, Function, StackSlot};
@@ -15,6 +15,8 @@ use rustc_hash::FxHashSet;
 use super::{Emitter, Remarks};
 
 pub struct Emitted {
+    /// What belongs in its table of links, if it has one.
+    pub links: Vec<Link>,
     states: Vec<FrameState>,
     assumptions: Vec<Assumption>,
     frame: StackSlot,
@@ -28,6 +30,7 @@ impl Emitter<'_, '_> {
         self.builder.seal_all_blocks();
         self.builder.finalize(target);
         Emitted {
+            links: self.link_table.map(|table| table.links).unwrap_or_default(),
             states: self.states,
             assumptions: self.assumptions,
             frame: self.frame.slot,
@@ -96,6 +99,7 @@ impl Emitted {
                 - layout.frame_to_fp_offset as isize,
             states: self.states,
             assumptions: self.assumptions,
+            is_precompiled: false,
             memory,
         }
     }

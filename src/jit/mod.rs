@@ -13,12 +13,12 @@ use balm_runtime::engine::native::{Compiler, Entry, Survey, Translation};
 use balm_runtime::engine::{Stage, System};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::settings::{self, Configurable};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
 use target_lexicon::{Architecture, HOST};
 
-use crate::emit::{self, GATE_SYMBOL};
+use crate::emit::{self, GATE_SYMBOL, Target};
+use crate::optimise::Caution;
 use disassembly::disassemble;
 use memory::{CodeMemory, Lease};
 
@@ -53,25 +53,7 @@ struct Backend {
 
 impl Backend {
     fn new() -> Option<Backend> {
-        let mut flags = settings::builder();
-        let verify = if cfg!(debug_assertions) {
-            "true"
-        } else {
-            "false"
-        };
-        for (name, value) in [
-            ("opt_level", "speed"),
-            ("preserve_frame_pointers", "true"),
-            ("enable_pinned_reg", "true"),
-            ("enable_verifier", verify),
-            ("unwind_info", "false"),
-        ] {
-            flags.set(name, value).expect("Cranelift has this setting");
-        }
-        let isa = cranelift_native::builder()
-            .ok()?
-            .finish(settings::Flags::new(flags))
-            .ok()?;
+        let isa = emit::configure(cranelift_native::builder().ok()?, false)?;
         let mut backend = Backend {
             isa,
             memory: CodeMemory::new().ok()?,
@@ -142,7 +124,12 @@ impl Compiler for Jit {
         let emitted = emit::emit(
             &mut module,
             &mut backend.context,
-            [own, gate],
+            Target {
+                own,
+                gate,
+                link_table: None,
+                caution: Caution::learnt(survey, code),
+            },
             survey,
             code,
             entry,

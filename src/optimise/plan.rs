@@ -33,6 +33,17 @@ pub enum Caution {
     Certain,
 }
 
+impl Caution {
+    /// What the running system's experience of `code` calls for.
+    pub fn learnt(survey: &Survey, code: &Code) -> Caution {
+        match survey.setbacks(code) {
+            10.. => Caution::Certain,
+            0..4 if survey.system().options().engine == Engine::Auto => Caution::Bold,
+            _ => Caution::Wary,
+        }
+    }
+}
+
 /// Names one activation: the chain of inlined calls that leads to it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub struct Path(usize);
@@ -77,12 +88,7 @@ pub struct Candidate<'a> {
 }
 
 impl Plan {
-    pub fn new(survey: &Survey, code: &Code) -> Plan {
-        let caution = match survey.setbacks(code) {
-            10.. => Caution::Certain,
-            0..4 if survey.system().options().engine == Engine::Auto => Caution::Bold,
-            _ => Caution::Wary,
-        };
+    pub fn new(caution: Caution) -> Plan {
         Plan {
             caution,
             is_revised: false,

@@ -42,7 +42,19 @@ fn run(program: &str, flags: &[&str]) -> Option<String> {
     child.kill().unwrap();
     child.wait().unwrap();
     let text = fs::read_to_string(folder.path().join("output")).unwrap();
-    status.map(|status| format!("{text}{status}"))
+    status.map(|status| format!("{}\n{status}", without_tail_calls(&text)))
+}
+
+/// A backtrace may show a run of self tail calls as one frame, so make every run one.
+fn without_tail_calls(output: &str) -> String {
+    let mut lines: Vec<&str> = output.lines().collect();
+    let callee = |line: &str| Some(line.split_once(", called at")?.0.to_owned());
+    lines.dedup_by(|outer, inner| {
+        let is_same_run = callee(outer).is_some() && callee(outer) == callee(inner);
+        *inner = if is_same_run { outer } else { inner };
+        is_same_run
+    });
+    lines.join("\n")
 }
 
 /// The first of `settings` that disagrees with the list interpreter, and how.

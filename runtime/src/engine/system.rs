@@ -54,6 +54,8 @@ pub struct Statistics {
     pub native_roots_moved: u64,
     pub mbalm_compiled: u64,
     pub jit_compiled: u64,
+    /// Pieces of native code taken from an object file.
+    pub precompiled: u64,
     /// Times that a running native frame was handed to the MBALM interpreter.
     pub native_exits: u64,
     /// Pieces of native code given up, for a broken assumption or a wrong guess.
@@ -62,10 +64,11 @@ pub struct Statistics {
 
 impl Statistics {
     /// Each figure, under the name that `--stats` gives it.
-    pub fn figures(&self) -> [(&'static str, u64); 7] {
+    pub fn figures(&self) -> [(&'static str, u64); 8] {
         [
             ("mbalm-compiled", self.mbalm_compiled),
             ("jit-compiled", self.jit_compiled),
+            ("precompiled", self.precompiled),
             ("native-exits", self.native_exits),
             ("invalidations", self.invalidations),
             ("collections", self.collections),

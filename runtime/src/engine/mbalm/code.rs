@@ -17,7 +17,7 @@ use crate::store::{Call, Place};
 pub struct CodeId(pub(in crate::engine) u32);
 
 /// What a code block was made from.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]
 pub enum Role {
     /// A LAMBDA, FLAMBDA or NLAMBDA list.
     Procedure,

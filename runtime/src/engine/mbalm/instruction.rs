@@ -270,7 +270,7 @@ impl Operand {
 }
 
 /// What the interpreter has seen at one instruction. It only grows.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Seen(u8);
 
 impl Seen {
@@ -327,7 +327,7 @@ impl Instruction {
     }
 
     #[inline]
-    pub(super) fn note(&self, seen: Seen) {
+    pub fn note(&self, seen: Seen) {
         self.seen.set(self.seen.get().and(seen));
     }
 

@@ -43,6 +43,8 @@ pub(super) enum Message {
 
 pub(in crate::engine) struct NativeState {
     pub(super) compiler: Option<Box<dyn Compiler>>,
+    /// See `Survey::assume_little`.
+    pub(super) assumes_little: bool,
     registers: SharedRegisters,
     /// By arity.
     trampolines: Vec<Option<Trampoline>>,
@@ -77,6 +79,7 @@ impl NativeState {
         }
         NativeState {
             compiler: None,
+            assumes_little: false,
             registers: registers.clone(),
             trampolines: Vec::new(),
             natives: FxHashMap::default(),

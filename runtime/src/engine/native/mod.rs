@@ -11,6 +11,7 @@
 
 mod evacuation;
 mod frames;
+mod links;
 mod product;
 mod routines;
 mod status;
@@ -19,6 +20,7 @@ mod tiering;
 
 pub use super::library::{EVAL_KEY, key_offset};
 pub(super) use frames::NativeState;
+pub use links::Link;
 pub(super) use product::Native;
 pub use product::{
     Activation, Assumption, Bound, CallSite, Compiler, Entry, FrameState, Held, Pause, Translation,

@@ -4,6 +4,8 @@ use std::any::Any;
 use std::cell::Cell;
 use std::rc::Rc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Survey;
 use crate::engine::mbalm::Code;
 use crate::item::{Item, Name};
@@ -33,6 +35,13 @@ pub enum Entry {
 }
 
 impl Entry {
+    pub fn loop_head(self) -> Option<usize> {
+        match self {
+            Entry::Call => None,
+            Entry::Loop(head) => Some(head),
+        }
+    }
+
     pub fn arity(self, code: &Code) -> usize {
         match self {
             Entry::Call => code.arity(),
@@ -49,6 +58,8 @@ pub struct Translation {
     /// From a frame pointer to word 0 of the frame.
     pub frame_offset: isize,
     pub assumptions: Vec<Assumption>,
+    /// Whether it comes from an object file.
+    pub is_precompiled: bool,
     /// Frees the machine code when dropped.
     pub memory: Box<dyn Any>,
 }
@@ -64,6 +75,7 @@ pub enum Assumption {
     Current(Rc<Code>),
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct CallSite {
     /// From the start of the code to the return address.
     pub offset: usize,
@@ -81,7 +93,7 @@ pub struct FrameState {
 }
 
 /// What the innermost activation was doing.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Pause {
     /// It is at an instruction that has to be done again, because a guess was wrong.
     WrongGuess,

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::{Assumption, Compiler, Entry, Native, Survey};
 use crate::engine::mbalm::{Code, Frame, Progress};
 use crate::engine::{Engine, System};
+use crate::store::stack_pointer;
 
 const CALLS_TO_COMPILE: i32 = 500;
 const TURNS_TO_COMPILE: i32 = 1000;
@@ -18,6 +19,8 @@ const FIRST_COOLDOWN: i32 = 25;
 
 /// How often a guess may fail before the code is made again from what the interpreter then saw.
 const WRONG_GUESSES_TOLERATED: u32 = 16;
+
+const STACK_BYTES_PER_GUESS: usize = 8192;
 
 /// A count that does not run out.
 const NEVER: i32 = i32::MAX;
@@ -200,12 +203,19 @@ impl System {
             .push(native.clone());
         self.native.register(native);
         self.library.note_made(4);
-        self.statistics.jit_compiled += 1;
+        match native.translation.is_precompiled {
+            true => self.statistics.precompiled += 1,
+            false => self.statistics.jit_compiled += 1,
+        }
     }
 
     pub(super) fn count_wrong_guess(&mut self, native: &Rc<Native>) {
         native.wrong_guesses.update(|count| count + 1);
-        if native.is_valid() && native.wrong_guesses.get() > WRONG_GUESSES_TOLERATED {
+        // Giving the code up may evacuate the whole stack, so a deep one makes for more patience.
+        let room = stack_pointer().saturating_sub(self.registers().stack_floor.get());
+        let patience = WRONG_GUESSES_TOLERATED as usize
+            + self.options.stack_size.saturating_sub(room) / STACK_BYTES_PER_GUESS;
+        if native.is_valid() && native.wrong_guesses.get() as usize > patience {
             native.code.tiering.setbacks.update(|count| count + 1);
             self.invalidate(vec![native.clone()]);
         }

@@ -1,0 +1,149 @@
+//! The *descriptor*: the one piece of data in an object file, from which all the rest is found.
+//!
+//! | bytes | holds |
+//! |---|---|
+//! | 8 | `BALMOBJ` and a zero |
+//! | 8 | the format's version |
+//! | 16 | the XXH3-128 of the whole file, with these bytes as zeros |
+//! | 16 | the identity of the runtime that the native code is for |
+//! | 3 × 8 | the lengths in bytes of the three parts that follow |
+//! | | the addresses of the functions and their tables, filled in by relocations |
+//! | | the source files, the program's own first, in postcard's encoding |
+//! | | the [`Catalogue`], likewise |
+//!
+//! Numbers are little-endian. Every release must be able to read as far as the source files. The
+//! catalogue is read only by the runtime whose identity it has, so it may change freely.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{Fingerprint, ObjectError};
+
+/// The section that holds the descriptor.
+pub const SECTION: &str = ".balm";
+
+pub(super) const VERSION: u64 = 1;
+pub(super) const HEADER_SIZE: usize = 72;
+const MAGIC: &[u8; 8] = b"BALMOBJ\0";
+const CHECKSUM: Range<usize> = 16..32;
+
+#[derive(Serialize, Deserialize, Clone, PartialEq, Eq, Debug)]
+pub struct SourceFile {
+    /// The path by which it was read, which messages show and LOAD asks for.
+    pub path: String,
+    pub contents: Vec<u8>,
+}
+
+/// Addresses are given by their positions in the descriptor's list.
+#[derive(Serialize, Deserialize, Default)]
+pub struct Catalogue<'a> {
+    #[serde(borrow)]
+    pub functions: Vec<Function<'a>>,
+    /// Each arity, and its trampoline.
+    pub trampolines: Vec<(usize, usize)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Function<'a> {
+    pub block: Fingerprint,
+    /// The loop that it starts at, unless it starts at the beginning.
+    pub loop_head: Option<usize>,
+    /// It is for a block whose native code has guessed wrong at most this often.
+    pub setbacks: u32,
+    pub code: usize,
+    /// A word that says whether the function is in use, then a word for each of its links.
+    pub links: usize,
+    /// From [`super::export`]. They are decoded only if the function is wanted.
+    pub tables: &'a [u8],
+}
+
+fn runtime_identity() -> u128 {
+    u128::from_str_radix(env!("BALM_RUNTIME_SOURCE"), 16)
+        .expect("the build script writes hexadecimal")
+}
+
+/// A descriptor with room for `addresses`, and the offset of the first of them.
+pub fn descriptor(
+    sources: &[SourceFile],
+    catalogue: &Catalogue,
+    addresses: usize,
+) -> (Vec<u8>, usize) {
+    let parts = [vec![0; 8 * addresses], encode(&sources), encode(catalogue)];
+    let mut bytes = [
+        &MAGIC[..],
+        &VERSION.to_le_bytes(),
+        &[0; 16],
+        &runtime_identity().to_le_bytes(),
+    ]
+    .concat();
+    bytes.extend(
+        parts
+            .iter()
+            .flat_map(|part| (part.len() as u64).to_le_bytes()),
+    );
+    bytes.extend(parts.concat());
+    (bytes, HEADER_SIZE)
+}
+
+pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("plain data can be encoded")
+}
+
+/// Writes the checksum into a finished object file.
+pub fn seal(file: &mut [u8]) -> Result<(), ObjectError> {
+    let start = super::loader::find_descriptor(file)?.start;
+    let checksum = checksum(file, start);
+    file[start..][CHECKSUM].copy_from_slice(&checksum);
+    Ok(())
+}
+
+fn checksum(file: &[u8], descriptor: usize) -> [u8; 16] {
+    let mut hasher = Xxh3::new();
+    for piece in [
+        &file[..descriptor + CHECKSUM.start],
+        &[0; 16],
+        &file[descriptor + CHECKSUM.end..],
+    ] {
+        hasher.update(piece);
+    }
+    hasher.digest128().to_le_bytes()
+}
+
+pub(super) fn is_intact(file: &[u8], descriptor: usize) -> bool {
+    file[descriptor..][CHECKSUM] == checksum(file, descriptor)
+}
+
+pub(super) struct Header {
+    pub is_for_this_runtime: bool,
+    pub addresses: Range<usize>,
+    pub sources: Range<usize>,
+    pub catalogue: Range<usize>,
+}
+
+impl Header {
+    pub fn read(descriptor: &[u8]) -> Result<Header, ObjectError> {
+        let bytes: &[u8; HEADER_SIZE] = descriptor.first_chunk().ok_or(ObjectError::Damaged)?;
+        let words = bytes.as_chunks::<8>().0;
+        let number = |index: usize| u64::from_le_bytes(words[index]);
+        if &words[0] != MAGIC {
+            return Err(ObjectError::Damaged);
+        } else if number(1) > VERSION {
+            return Err(ObjectError::NewerFormat(number(1)));
+        }
+        let mut end = HEADER_SIZE;
+        let [addresses, sources, catalogue] = [6, 7, 8].map(|index| {
+            let start = end;
+            end = end.saturating_add(number(index) as usize);
+            start..end
+        });
+        let is_for_this_runtime = bytes[32..48] == runtime_identity().to_le_bytes();
+        Ok(Header {
+            is_for_this_runtime,
+            addresses,
+            sources,
+            catalogue,
+        })
+    }
+}

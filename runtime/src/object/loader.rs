@@ -1,0 +1,230 @@
+//! Opening an object file: from its bytes, or where the system's linker has already put it.
+
+use std::fmt;
+use std::ops::Range;
+use std::rc::Rc;
+
+use memmap2::{MmapMut, MmapRaw};
+use object::read::elf::ElfFile64;
+use object::{
+    Architecture, Object as _, ObjectSection, ObjectSymbol, RelocationKind, RelocationTarget,
+    SectionKind,
+};
+use rustc_hash::FxHashMap;
+use rustix::mm::{MprotectFlags, mprotect};
+
+use super::format::{self, HEADER_SIZE, Header};
+use super::{SECTION, SourceFile};
+
+/// A multiple of the page size, so that code and data never share a page.
+const SECTION_ALIGNMENT: usize = 1 << 16;
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum ObjectError {
+    /// It is cut short, or its bytes have changed.
+    Damaged,
+    NotBalm,
+    NewerFormat(u64),
+    OtherArchitecture(String),
+}
+
+impl fmt::Display for ObjectError {
+    /// Completes a sentence that starts with the name of the file.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            ObjectError::Damaged => write!(f, "is cut short or damaged"),
+            ObjectError::NotBalm => write!(f, "was not made by `balm build -c`"),
+            ObjectError::NewerFormat(version) => {
+                write!(
+                    f,
+                    "is in object format {version}, and this balm reads only up to {}",
+                    format::VERSION
+                )
+            }
+            ObjectError::OtherArchitecture(name) => {
+                write!(f, "was built for another architecture, {name}")
+            }
+        }
+    }
+}
+
+pub struct Object {
+    /// The program's own file, then those that it loads.
+    pub sources: Vec<SourceFile>,
+    machine_code: Option<Rc<MachineCode>>,
+}
+
+/// A descriptor whose addresses have been filled in, and the memory that they lead to.
+pub(super) struct MachineCode {
+    descriptor: *const [u8],
+    header: Header,
+    /// `None` if it is part of the executable.
+    _memory: Option<MmapRaw>,
+}
+
+impl MachineCode {
+    fn bytes(&self) -> &[u8] {
+        // SAFETY: the descriptor is in `_memory` or in the executable, and nothing writes to it.
+        unsafe { &*self.descriptor }
+    }
+
+    pub fn catalogue(&self) -> &[u8] {
+        &self.bytes()[self.header.catalogue.clone()]
+    }
+
+    pub fn address(&self, position: usize) -> usize {
+        usize::from_le_bytes(self.bytes()[self.header.addresses.clone()].as_chunks().0[position])
+    }
+}
+
+fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
+    if !Object::is_object(file) {
+        return Err(ObjectError::NotBalm);
+    }
+    ElfFile64::parse(file).map_err(|_| ObjectError::Damaged)
+}
+
+/// Where in `file` the descriptor is.
+pub(super) fn find_descriptor(file: &[u8]) -> Result<Range<usize>, ObjectError> {
+    let elf = parse(file)?;
+    let (start, length) = elf
+        .section_by_name(SECTION)
+        .and_then(|section| section.file_range())
+        .ok_or(ObjectError::NotBalm)?;
+    let range = start as usize..start.saturating_add(length) as usize;
+    file.get(range.clone())
+        .map(|_| range)
+        .ok_or(ObjectError::Damaged)
+}
+
+impl Object {
+    /// Whether a file that starts with `bytes` is meant as an object file, and not as text.
+    pub fn is_object(bytes: &[u8]) -> bool {
+        bytes.starts_with(b"\x7FELF")
+    }
+
+    pub fn from_bytes(file: &[u8]) -> Result<Object, ObjectError> {
+        let (elf, range) = (parse(file)?, find_descriptor(file)?);
+        if elf.architecture() != Architecture::X86_64 || !cfg!(target_arch = "x86_64") {
+            return Err(ObjectError::OtherArchitecture(format!(
+                "{:?}",
+                elf.architecture()
+            )));
+        }
+        let header = Header::read(&file[range.clone()])?;
+        if !format::is_intact(file, range.start) {
+            return Err(ObjectError::Damaged);
+        }
+        let sources = read_sources(&file[range], &header)?;
+        // Without its native code the program still runs, so a failure to map it is no error.
+        let machine_code = header
+            .is_for_this_runtime
+            .then(|| map(&elf, header))
+            .flatten();
+        Ok(Object {
+            sources,
+            machine_code: machine_code.map(Rc::new),
+        })
+    }
+
+    /// # Safety
+    /// `descriptor` is the symbol of an object file that has been linked into this executable.
+    pub unsafe fn from_linked(descriptor: *const u8) -> Result<Object, ObjectError> {
+        // SAFETY: every descriptor starts with a header, which gives its length.
+        let (bytes, header) = unsafe {
+            let header = Header::read(std::slice::from_raw_parts(descriptor, HEADER_SIZE))?;
+            (
+                std::slice::from_raw_parts(descriptor, header.catalogue.end),
+                header,
+            )
+        };
+        let sources = read_sources(bytes, &header)?;
+        let machine_code = header.is_for_this_runtime.then(|| {
+            Rc::new(MachineCode {
+                descriptor: bytes,
+                header,
+                _memory: None,
+            })
+        });
+        Ok(Object {
+            sources,
+            machine_code,
+        })
+    }
+
+    pub(super) fn machine_code(&self) -> Option<Rc<MachineCode>> {
+        self.machine_code.clone()
+    }
+}
+
+fn read_sources(descriptor: &[u8], header: &Header) -> Result<Vec<SourceFile>, ObjectError> {
+    let bytes = descriptor
+        .get(header.sources.clone())
+        .filter(|_| header.catalogue.end <= descriptor.len());
+    let sources: Option<Vec<SourceFile>> = bytes.and_then(|bytes| postcard::from_bytes(bytes).ok());
+    sources
+        .filter(|sources| !sources.is_empty())
+        .ok_or(ObjectError::Damaged)
+}
+
+/// Does a linker's work: lays the sections out, relocates them, and makes the code executable.
+fn map(elf: &ElfFile64, header: Header) -> Option<MachineCode> {
+    use SectionKind::{Data, ReadOnlyData, ReadOnlyDataWithRel, Text, UninitializedData};
+    let is_loaded = |kind| {
+        matches!(
+            kind,
+            Text | Data | ReadOnlyData | ReadOnlyDataWithRel | UninitializedData
+        )
+    };
+    let sections = || elf.sections().filter(|section| is_loaded(section.kind()));
+    let (mut offsets, mut size) = (FxHashMap::default(), 0);
+    for section in sections() {
+        offsets.insert(section.index(), size);
+        size += (section.size() as usize).next_multiple_of(SECTION_ALIGNMENT);
+    }
+    let mut memory = MmapMut::map_anon(size).ok()?;
+    let base = memory.as_ptr() as usize;
+    for section in sections() {
+        let (start, contents) = (offsets[&section.index()], section.data().ok()?);
+        memory[start..][..contents.len()].copy_from_slice(contents);
+        for (offset, relocation) in section.relocations() {
+            let RelocationTarget::Symbol(symbol) = relocation.target() else {
+                return None;
+            };
+            let (symbol, at) = (elf.symbol_by_index(symbol).ok()?, start + offset as usize);
+            let target = (offsets.get(&symbol.section_index()?)? + symbol.address() as usize)
+                as i64
+                + relocation.addend();
+            let bytes = match (relocation.kind(), relocation.size()) {
+                (RelocationKind::Absolute, 64) => &(base as i64 + target).to_le_bytes()[..],
+                (RelocationKind::Relative | RelocationKind::PltRelative, 32) => {
+                    &i32::try_from(target - at as i64).ok()?.to_le_bytes()[..]
+                }
+                _ => return None,
+            };
+            memory.get_mut(at..at + bytes.len())?.copy_from_slice(bytes);
+        }
+    }
+    for code in sections().filter(|section| section.kind() == Text) {
+        let start = (base + offsets[&code.index()]) as *mut _;
+        // SAFETY: the pages are this mapping's, and nothing writes to them again.
+        unsafe {
+            mprotect(
+                start,
+                code.size() as usize,
+                MprotectFlags::READ | MprotectFlags::EXEC,
+            )
+        }
+        .ok()?;
+    }
+    let section = elf.section_by_name(SECTION)?;
+    let descriptor = std::ptr::slice_from_raw_parts(
+        (base + offsets.get(&section.index())?) as *const u8,
+        section.size() as usize,
+    );
+    Some(MachineCode {
+        descriptor,
+        header,
+        _memory: Some(memory.into()),
+    })
+}

@@ -1,0 +1,124 @@
+//! Compiling a program ahead of time, with the JIT's own emitter and optimiser.
+//!
+//! Nothing can be recompiled later, so each block gets several versions, from daring to safe. The
+//! runtime moves on to the next when one guesses wrong, or assumes something that is not so.
+
+mod blocks;
+mod writer;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use balm_runtime::engine::System;
+use balm_runtime::engine::mbalm::{Code, Opcode, Seen};
+use balm_runtime::engine::native::{Entry, Survey};
+use balm_runtime::object::{Profile, SourceFile, fingerprint};
+
+pub use blocks::Command;
+
+use crate::optimise::Caution;
+use writer::Writer;
+
+/// What to build. Compiling does not collect, so the commands need no roots.
+pub struct Program<'a> {
+    /// The C name of the object's descriptor.
+    pub symbol: &'a str,
+    /// Its own file first.
+    pub sources: &'a [SourceFile],
+    pub commands: &'a [Command],
+    pub profile: Option<&'a Profile>,
+}
+
+/// The bytes of an object file for `program`, whose definitions `system` has run.
+pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String> {
+    if let Some(profile) = program.profile {
+        profile.restore_numbers(system);
+    }
+    let mut survey = system.survey();
+    let blocks = blocks::gather(&mut survey, program.commands, program.profile.is_some());
+    let by_fingerprint: BTreeMap<_, _> = blocks
+        .iter()
+        .map(|code| (fingerprint(&survey.system().store, code), code.clone()))
+        .collect();
+    let is_trained: Vec<bool> = blocks
+        .iter()
+        .map(|code| {
+            program
+                .profile
+                .is_some_and(|profile| profile.teach(&survey, code, &by_fingerprint))
+        })
+        .collect();
+    let untrained = || {
+        blocks
+            .iter()
+            .zip(&is_trained)
+            .filter(|(_, is_trained)| !**is_trained)
+            .map(|(code, _)| &**code)
+    };
+    let mut writer = Writer::new()?;
+
+    // Without a profile, numbers are taken to be small integers unless they are plainly reals.
+    untrained().for_each(expect_any_comparison_or_callee);
+    add_versions(&mut writer, &mut survey, &blocks, 0, Caution::Bold)?;
+    untrained().for_each(expect_reals);
+    add_versions(&mut writer, &mut survey, &blocks, 1, Caution::Wary)?;
+    survey.assume_little();
+    add_versions(
+        &mut writer,
+        &mut survey,
+        &blocks,
+        u32::MAX,
+        Caution::Certain,
+    )?;
+    writer.finish(program.symbol, program.sources)
+}
+
+fn add_versions(
+    writer: &mut Writer,
+    survey: &mut Survey,
+    blocks: &[Rc<Code>],
+    setbacks: u32,
+    caution: Caution,
+) -> Result<(), String> {
+    for code in blocks {
+        let mut heads: Vec<usize> = code
+            .instructions
+            .iter()
+            .filter(|turn| turn.opcode() == Opcode::Loop)
+            .map(|turn| turn.to.number())
+            .collect();
+        heads.sort_unstable();
+        heads.dedup();
+        for entry in [Entry::Call]
+            .into_iter()
+            .chain(heads.into_iter().map(Entry::Loop))
+        {
+            writer.add(survey, code, entry, setbacks, caution)?;
+        }
+    }
+    Ok(())
+}
+
+/// These cost little to be ready for, and symbolic programs are full of them.
+fn expect_any_comparison_or_callee(code: &Code) {
+    for instruction in &code.instructions {
+        match instruction.opcode() {
+            Opcode::IfEqual | Opcode::IfUnequal => instruction.note(Seen::WORDS.and(Seen::SLOW)),
+            Opcode::IfAtom
+            | Opcode::IfNumber
+            | Opcode::IfSubstring
+            | Opcode::BlankVector
+            | Opcode::Power
+            | Opcode::Callee => instruction.note(Seen::SLOW),
+            _ => {}
+        }
+    }
+}
+
+fn expect_reals(code: &Code) {
+    let arithmetic = code
+        .instructions
+        .iter()
+        .filter(|instruction| instruction.opcode().takes_reals());
+    arithmetic.for_each(|instruction| instruction.note(Seen::INTEGERS.and(Seen::ANY_REAL)));
+}

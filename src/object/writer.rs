@@ -1,0 +1,223 @@
+//! Putting functions, their tables and the source into a relocatable object file.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+use std::rc::Rc;
+
+use balm_runtime::engine::mbalm::Code;
+use balm_runtime::engine::native::{Entry, Survey};
+use balm_runtime::object::{self, Catalogue, Fingerprint, Function, SourceFile};
+use cranelift_codegen::{Context, isa};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use rustc_hash::FxHashMap;
+use target_lexicon::{Architecture, BinaryFormat, HOST};
+
+use crate::emit::{self, GATE_SYMBOL, Target};
+use crate::optimise::Caution;
+
+pub struct Writer {
+    module: ObjectModule,
+    context: Context,
+    gate: FuncId,
+    functions: Vec<Written>,
+    arities: BTreeSet<usize>,
+    /// How often each symbol has been wanted.
+    symbols: FxHashMap<String, usize>,
+}
+
+struct Written {
+    block: Fingerprint,
+    entry: Entry,
+    setbacks: u32,
+    code: FuncId,
+    links: DataId,
+    tables: Vec<u8>,
+}
+
+fn failure(error: impl Error) -> String {
+    format!("the code generator failed: {error}")
+}
+
+impl Writer {
+    pub fn new() -> Result<Writer, String> {
+        // Unlike the JIT's, this target has none of the present processor's extensions.
+        let is_supported =
+            HOST.architecture == Architecture::X86_64 && HOST.binary_format == BinaryFormat::Elf;
+        let isa = isa::lookup(HOST)
+            .ok()
+            .filter(|_| is_supported)
+            .and_then(|baseline| emit::configure(baseline, true));
+        let isa = isa.ok_or("object files can be built only for x86-64 with ELF")?;
+        let mut module = ObjectModule::new(
+            ObjectBuilder::new(isa, "balm", default_libcall_names()).map_err(failure)?,
+        );
+        let mut context = Context::new();
+        emit::emit_gate(&module, &mut context);
+        let gate = define(&mut module, &mut context, GATE_SYMBOL)?;
+        Ok(Writer {
+            module,
+            context,
+            gate,
+            functions: Vec::new(),
+            arities: BTreeSet::new(),
+            symbols: FxHashMap::default(),
+        })
+    }
+
+    /// The first function of a procedure has the procedure's name, and the others are numbered.
+    fn symbol(&mut self, title: &str) -> String {
+        let stem = title
+            .trim_start_matches("the ")
+            .replace(|c: char| !c.is_alphanumeric(), "_");
+        let earlier = self.symbols.entry(stem.clone()).or_default();
+        match std::mem::replace(earlier, *earlier + 1) {
+            0 => stem,
+            number => format!("{stem}.{number}"),
+        }
+    }
+
+    /// Adds a version of `code`, unless the emitter declines.
+    pub fn add(
+        &mut self,
+        survey: &mut Survey,
+        code: &Rc<Code>,
+        entry: Entry,
+        setbacks: u32,
+        caution: Caution,
+    ) -> Result<(), String> {
+        let (symbol, arity) = (self.symbol(&survey.system().title(code)), entry.arity(code));
+        let own = self
+            .module
+            .declare_function(&symbol, Linkage::Local, &emit::procedure_signature(arity))
+            .map_err(failure)?;
+        let links = self
+            .module
+            .declare_data(&format!("{symbol}.links"), Linkage::Local, true, false)
+            .map_err(failure)?;
+        let target = Target {
+            own,
+            gate: self.gate,
+            link_table: Some(links),
+            caution,
+        };
+        self.context.clear();
+        let Some(mut emitted) = emit::emit(
+            &mut self.module,
+            &mut self.context,
+            target,
+            survey,
+            code,
+            entry,
+        ) else {
+            // What has been declared must be defined.
+            self.module
+                .define_function_bytes(own, 1, &[], &[])
+                .map_err(failure)?;
+            return self.define_table(links, 0);
+        };
+        self.module
+            .define_function(own, &mut self.context)
+            .map_err(failure)?;
+        let wanted = std::mem::take(&mut emitted.links);
+        self.define_table(links, wanted.len())?;
+        let translation = emitted.into_translation(
+            self.context.compiled_code().expect("it has been defined"),
+            0,
+            Box::new(()),
+        );
+        let tables = object::export(survey, code, translation, &wanted)
+            .ok_or_else(|| format!("{symbol} refers to something that cannot be stored"))?;
+        let block = object::fingerprint(&survey.system().store, code);
+        self.functions.push(Written {
+            block,
+            entry,
+            setbacks,
+            code: own,
+            links,
+            tables,
+        });
+        self.arities.insert(arity);
+        Ok(())
+    }
+
+    fn define_table(&mut self, table: DataId, links: usize) -> Result<(), String> {
+        let mut zeros = DataDescription::new();
+        zeros.define_zeroinit(8 * (1 + links));
+        zeros.set_align(8);
+        self.module.define_data(table, &zeros).map_err(failure)
+    }
+
+    pub fn finish(self, symbol: &str, sources: &[SourceFile]) -> Result<Vec<u8>, String> {
+        let Writer {
+            mut module,
+            mut context,
+            functions,
+            arities,
+            ..
+        } = self;
+        let (mut catalogue, mut data) = (Catalogue::default(), DataDescription::new());
+        // The addresses are those of each function and its table in turn, then the trampolines.
+        for (index, written) in functions.iter().enumerate() {
+            let Written {
+                block,
+                entry,
+                setbacks,
+                ref tables,
+                ..
+            } = *written;
+            catalogue.functions.push(Function {
+                block,
+                loop_head: entry.loop_head(),
+                setbacks,
+                code: 2 * index,
+                links: 2 * index + 1,
+                tables,
+            });
+        }
+        catalogue
+            .trampolines
+            .extend(arities.iter().copied().zip(2 * functions.len()..));
+        let (descriptor, first_address) =
+            object::descriptor(sources, &catalogue, 2 * functions.len() + arities.len());
+        data.define(descriptor.into());
+        data.set_align(8);
+        data.set_custom_section(object::SECTION);
+        let offset = |position: usize| (first_address + 8 * position) as u32;
+        for (written, function) in functions.iter().zip(&catalogue.functions) {
+            let (code, links) = (
+                module.declare_func_in_data(written.code, &mut data),
+                module.declare_data_in_data(written.links, &mut data),
+            );
+            data.write_function_addr(offset(function.code), code);
+            data.write_data_addr(offset(function.links), links, 0);
+        }
+        for &(arity, position) in &catalogue.trampolines {
+            context.clear();
+            emit::emit_trampoline(&module, &mut context, arity);
+            let trampoline = define(&mut module, &mut context, &format!("balm_enter_{arity}"))?;
+            let trampoline = module.declare_func_in_data(trampoline, &mut data);
+            data.write_function_addr(offset(position), trampoline);
+        }
+        // It is writable only so that a linker may relocate it in a position-independent program.
+        let id = module
+            .declare_data(symbol, Linkage::Export, true, false)
+            .map_err(failure)?;
+        module.define_data(id, &data).map_err(failure)?;
+        let mut file = module.finish().emit().map_err(failure)?;
+        object::seal(&mut file).map_err(|error| format!("the object file {error}"))?;
+        Ok(file)
+    }
+}
+
+fn define(
+    module: &mut ObjectModule,
+    context: &mut Context,
+    symbol: &str,
+) -> Result<FuncId, String> {
+    let id = module
+        .declare_function(symbol, Linkage::Local, &context.func.signature)
+        .map_err(failure)?;
+    module.define_function(id, context).map_err(failure)?;
+    Ok(id)
+}
