@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 
 use super::numbers::Number;
 use super::strings::Characters;
+use super::tables;
 use super::trail::Trail;
 use crate::engine::{Builtin, Topic};
-use crate::item::{Item, View, tag};
+use crate::item::{Item, Table, View, tag};
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 pub const TOPIC: Topic = Topic {
@@ -121,13 +122,43 @@ fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut watch: Watch) -> 
         (View::Text(x), View::Text(y)) => Ok(x.chars() == y.chars()),
         (View::Vector(x), View::Vector(y)) if x != y && x.length() == y.length() => {
             watch.enter(a, b)?;
-            for (x, y) in x.elements().zip(y.elements()) {
-                if !equal_below(store, x, y, watch)? {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
+            all_equal(store, x.elements().zip(y.elements()), watch)
         }
+        (View::Block(x), View::Block(y)) if x != y && x.length() == y.length() => {
+            watch.enter(a, b)?;
+            all_equal(store, x.parts().zip(y.parts()), watch)
+        }
+        (View::Table(x), View::Table(y)) if x != y && x.count() == y.count() => {
+            watch.enter(a, b)?;
+            Ok(x.is_by_identity() == y.is_by_identity() && is_within(store, x, y, watch)?)
+        }
+        (View::Bits(x), View::Bits(y)) => Ok(x.length() == y.length() && x.words() == y.words()),
         _ => Ok(a.is_same(b)),
     }
+}
+
+#[inline]
+fn all_equal(
+    store: &Store,
+    parts: impl Iterator<Item = (Item, Item)>,
+    watch: Watch,
+) -> Outcome<bool> {
+    for (x, y) in parts {
+        if !equal_below(store, x, y, watch)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Whether each key of `x` has an EQUAL value in `y`.
+#[inline(never)]
+fn is_within(store: &Store, x: Table, y: Table, watch: Watch) -> Outcome<bool> {
+    for entry in x.entries() {
+        match tables::find(store, y, x.key(entry))? {
+            Some(found) if equal_below(store, x.value(entry), y.value(found), watch)? => {}
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
 }

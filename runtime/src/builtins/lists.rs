@@ -55,7 +55,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "LENGTH(SEQUENCE)",
-            "The number of elements in a list or a vector, or of characters in a string.",
+            "The number of elements in a list or a vector, characters in a string, keys in a table, items in a block or bits in a bit string.",
             length,
         ),
         Builtin::leaf("LAST(LIST)", "The last element of LIST.", |_, args| {
@@ -205,6 +205,9 @@ pub fn length(_: &mut Store, args: Args) -> Outcome {
         View::Text(text) => count = text.length(),
         View::Short(short) => count = short.chars().len(),
         View::Vector(vector) => count = vector.length(),
+        View::Table(table) => count = table.count(),
+        View::Block(block) => count = block.length(),
+        View::Bits(bits) => count = bits.length(),
         View::Nil | View::Pair(_) => {
             walk(args, 0, |_| {
                 count += 1;

@@ -1,10 +1,13 @@
 //! The built-in procedures, a file to a topic.
 
+mod bit_strings;
+mod blocks;
 mod debugging;
 mod equality;
 mod errors;
 mod files;
 mod forms;
+mod indexing;
 mod lists;
 mod machine;
 mod mapping;
@@ -15,9 +18,12 @@ mod sorting;
 mod strings;
 mod structures;
 mod syntax;
+mod tables;
 mod trail;
 mod types;
 mod vectors;
+
+pub use tables::reindex_table;
 
 use crate::engine::{System, Topic};
 use crate::item::Item;
@@ -36,6 +42,9 @@ pub const TOPICS: &[Topic] = &[
     numbers::RANDOM,
     lists::TOPIC,
     vectors::TOPIC,
+    tables::TOPIC,
+    blocks::TOPIC,
+    bit_strings::TOPIC,
     mapping::TOPIC,
     structures::TOPIC,
     strings::BUILDING,

@@ -24,10 +24,19 @@ pub const TOPIC: Topic = Topic {
         predicate!("NOT(ITEM)", "The same as NULL.", View::Nil),
         Builtin::leaf(
             "ATOM(ITEM)",
-            "Whether ITEM is anything but a pair, a vector or a string. Written `VAR ITEM`.",
+            "Whether ITEM is anything but a pair, a vector, a string, a table, a block or a bit string. Written `VAR ITEM`.",
             |_, args| {
                 let view = args.get(0).view();
-                Ok((!matches!(view, View::Pair(_) | View::Vector(_) | View::Text(_))).into())
+                Ok((!matches!(
+                    view,
+                    View::Pair(_)
+                        | View::Vector(_)
+                        | View::Text(_)
+                        | View::Table(_)
+                        | View::Block(_)
+                        | View::Bits(_)
+                ))
+                .into())
             },
         ),
         predicate!("PAIRQ(ITEM)", "Whether ITEM is a pair.", View::Pair(_)),
@@ -38,6 +47,12 @@ pub const TOPIC: Topic = Topic {
         ),
         predicate!("VECTQ(ITEM)", "Whether ITEM is a vector.", View::Vector(_)),
         predicate!("BLOCKP(ITEM)", "The same as VECTQ.", View::Vector(_)),
+        predicate!("TABLEQ(ITEM)", "Whether ITEM is a table.", View::Table(_)),
+        predicate!(
+            "BITSQ(ITEM)",
+            "Whether ITEM is a bit string.",
+            View::Bits(_)
+        ),
         predicate!(
             "STRINGP(ITEM)",
             "Whether ITEM is a string. A short string is not.",

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::lists::{self, ANY_SEQUENCE};
 use super::strings::Characters;
+use super::{bit_strings, indexing};
 use crate::engine::{Args, Builtin, Topic};
 use crate::heap::{Allocated, Heap};
-use crate::item::{Header, Item, Vector};
+use crate::item::{Header, Item};
 use crate::store::{Outcome, Store};
 
 pub const TOPIC: Topic = Topic {
@@ -31,25 +32,21 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "INDEX(V, I)",
-            "Element I of the vector V, counting from 1. Written `V[I]`.",
-            |_, args| {
-                let (vector, index) = element(args)?;
-                Ok(vector.get(index).expect("the index was checked"))
-            },
+            "Element I of a vector, a block or a bit string, counting from 1; or the value of the key I in a table, or NIL. Written `V[I]`.",
+            indexing::get,
         ),
         Builtin::leaf(
             "SETINDEX(V, I, ITEM)",
             "Changes element I of V to ITEM, and gives ITEM. Written `V[I] = ITEM`.",
-            |store, args| {
-                let (vector, index) = element(args)?;
-                store.heap.set_element(vector, index, args.get(2));
-                Ok(args.get(2))
-            },
+            indexing::set,
         ),
         Builtin::leaf(
             "CONCATV(V, W)",
-            "A new vector of the elements of V and then those of W.",
+            "A new vector of the elements of V and then those of W. Two bit strings give a bit string.",
             |store, args| {
+                if let Some(front) = args.get(0).as_bits() {
+                    return bit_strings::catenate(store, args, front);
+                }
                 let (front, back) = (args.vector(0)?, args.vector(1)?);
                 let elements = front.elements().chain(back.elements());
                 Ok(vector_of(
@@ -61,9 +58,13 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "SUBV(V, I, COUNT)",
-            "A new vector of COUNT elements of V, from element I on.",
+            "A new vector of COUNT elements of V, from element I on. A bit string gives a bit string.",
             |store, args| {
-                let (vector, range) = stretch(args)?;
+                if let Some(bits) = args.get(0).as_bits() {
+                    return bit_strings::extract(store, args, bits);
+                }
+                let vector = args.vector(0)?;
+                let range = stretch(args, vector.length())?;
                 let length = range.len();
                 let elements = range.filter_map(|index| vector.get(index));
                 Ok(vector_of(&mut store.heap, length, elements)?)
@@ -71,7 +72,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "SETSUBV(V, I, COUNT, W)",
-            "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. Written `SUBV(V, I, COUNT) = W`.",
+            "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. If V is a bit string, W is one too, or an integer. Written `SUBV(V, I, COUNT) = W`.",
             replace_stretch,
         ),
     ],
@@ -110,26 +111,19 @@ fn to_vector(store: &mut Store, args: Args) -> Outcome {
     }
 }
 
-/// The vector and the index, counted from 0, in the first two arguments.
-#[inline]
-fn element(args: Args) -> Outcome<(Vector, usize)> {
-    let vector = args.vector(0)?;
-    match vector.length() {
-        0 => Err(args.refuse(0, "a vector that is not empty")),
-        length => Ok((vector, args.integer_between(1, 1, length)? - 1)),
-    }
-}
-
-/// The vector and the indices, counted from 0, in the first three arguments.
-fn stretch(args: Args) -> Outcome<(Vector, Range<usize>)> {
-    let vector = args.vector(0)?;
-    let start = args.integer_between(1, 1, vector.length() + 1)? - 1;
-    let count = args.integer_between(2, 0, vector.length() - start)?;
-    Ok((vector, start..start + count))
+/// The indices, counted from 0, that the second and third arguments pick from `length` elements.
+pub fn stretch(args: Args, length: usize) -> Outcome<Range<usize>> {
+    let start = args.integer_between(1, 1, length + 1)? - 1;
+    let count = args.integer_between(2, 0, length - start)?;
+    Ok(start..start + count)
 }
 
 fn replace_stretch(store: &mut Store, args: Args) -> Outcome {
-    let ((target, range), source) = (stretch(args)?, args.vector(3)?);
+    if let Some(bits) = args.get(0).as_bits() {
+        return bit_strings::insert(store, args, bits);
+    }
+    let target = args.vector(0)?;
+    let (range, source) = (stretch(args, target.length())?, args.vector(3)?);
     if source.length() < range.len() {
         return Err(args.refuse(3, &format!("a vector of length {} or more", range.len())));
     }

@@ -210,9 +210,11 @@ impl<'heap> Collector<'heap> {
             top: heap.registers.heap_top.get(),
         };
         let from = std::mem::replace(&mut heap.old, self.to);
+        heap.collections += 1;
         match self.generation {
             Generation::Minor => heap.policy.after_minor(self.to.top - from.top, root_bytes),
             Generation::Major => {
+                heap.last_major_collection = heap.collections;
                 heap.spare_start = from.start;
                 heap.free(from, KEPT_BYTES);
                 heap.large

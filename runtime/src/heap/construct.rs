@@ -158,7 +158,7 @@ impl Heap {
     }
 
     #[inline]
-    fn blank_object(&mut self, kind: Type, length: usize) -> Allocated<Object> {
+    pub(super) fn blank_object(&mut self, kind: Type, length: usize) -> Allocated<Object> {
         let object = self.allocate_object(kind, length)?;
         // SAFETY: the object is fresh, with that many words, and any word is a valid `Item`.
         unsafe { std::slice::from_raw_parts_mut(object.contents(), length) }.fill(Item::NIL);
@@ -166,7 +166,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn record(&mut self, kind: Type, fields: &[Item]) -> Allocated<Object> {
+    pub(super) fn record(&mut self, kind: Type, fields: &[Item]) -> Allocated<Object> {
         if fields.len() >= LARGE_WORDS {
             return self.large_record(kind, fields);
         }

@@ -6,6 +6,8 @@
 //! allocates as often as it likes and spills nothing.
 
 mod barrier;
+mod blocks;
+mod chains;
 mod collector;
 mod construct;
 mod policy;
@@ -80,6 +82,9 @@ pub struct Heap {
     _watch_map: Region,
     edited: Vec<Pair>,
     policy: Policy,
+    /// How many collections there have been, and how many there had been after the last major one.
+    collections: usize,
+    last_major_collection: usize,
 }
 
 impl Heap {
@@ -120,6 +125,8 @@ impl Heap {
             _watch_map: watch_map,
             edited: Vec::new(),
             policy,
+            collections: 0,
+            last_major_collection: 0,
         };
         heap.set_allocation_limits();
         Ok(heap)

@@ -12,14 +12,21 @@
 //! so code that has only a `Store` may keep items in Rust variables. Code that has the whole
 //! `System` can run BALM code, and so must keep them in roots.
 
+mod bits;
+mod block;
 mod list;
 mod name;
 mod object;
+mod table;
 mod view;
 
+pub use bits::Bits;
+pub use block::{Block, RecordType};
 pub use list::Pair;
 pub use name::Name;
 pub use object::{Big, Compiled, Header, Object, Text, Type, Vector};
+pub(crate) use table::Link;
+pub use table::{Entry, Hash, Table};
 pub use view::{Short, View};
 
 /// The bit patterns of items, for code that tests them without [`Item`]'s methods.

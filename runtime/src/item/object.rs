@@ -24,6 +24,11 @@ impl Type {
     /// A name to print, and a procedure's list.
     pub const COMPILED: Type = Type(6);
     pub const NEGATIVE_BIG: Type = Type(7);
+    pub const TABLE: Type = Type(8);
+    /// A count of bits, then 64 of them to a word.
+    pub const BITS: Type = Type(9);
+    pub const BLOCK: Type = Type(10);
+    pub const RECORD_TYPE: Type = Type(12);
 
     #[inline]
     pub(crate) fn holds_items(self) -> bool {
@@ -68,7 +73,7 @@ impl Header {
 
 /// An item known to have a header.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Object(Item);
+pub struct Object(pub(super) Item);
 
 impl Object {
     #[inline]
@@ -102,6 +107,14 @@ impl Object {
         assert!(index < self.header().length());
         // SAFETY: the index is within the object.
         unsafe { *self.contents().add(index) }
+    }
+
+    /// A store of an item that holds no address, and so needs no barrier.
+    #[inline]
+    pub(crate) fn set_immediate(self, index: usize, item: Item) {
+        assert!(index < self.header().length() && !item.is_pointer());
+        // SAFETY: the index is within the object.
+        unsafe { self.contents().add(index).write(item) }
     }
 
     #[inline]
@@ -138,6 +151,7 @@ macro_rules! handle {
         }
     };
 }
+pub(super) use handle;
 
 handle!(
     /// A vector. Rust counts its elements from 0.

@@ -1,6 +1,9 @@
 //! An item taken apart by its type, for `match`.
 
-use super::{Big, BuiltinId, Compiled, FileId, Item, Name, Object, Pair, Text, Type, Vector};
+use super::{
+    Big, Bits, Block, BuiltinId, Compiled, FileId, Item, Name, Object, Pair, RecordType, Table,
+    Text, Type, Vector,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub enum View {
@@ -16,6 +19,10 @@ pub enum View {
     Text(Text),
     Pair(Pair),
     Vector(Vector),
+    Table(Table),
+    Bits(Bits),
+    Block(Block),
+    RecordType(RecordType),
     Builtin(BuiltinId),
     Compiled(Compiled),
     File(FileId),
@@ -58,6 +65,10 @@ impl Item {
                 Type::OCTAL => View::Octal(object.field(0)),
                 Type::COMPILED => View::Compiled(Compiled(object)),
                 Type::POSITIVE_BIG | Type::NEGATIVE_BIG => View::Big(Big(object)),
+                Type::TABLE => View::Table(Table(object)),
+                Type::BITS => View::Bits(Bits(object)),
+                Type::BLOCK => View::Block(Block(object)),
+                Type::RECORD_TYPE => View::RecordType(RecordType(object)),
                 unknown => unreachable!("an object of {unknown:?}"),
             }
         } else if let Some(name) = self.as_name() {

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use super::{ESCAPE, numbers};
-use crate::item::{Item, Vector, View};
+use crate::item::{Bits, Block, Entry, Item, Table, Vector, View};
 use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 /// The most bytes that one item may print as. Shared parts can make a small item print for ever.
@@ -88,7 +88,7 @@ impl From<Unprintable> for Unwind {
     }
 }
 
-/// A list or a vector that is partly printed.
+/// A structure that is partly printed.
 struct Open {
     whole: Item,
     rest: Rest,
@@ -96,8 +96,14 @@ struct Open {
 }
 
 enum Rest {
-    List { tail: Item, landmark: Item },
+    List {
+        tail: Item,
+        landmark: Item,
+    },
     Vector(Vector),
+    Block(Block),
+    /// With the entry that is to come, or whose value is.
+    Table(Table, Option<Entry>),
 }
 
 enum Next {
@@ -141,19 +147,19 @@ impl<'a> Printer<'a> {
                     continue;
                 }
             };
-            if !prefix.is_empty() {
+            if prefix.starts_with(' ') {
                 if interrupt::is_requested() {
                     return Err(Unprintable::Interrupted);
                 }
                 at_gap(self.text.len(), self.path.len());
-                self.text.push_str(prefix);
             }
+            self.text.push_str(prefix);
             self.begin(element)?;
         }
         Ok(())
     }
 
-    /// Prints an atom, or opens a list or a vector.
+    /// Prints an atom, or opens a structure.
     fn begin(&mut self, item: Item) -> Result<(), Unprintable> {
         let text = &mut *self.text;
         match item.view() {
@@ -185,6 +191,30 @@ impl<'a> Printer<'a> {
                 self.open('(', item, Rest::List { tail, landmark })?;
             }
             View::Vector(vector) => self.open('[', item, Rest::Vector(vector))?,
+            View::Bits(bits) => self.bits(bits),
+            View::RecordType(record_type) => {
+                let name = describe(self.store, record_type.name());
+                self.push(format_args!("{{TYPE {name}}}"));
+            }
+            View::Block(block) => {
+                self.open('{', item, Rest::Block(block))?;
+                match block.record_type() {
+                    Some(record_type) => self.begin(record_type.name())?,
+                    None => self.text.push_str("BLOCK"),
+                }
+                if let Some(bits) = block.raw_part() {
+                    self.text.push(' ');
+                    self.bits(bits);
+                }
+            }
+            View::Table(table) => {
+                self.open('{', item, Rest::Table(table, table.entries().next()))?;
+                self.text.push_str(if table.is_by_identity() {
+                    "IDTABLE"
+                } else {
+                    "TABLE"
+                });
+            }
         }
         if self.text.len() > self.limit {
             return Err(Unprintable::TooLong);
@@ -208,6 +238,18 @@ impl<'a> Printer<'a> {
             printed: 0,
         });
         Ok(())
+    }
+
+    fn bits(&mut self, bits: Bits) {
+        self.text.push_str(if bits.length() == 0 {
+            "{BITS"
+        } else {
+            "{BITS "
+        });
+        let shown = 0..bits.length().min(self.limit);
+        self.text
+            .extend(shown.map(|index| if bits.get(index) { '1' } else { '0' }));
+        self.text.push('}');
     }
 
     fn octal(&mut self, value: Item) {
@@ -247,6 +289,15 @@ impl Open {
                 let element = vector.get(self.printed - 1);
                 element.map_or(Next::Closer(']'), |element| Next::Element(gap, element))
             }
+            Rest::Block(block) => next_of_block(*block, self.printed - 1),
+            Rest::Table(table, next) => match *next {
+                None => Next::Closer('}'),
+                Some(entry) if self.printed % 2 == 1 => Next::Element(" ", table.key(entry)),
+                Some(entry) => {
+                    *next = table.entries_after(entry).next();
+                    Next::Element("=", table.value(entry))
+                }
+            },
             Rest::List { tail, landmark } => match tail.as_pair() {
                 None if tail.is_nil() => Next::Closer(')'),
                 None => Next::Element(" . ", std::mem::replace(tail, Item::NIL)),
@@ -261,4 +312,16 @@ impl Open {
             },
         })
     }
+}
+
+/// A record's fields take two steps each: the name, and the item.
+fn next_of_block(block: Block, step: usize) -> Next {
+    let next = match block.record_type() {
+        None => block.get(step).map(|item| Next::Element(" ", item)),
+        Some(record_type) => block.get(step / 2).map(|item| match step % 2 {
+            0 => Next::Element(" ", record_type.field_name(step / 2)),
+            _ => Next::Element("=", item),
+        }),
+    };
+    next.unwrap_or(Next::Closer('}'))
 }

@@ -5,7 +5,9 @@ use std::ops::{BitAnd, BitOr, BitXor};
 use dashu_int::IBig;
 
 use super::number::check_length;
+use crate::builtins::bit_strings;
 use crate::engine::{Args, Builtin, Topic};
+use crate::item::Item;
 use crate::store::{Outcome, Store};
 
 pub const TOPIC: Topic = Topic {
@@ -13,18 +15,18 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "LOGAND(INTEGER...)",
-            "The integer with the bits that are in all of the integers, taken in two's complement.",
-            |store, args| fold(store, args, IBig::NEG_ONE, IBig::bitand),
+            "The integer with the bits that are in all of the integers, taken in two's complement. It also takes bit strings of one length, as LOGOR and LOGXOR do, and gives a new one.",
+            |store, args| fold(store, args, IBig::NEG_ONE, IBig::bitand, u64::bitand),
         ),
         Builtin::leaf(
             "LOGOR(INTEGER...)",
             "The integer with the bits that are in any of the integers.",
-            |store, args| fold(store, args, IBig::ZERO, IBig::bitor),
+            |store, args| fold(store, args, IBig::ZERO, IBig::bitor, u64::bitor),
         ),
         Builtin::leaf(
             "LOGXOR(INTEGER...)",
             "The integer with the bits that are in an odd number of the integers.",
-            |store, args| fold(store, args, IBig::ZERO, IBig::bitxor),
+            |store, args| fold(store, args, IBig::ZERO, IBig::bitxor, u64::bitxor),
         ),
         Builtin::leaf(
             "LEFTSHIFT(INTEGER, COUNT)",
@@ -40,7 +42,11 @@ fn fold(
     args: Args,
     mut bits: IBig,
     combine: impl Fn(IBig, IBig) -> IBig,
+    combine_words: impl Fn(u64, u64) -> u64,
 ) -> Outcome {
+    if let Some(first) = args.optional(0).and_then(Item::as_bits) {
+        return bit_strings::combine(store, args, first, combine_words);
+    }
     for index in 0..args.count() {
         bits = combine(bits, args.any_integer(index)?.value());
     }

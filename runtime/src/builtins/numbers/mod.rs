@@ -11,6 +11,7 @@ mod reals;
 pub use arithmetic::TOPIC as ARITHMETIC;
 pub use bits::TOPIC as BITS;
 pub use comparison::TOPIC as COMPARISON;
+pub use number::check_length;
 pub use number::{Integer, Number};
 pub use random::TOPIC as RANDOM;
 pub use reals::TOPIC as REALS;

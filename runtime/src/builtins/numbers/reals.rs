@@ -45,6 +45,25 @@ pub const TOPIC: Topic = Topic {
             |store, args| whole(store, args, f64::round),
         ),
         Builtin::leaf(
+            "MANTISSA(X)",
+            "X over 2 to the power `EXPONENT(X)`: a real whose magnitude is at least 0.5 and less than 1, unless X is zero or not finite.",
+            |store, args| total(store, args, |x| libm::frexp(x).0),
+        ),
+        Builtin::leaf(
+            "EXPONENT(X)",
+            "The power of 2 that goes with `MANTISSA(X)`. It is 0 if X is zero or not finite.",
+            |_, args| Ok(libm::frexp(args.number(0)?.real()).1.into()),
+        ),
+        Builtin::leaf(
+            "MAKREAL(MANTISSA, EXPONENT)",
+            "The real nearest to MANTISSA times 2 to the integer power EXPONENT.",
+            |store, args| {
+                let (mantissa, exponent) = (args.number(0)?, args.any_integer(1)?.saturated());
+                let exponent = exponent.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+                Ok(store.heap.real(libm::ldexp(mantissa.real(), exponent))?)
+            },
+        ),
+        Builtin::leaf(
             "SQRT(X)",
             "The square root of X, which must not be negative.",
             |store, args| partial(store, args, f64::sqrt, |x| x < 0.0, "a number from 0 up"),

@@ -4,13 +4,16 @@ use crate::builtins::equality::equal;
 use crate::builtins::lists::ListBuilder;
 use crate::builtins::trail::Trail;
 use crate::engine::Args;
-use crate::item::Item;
+use crate::item::{Block, Item, Table, View};
 use crate::store::{Outcome, Store};
 
 pub fn copy(store: &mut Store, args: Args) -> Outcome {
-    rebuild_last_argument(store, args, |store, part| match part.as_text() {
-        Some(text) => Ok(Some(store.heap.string(text.chars())?.item())),
-        None => Ok(None),
+    rebuild_last_argument(store, args, |store, part| {
+        Ok(match part.as_object().map(|_| part.view()) {
+            Some(View::Text(text)) => Some(store.heap.string(text.chars())?.item()),
+            Some(View::Bits(bits)) => Some(store.heap.copy_bits(bits)?.item()),
+            _ => None,
+        })
     })
 }
 
@@ -21,7 +24,7 @@ pub fn substitute(store: &mut Store, args: Args) -> Outcome {
     })
 }
 
-/// Copies pairs and vectors, except the parts for which `replacement` has something else.
+/// Copies pairs, vectors, blocks and tables, except the parts for which `replacement` has something else.
 fn rebuild_last_argument(
     store: &mut Store,
     args: Args,
@@ -72,7 +75,41 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
                 store.heap.set_element(vector, index, element);
             }
             rest = vector.item();
+        } else if let Some(block) = rest.as_block() {
+            trail.enter(rest, self.args, self.index)?;
+            rest = self.block(store, block, trail)?;
+        } else if let Some(table) = rest.as_table() {
+            trail.enter(rest, self.args, self.index)?;
+            rest = self.table(store, table, trail)?;
         }
         Ok(copy.finish(&mut store.heap, rest))
+    }
+
+    #[inline(never)]
+    fn block(&self, store: &mut Store, original: Block, trail: Trail) -> Outcome {
+        let block = match original.record_type() {
+            Some(record_type) => store.heap.blank_record(record_type)?,
+            None => store.heap.blank_block(original.length())?,
+        };
+        if let Some(bits) = original.raw_part() {
+            let bits = store.heap.copy_bits(bits)?;
+            store.heap.set_raw_part(block, bits);
+        }
+        for (index, item) in original.items().enumerate() {
+            let item = self.part(store, item, trail)?;
+            store.heap.set_item(block, index, item);
+        }
+        Ok(block.item())
+    }
+
+    /// The keys are shared: a copy of one might be another key.
+    #[inline(never)]
+    fn table(&self, store: &mut Store, original: Table, trail: Trail) -> Outcome {
+        let table = store.heap.copy_table(original)?;
+        for entry in table.entries() {
+            let value = self.part(store, table.value(entry), trail)?;
+            store.heap.set_value(table, entry, value);
+        }
+        Ok(table.item())
     }
 }

@@ -10,12 +10,12 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "COPY(ITEM)",
-            "A copy of ITEM that shares no pair, vector or string with it.",
+            "A copy of ITEM that shares only atoms with it, and the keys of its tables.",
             copying::copy,
         ),
         Builtin::leaf(
             "SUBST(NEW, OLD, ITEM)",
-            "A copy of the pairs and vectors of ITEM, with NEW for each head, tail or element that is EQUAL to OLD.",
+            "A copy of the pairs, vectors, blocks and tables of ITEM, with NEW for each head, tail, element or value that is EQUAL to OLD.",
             copying::substitute,
         ),
         Builtin::calling(

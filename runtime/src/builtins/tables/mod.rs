@@ -1,0 +1,135 @@
+//! Hash tables. Their keys are found here; `T[K]` reaches them from `indexing`.
+
+pub(super) mod hashing;
+
+use super::equality::equal;
+use super::lists::ListBuilder;
+use crate::engine::{Args, Builtin, Topic};
+use crate::item::{Entry, Hash, Item, Table};
+use crate::store::{Outcome, Store};
+
+pub const TOPIC: Topic = Topic {
+    title: "Hash tables",
+    builtins: &[
+        Builtin::leaf(
+            "MAKTABLE()",
+            "A new table, in which keys that are EQUAL are one key. `TABLE[KEY]` is the value of KEY or NIL, and `TABLE[KEY] = VALUE` sets it.",
+            |store, _| Ok(store.heap.table(false)?.item()),
+        ),
+        Builtin::leaf(
+            "MAKIDTABLE()",
+            "A new table whose keys are compared by the procedure EQ.",
+            |store, _| Ok(store.heap.table(true)?.item()),
+        ),
+        Builtin::leaf(
+            "HASKEY(TABLE, KEY)",
+            "Whether TABLE has KEY, even with the value NIL.",
+            |store, args| Ok(find(store, table(args)?, args.get(1))?.is_some().into()),
+        ),
+        Builtin::leaf(
+            "DELKEY(TABLE, KEY)",
+            "Takes KEY from TABLE, and says whether it was there.",
+            remove,
+        ),
+        Builtin::leaf(
+            "KEYS(TABLE, COUNT?)",
+            "A list of the keys of TABLE in the order in which they were added, or of at most the first COUNT.",
+            |store, args| listed(store, args, |_, key, _| Ok(key)),
+        ),
+        Builtin::leaf(
+            "ENTRIES(TABLE, COUNT?)",
+            "As KEYS, but each element is a new pair of a key and its value.",
+            |store, args| {
+                listed(store, args, |store, key, value| {
+                    Ok(store.heap.cons(key, value)?.item())
+                })
+            },
+        ),
+        Builtin::leaf(
+            "HASH(ITEM)",
+            "An integer from 0 to 2^32 - 1 that is the same for items that are one key to MAKTABLE, and the same in every run.",
+            |store, args| {
+                let hash = hashing::digest(hashing::standard(store, args.get(0)));
+                Ok(Item::count(hash as u32 as usize))
+            },
+        ),
+    ],
+};
+
+/// Makes the index of `table` again from its entries, after its keys have got other words.
+pub fn reindex_table(store: &Store, table: Table) {
+    match table.is_by_identity() {
+        true => store.heap.rehash(table, hashing::by_identity),
+        false => store.heap.rehash(table, hashing::by_contents),
+    }
+}
+
+#[inline]
+pub fn find(store: &Store, table: Table, key: Item) -> Outcome<Option<Entry>> {
+    find_hashed(store, table, key, hash_in(store, table, key))
+}
+
+#[inline]
+pub fn put(store: &mut Store, table: Table, key: Item, value: Item) -> Outcome<()> {
+    let hash = hash_in(store, table, key);
+    match find_hashed(store, table, key, hash)? {
+        Some(entry) => store.heap.set_value(table, entry, value),
+        None => store.heap.add_entry(table, hash, key, value)?,
+    }
+    Ok(())
+}
+
+/// The hash of `key`, for which it also makes `table` ready.
+#[inline(always)]
+fn hash_in(store: &Store, table: Table, key: Item) -> Hash {
+    if key.is_plain() {
+        Hash::of_word(key.bits())
+    } else if table.is_by_identity() {
+        store.heap.follow_keys(table, hashing::by_identity);
+        hashing::by_identity(key)
+    } else {
+        hashing::by_contents(key)
+    }
+}
+
+#[inline(always)]
+fn find_hashed(store: &Store, table: Table, key: Item, hash: Hash) -> Outcome<Option<Entry>> {
+    for entry in table.candidates(hash) {
+        let other = table.key(entry);
+        if key.is_same(other) || (!table.is_by_identity() && equal(store, key, other)?) {
+            return Ok(Some(entry));
+        }
+    }
+    Ok(None)
+}
+
+fn table(args: Args) -> Outcome<Table> {
+    args.expect(0, "a table", Item::as_table)
+}
+
+fn remove(store: &mut Store, args: Args) -> Outcome {
+    let table = table(args)?;
+    let found = find(store, table, args.get(1))?;
+    if let Some(entry) = found {
+        store.heap.remove_entry(table, entry)?;
+    }
+    Ok(found.is_some().into())
+}
+
+fn listed(
+    store: &mut Store,
+    args: Args,
+    element: impl Fn(&mut Store, Item, Item) -> Outcome,
+) -> Outcome {
+    let table = table(args)?;
+    let count = match args.optional(1) {
+        Some(_) => args.integer_between(1, 0, Item::SMALL_MAX as usize)?,
+        None => table.count(),
+    };
+    let mut list = ListBuilder::EMPTY;
+    for entry in table.entries().take(count) {
+        let element = element(store, table.key(entry), table.value(entry))?;
+        list.push(&mut store.heap, element)?;
+    }
+    Ok(list.finish(&mut store.heap, Item::NIL))
+}
