@@ -18,6 +18,8 @@ pub enum Test {
     /// Both are small integers.
     Small(Value, Value),
     Identical(Value, Value),
+    /// The first is a record whose type is the second.
+    Record(Value, Value),
     Integers(Comparison, Value, Value),
     /// The vector is at least so long, as the test within finds.
     Reaches(Value, i64, Box<Test>),
@@ -60,6 +62,14 @@ impl Test {
             _ if a.is(Kinds::NIL) => Test::is_nil(b),
             _ if b.is(Kinds::NIL) => Test::is_nil(a),
             _ => Test::Identical(a, b),
+        }
+    }
+
+    pub fn record(value: Value, record_type: Value) -> Test {
+        match (value.facts.record_type, record_type.known) {
+            _ if !value.may_be(Kinds::BLOCK) => Test::Always(false),
+            (Some(actual), Some(wanted)) => Test::Always(actual == wanted.item),
+            _ => Test::Record(value, record_type),
         }
     }
 
@@ -118,6 +128,10 @@ impl Test {
                     vector.facts.least_length = vector.facts.least_length.max(length)
                 });
             }
+            Test::Record(record, record_type) if holds => state.refine(record, |record| {
+                record.facts.kinds = record.facts.kinds & Kinds::BLOCK;
+                record.facts.record_type = record_type.known.map(|known| known.item);
+            }),
             Test::Not(ref test) => test.teach(state, !holds),
             _ => {}
         }
@@ -163,6 +177,7 @@ impl Emitter<'_, '_> {
                 return self.branch(&tests[1], yes, no);
             }
             Test::Is(value, class) => return self.branch_on_class(value, class, yes, no),
+            Test::Record(value, record_type) => self.has_record_type(value, record_type, no),
             Test::Flag(flag) => flag,
             Test::Small(a, b) => {
                 let (a, b) = (self.word(a), self.word(b));
@@ -191,6 +206,13 @@ impl Emitter<'_, '_> {
             Class::Name => self.has_byte_tag(word, tag::NAME),
             Class::Vector => self.is_object_of(word, Type::VECTOR, no),
             Class::Text => self.is_object_of(word, Type::STRING, no),
+            Class::Table => self.is_object_of(word, Type::TABLE, no),
+            Class::Block => self.is_object_of(word, Type::BLOCK, no),
+            Class::RecordType => self.is_object_of(word, Type::RECORD_TYPE, no),
+            Class::Plain => {
+                self.unless(Test::small(value, value), yes);
+                self.has_tag(word, tag::MASK)
+            }
             Class::ImmediateNumber => {
                 self.unless(Test::small(value, value), yes);
                 self.has_tag(word, tag::REAL)

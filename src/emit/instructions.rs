@@ -60,7 +60,7 @@ impl Emitter<'_, '_> {
             Opcode::Move | Opcode::Load | Opcode::Vet => {
                 self.try_cases(instruction, &[Case::Integers], false, Self::describe_step)
             }
-            Opcode::Size => {
+            Opcode::Size | Opcode::Index | Opcode::SetIndex => {
                 let cases = self.sequence_cases(instruction);
                 self.try_cases(
                     instruction,
@@ -120,17 +120,22 @@ impl Emitter<'_, '_> {
         let value = self.read(instruction.a);
         let all = [
             (Sequence::Vector, Seen::VECTORS, Kinds::VECTOR),
+            (Sequence::Table, Seen::TABLES, Kinds::TABLE),
             (Sequence::Text, Seen::STRINGS, Kinds::TEXT),
             (Sequence::List, Seen::LISTS, Kinds::PAIR | Kinds::NIL),
         ];
-        let is_unseen = !all
+        // Only the first two can be indexed, and unless a table has been seen it is no table.
+        let (possible, unseen) = match instruction.opcode() {
+            Opcode::Size => (&all[..], &all[..]),
+            _ if value.is(Kinds::TABLE) => (&all[..2], &all[1..2]),
+            _ => (&all[..2], &all[..1]),
+        };
+        let mut likely = possible.to_vec();
+        likely.retain(|&(_, seen, kinds)| self.expects(seen) && value.may_be(kinds));
+        let chosen = if likely.is_empty() { unseen } else { &likely };
+        chosen
             .iter()
-            .any(|&(_, seen, kinds)| self.expects(seen) && value.may_be(kinds));
-        let likely = all
-            .into_iter()
-            .filter(|&(_, seen, kinds)| is_unseen || (self.expects(seen) && value.may_be(kinds)));
-        likely
-            .map(|(sequence, ..)| Case::Sequences(sequence))
+            .map(|&(sequence, ..)| Case::Sequences(sequence))
             .collect()
     }
 

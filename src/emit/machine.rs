@@ -4,16 +4,17 @@ use balm_runtime::engine::mbalm::{
     Class, Comparison, Fast, IntegerOp, Machine, Numbers, Operand, Part, RealFunction, RealOp,
     Sequence, Slow,
 };
-use balm_runtime::item::{Item, Text, tag};
+use balm_runtime::item::{Entry, Item, Table, Text, tag};
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::types::F64;
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Emitter;
 use super::conditions::Test;
+use super::hashing::{self, Found};
 use super::instructions::Case;
 use super::integers::small;
-use super::sequences::{ELEMENT_OFFSET, Element, LONGEST};
+use super::sequences::LONGEST;
 use super::state::Value;
 use crate::optimise::{Facts, Kinds};
 
@@ -26,6 +27,7 @@ impl Machine for Emitter<'_, '_> {
     type Integer = Value;
     type Real = ir::Value;
     type Test = Test;
+    type Entry = Found;
 
     fn get(&mut self, from: Operand) -> Value {
         self.read(from)
@@ -228,7 +230,7 @@ impl Machine for Emitter<'_, '_> {
 
     fn text_length(&mut self, text: Value) -> Value {
         Value::new(
-            self.text_field(text, Text::LENGTH),
+            self.object_field(text, Text::LENGTH),
             Facts::between(0, LONGEST),
         )
     }
@@ -238,23 +240,54 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn element(&mut self, vector: Value, index: Value) -> Fast<Value> {
-        Ok(match self.element_slot(vector, index)? {
-            Element::Fixed(vector, offset) => self.item_field(vector, offset),
-            Element::Computed(address) => Value::unknown(self.load(address, ELEMENT_OFFSET)),
-        })
+        self.element_slot(vector, index)
+            .map(|slot| self.read_element(slot))
     }
 
     fn set_element(&mut self, vector: Value, index: Value, value: Value) -> Fast {
-        match self.element_slot(vector, index)? {
-            Element::Fixed(vector, offset) => self.set_field(vector, offset, value),
-            Element::Computed(address) => {
-                self.store_item(value, address, ELEMENT_OFFSET);
-                self.state
-                    .fields
-                    .retain(|field| (field.offset - ELEMENT_OFFSET) % 8 != 0);
-            }
-        }
-        Ok(())
+        self.element_slot(vector, index)
+            .map(|slot| self.write_element(slot, value))
+    }
+
+    fn key_count(&mut self, table: Value) -> Value {
+        Value::new(
+            self.object_field(table, Table::COUNT),
+            Facts::between(0, LONGEST),
+        )
+    }
+
+    fn entry(&mut self, table: Value, key: Value) -> Fast<Found> {
+        Ok(self.search_chain(table, key))
+    }
+
+    fn exists(&mut self, entry: Found) -> Test {
+        Test::Flag(entry)
+    }
+
+    fn entry_value(&mut self, entry: Found) -> Value {
+        self.value_or_nil(entry)
+    }
+
+    fn set_entry_value(&mut self, entry: Found, value: Value) {
+        self.store_item(value, entry, hashing::part_offset(Entry::VALUE));
+    }
+
+    fn is_record(&mut self, value: Value, record_type: Value) -> Test {
+        Test::record(value, record_type)
+    }
+
+    fn field_count(&mut self, record_type: Value) -> Value {
+        self.count_fields(record_type)
+    }
+
+    fn record_field(&mut self, record: Value, index: Value) -> Value {
+        let slot = self.record_slot(record, index);
+        self.read_element(slot)
+    }
+
+    fn set_record_field(&mut self, record: Value, index: Value, value: Value) {
+        let slot = self.record_slot(record, index);
+        self.write_element(slot, value);
     }
 
     fn cons(&mut self, head: Value, tail: Value) -> Fast<Value> {
@@ -267,10 +300,21 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Value> {
-        let elements: Vec<Value> = (0..count)
-            .map(|index| self.read(first_slot.after(index)))
-            .collect();
+        let elements = self.slots_from(first_slot, count);
         Ok(self.vector_of(&elements))
+    }
+
+    fn record(&mut self, first_slot: Operand, fields: usize) -> Fast<Value> {
+        let slots = self.slots_from(first_slot, 1 + fields);
+        Ok(self.record_of(slots[0], &slots[1..]))
+    }
+}
+
+impl Emitter<'_, '_> {
+    fn slots_from(&mut self, first: Operand, count: usize) -> Vec<Value> {
+        (0..count)
+            .map(|index| self.read(first.after(index)))
+            .collect()
     }
 }
 

@@ -17,17 +17,19 @@ use crate::optimise::Facts;
 /// No list, string or vector has more elements than there are addresses.
 pub const LONGEST: i64 = 1 << 48;
 
-/// From a vector's item, plus eight times an index, to that element.
-pub const ELEMENT_OFFSET: i32 = -(tag::OBJECT as i32);
+/// From an object's item to the word at `index` in its contents.
+pub const fn field_offset(index: usize) -> i32 {
+    8 * (1 + index as i32) - tag::OBJECT as i32
+}
 
 /// From a string's buffer, past its header and its count, to its characters.
-const CHARACTERS_OFFSET: i32 = 16 - tag::OBJECT as i32;
+const CHARACTERS_OFFSET: i32 = field_offset(1);
 
 pub enum Element {
-    /// A vector, and an offset from it.
+    /// An object, and an offset from it.
     Fixed(ir::Value, i32),
-    /// An address to which [`ELEMENT_OFFSET`] is still to be added.
-    Computed(ir::Value),
+    /// An address within one, and an offset from that.
+    Computed(ir::Value, i32),
 }
 
 impl Emitter<'_, '_> {
@@ -35,13 +37,37 @@ impl Emitter<'_, '_> {
         if vector.facts.least_length < index.facts.high || index.facts.low < 1 {
             self.check_index(vector, index)?;
         }
-        let vector = self.word(vector);
+        Ok(self.slot_after(vector, 0, index))
+    }
+
+    /// The slot of `object` that is at `index`, counted from 1, once `skipped` are left out.
+    pub(super) fn slot_after(&mut self, object: Value, skipped: usize, index: Value) -> Element {
+        let (object, offset) = (self.word(object), field_offset(skipped) - 8);
         if let Some(index @ ..0x100_0000) = index.facts.exact() {
-            return Ok(Element::Fixed(vector, ELEMENT_OFFSET + 8 * index as i32));
+            return Element::Fixed(object, offset + 8 * index as i32);
         }
         let doubled = self.word(index);
         let bytes = self.ins().ishl_imm_s(doubled, 2);
-        Ok(Element::Computed(self.ins().iadd(vector, bytes)))
+        Element::Computed(self.ins().iadd(object, bytes), offset)
+    }
+
+    pub(super) fn read_element(&mut self, element: Element) -> Value {
+        match element {
+            Element::Fixed(object, offset) => self.item_field(object, offset),
+            Element::Computed(address, offset) => Value::unknown(self.load(address, offset)),
+        }
+    }
+
+    pub(super) fn write_element(&mut self, element: Element, value: Value) {
+        match element {
+            Element::Fixed(object, offset) => self.set_field(object, offset, value),
+            Element::Computed(address, offset) => {
+                self.store_item(value, address, offset);
+                self.state
+                    .fields
+                    .retain(|field| (field.offset - offset) % 8 != 0);
+            }
+        }
     }
 
     fn check_index(&mut self, vector: Value, index: Value) -> Fast {
@@ -146,9 +172,9 @@ impl Emitter<'_, '_> {
         Value::unknown(self.continue_with(done, I64))
     }
 
-    pub(super) fn text_field(&mut self, text: Value, field: usize) -> ir::Value {
-        let text = self.word(text);
-        self.load(text, 8 * (1 + field as i32) - tag::OBJECT as i32)
+    pub(super) fn object_field(&mut self, object: Value, index: usize) -> ir::Value {
+        let object = self.word(object);
+        self.load(object, field_offset(index))
     }
 
     pub(super) fn compare_characters(
@@ -165,7 +191,7 @@ impl Emitter<'_, '_> {
         let [skipped, size] = [skipped, count]
             .map(|n| self.word(n))
             .map(|n| self.ins().iadd(n, n));
-        let [piece, text] = [piece, text].map(|string| self.text_field(string, Text::BUFFER));
+        let [piece, text] = [piece, text].map(|string| self.object_field(string, Text::BUFFER));
         let (text, zero, yes) = (
             self.ins().iadd(text, skipped),
             self.constant(0),

@@ -22,16 +22,19 @@ impl Kinds {
     pub const NAME: Kinds = Kinds(128);
     pub const OTHER_IMMEDIATE: Kinds = Kinds(256);
     pub const TEXT: Kinds = Kinds(512);
-    pub const NO_VALUE: Kinds = Kinds(1024);
+    pub const TABLE: Kinds = Kinds(1024);
+    pub const BLOCK: Kinds = Kinds(2048);
+    pub const RECORD_TYPE: Kinds = Kinds(4096);
+    pub const NO_VALUE: Kinds = Kinds(8192);
 
     pub const REAL: Kinds = Kinds(2 | 4);
-    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512);
+    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512 | 1024 | 2048 | 4096);
     pub const POINTER: Kinds = Kinds(8 | Kinds::OBJECT.0);
     /// The immediates that are not numbers.
     pub const SYMBOLIC: Kinds = Kinds(64 | 128 | 256);
-    pub const ITEM: Kinds = Kinds(1023);
+    pub const ITEM: Kinds = Kinds(Kinds::NO_VALUE.0 - 1);
     /// What a value cell may hold.
-    pub const CELL: Kinds = Kinds(2047);
+    pub const CELL: Kinds = Kinds(Kinds::ITEM.0 | Kinds::NO_VALUE.0);
 
     pub fn of(item: Item) -> Kinds {
         match item.view() {
@@ -41,6 +44,9 @@ impl Kinds {
             View::Pair(_) => Kinds::PAIR,
             View::Vector(_) => Kinds::VECTOR,
             View::Text(_) => Kinds::TEXT,
+            View::Table(_) => Kinds::TABLE,
+            View::Block(_) => Kinds::BLOCK,
+            View::RecordType(_) => Kinds::RECORD_TYPE,
             View::Nil => Kinds::NIL,
             View::Name(_) => Kinds::NAME,
             _ if item.is_pointer() => Kinds::OTHER_OBJECT,
@@ -57,6 +63,10 @@ impl Kinds {
             Class::Name => Kinds::NAME,
             Class::Vector => Kinds::VECTOR,
             Class::Text => Kinds::TEXT,
+            Class::Table => Kinds::TABLE,
+            Class::Block => Kinds::BLOCK,
+            Class::RecordType => Kinds::RECORD_TYPE,
+            Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC,
             Class::Object => Kinds::OBJECT,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
             Class::Procedure => {
@@ -110,6 +120,8 @@ pub struct Facts {
     pub low: i64,
     pub high: i64,
     pub least_length: i64,
+    /// It is certainly a record of this type.
+    pub record_type: Option<Item>,
 }
 
 impl Facts {
@@ -119,6 +131,7 @@ impl Facts {
             low: Item::SMALL_MIN,
             high: Item::SMALL_MAX,
             least_length: 0,
+            record_type: None,
         }
     }
 
@@ -128,6 +141,7 @@ impl Facts {
             low,
             high,
             least_length: 0,
+            record_type: None,
         }
     }
 
@@ -155,6 +169,9 @@ impl Facts {
             low,
             high,
             least_length: self.least_length.min(other.least_length),
+            record_type: self
+                .record_type
+                .filter(|_| self.record_type == other.record_type),
         }
     }
 

@@ -6,7 +6,7 @@ use super::{
     Part, RealFunction, RealOp, Seen, Sequence, Slow,
 };
 use crate::heap::Heap;
-use crate::item::{Item, Text, tag};
+use crate::item::{Block, Entry, Hash, Item, RecordType, Table, Text, tag};
 
 pub(super) struct Direct<'a> {
     pub heap: &'a mut Heap,
@@ -66,6 +66,10 @@ impl Class {
             Class::Name => item.as_name().is_some(),
             Class::Vector => item.as_vector().is_some(),
             Class::Text => item.as_text().is_some(),
+            Class::Table => item.as_table().is_some(),
+            Class::Block => item.as_block().is_some(),
+            Class::RecordType => item.as_record_type().is_some(),
+            Class::Plain => item.is_plain(),
             Class::Object => item.as_object().is_some(),
             Class::ImmediateNumber => {
                 item.as_small().is_some() || item.bits() & tag::MASK == tag::REAL
@@ -102,6 +106,7 @@ impl Machine for Direct<'_> {
     type Integer = Doubled;
     type Real = f64;
     type Test = bool;
+    type Entry = Option<(Table, Entry)>;
 
     #[inline(always)]
     fn get(&mut self, from: Operand) -> Item {
@@ -282,6 +287,7 @@ impl Machine for Direct<'_> {
         let (seen, sequence) = match (value.as_vector(), value.as_text()) {
             (Some(_), _) => (Seen::VECTORS, Sequence::Vector),
             (_, Some(_)) => (Seen::STRINGS, Sequence::Text),
+            _ if value.as_table().is_some() => (Seen::TABLES, Sequence::Table),
             _ => (Seen::LISTS, Sequence::List),
         };
         self.instruction.note(seen);
@@ -387,6 +393,60 @@ impl Machine for Direct<'_> {
     }
 
     #[inline(always)]
+    fn key_count(&mut self, table: Item) -> Doubled {
+        Doubled(required_table(table).count() as i64 * 2)
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, table: Item, key: Item) -> Fast<Self::Entry> {
+        let table = required_table(table);
+        match table.candidates(Hash::of_word(key.bits())).next() {
+            Some(entry) if table.key(entry) != key => Err(Slow),
+            found => Ok(found.map(|entry| (table, entry))),
+        }
+    }
+
+    #[inline(always)]
+    fn exists(&mut self, entry: Self::Entry) -> bool {
+        entry.is_some()
+    }
+
+    #[inline(always)]
+    fn entry_value(&mut self, entry: Self::Entry) -> Item {
+        entry.map_or(Item::NIL, |(table, entry)| table.value(entry))
+    }
+
+    #[inline(always)]
+    fn set_entry_value(&mut self, entry: Self::Entry, value: Item) {
+        let (table, entry) = entry.expect("it was required to exist");
+        self.heap.set_value(table, entry, value);
+    }
+
+    #[inline(always)]
+    fn is_record(&mut self, value: Item, record_type: Item) -> bool {
+        value
+            .as_block()
+            .is_some_and(|block| block.is_of(record_type))
+    }
+
+    #[inline(always)]
+    fn field_count(&mut self, record_type: Item) -> Doubled {
+        Doubled(required_type(record_type).field_count() as i64 * 2)
+    }
+
+    #[inline(always)]
+    fn record_field(&mut self, record: Item, index: Doubled) -> Item {
+        let field = required_block(record).get(position(index));
+        field.expect("the index was required to be a field's")
+    }
+
+    #[inline(always)]
+    fn set_record_field(&mut self, record: Item, index: Doubled, value: Item) {
+        self.heap
+            .set_item(required_block(record), position(index), value);
+    }
+
+    #[inline(always)]
     fn cons(&mut self, head: Item, tail: Item) -> Fast<Item> {
         self.heap.cons(head, tail).map(Item::from).map_err(|_| Slow)
     }
@@ -407,6 +467,33 @@ impl Machine for Direct<'_> {
         }
         Ok(vector.into())
     }
+
+    #[inline(always)]
+    fn record(&mut self, first_slot: Operand, fields: usize) -> Fast<Item> {
+        let record_type = required_type(self.get(first_slot));
+        let record = self.heap.blank_record(record_type).map_err(|_| Slow)?;
+        for index in 0..fields {
+            let item = self.get(first_slot.after(1 + index));
+            self.heap.set_item(record, index, item);
+        }
+        Ok(record.into())
+    }
+}
+
+#[inline(always)]
+fn required_table(item: Item) -> Table {
+    item.as_table().expect("it was required to be a table")
+}
+
+#[inline(always)]
+fn required_block(item: Item) -> Block {
+    item.as_block().expect("it was required to be a record")
+}
+
+#[inline(always)]
+fn required_type(item: Item) -> RecordType {
+    item.as_record_type()
+        .expect("it was required to be a record type")
 }
 
 #[inline(always)]

@@ -97,6 +97,9 @@ opcodes! {
     Size: Unary = "SIZE" | "LENGTH",
     BlankVector: Unary = "MAKVECTOR" | "MAKBLOCK",
     Vector: Spread = "VECTOR",
+    Record: Spread = "MAKRECORD",
+    Field: Spread = "GETFIELD",
+    SetField: Spread = "SETFIELD",
 
     IfNil: Test = "NULL" | "NOT",
     IfPair: Test = "PAIRQ",
@@ -115,6 +118,8 @@ opcodes! {
     IfEqual: Compare = "EQUAL",
     IfUnequal: Compare = "NEQUAL",
     IfSame: Compare = "EQ",
+    IfRecord: Compare = "RECORDQ",
+    IfKey: Compare = "HASKEY",
     /// Compares two words. It asks whether a label still has its first value.
     IfIdentical: Compare,
     /// EQUAL of a SUBSTR and `b`, without making the substring.
@@ -289,6 +294,7 @@ impl Seen {
     pub const VECTORS: Seen = Seen::INTEGERS;
     pub const STRINGS: Seen = Seen::REALS;
     pub const LISTS: Seen = Seen::WORDS;
+    pub const TABLES: Seen = Seen::INTEGER_AND_REAL;
 
     pub const ANY_REAL: Seen = Seen::REALS
         .and(Seen::INTEGER_AND_REAL)

@@ -32,6 +32,11 @@ pub enum Class {
     Name,
     Vector,
     Text,
+    Table,
+    Block,
+    RecordType,
+    /// A small integer, or an immediate that is no number.
+    Plain,
     /// Has a header.
     Object,
     /// A small integer or an immediate real.
@@ -93,6 +98,7 @@ pub enum Sequence {
     Vector,
     Text,
     List,
+    Table,
 }
 
 /// Two numbers, made alike.
@@ -107,6 +113,8 @@ pub trait Machine: Sized {
     type Integer: Copy;
     type Real: Copy;
     type Test;
+    /// The entry of a table that has a key, or the lack of one.
+    type Entry: Copy;
 
     fn get(&mut self, from: Operand) -> Self::Value;
     fn set(&mut self, to: Operand, value: Self::Value);
@@ -180,9 +188,24 @@ pub trait Machine: Sized {
         value: Self::Value,
     ) -> Fast;
 
+    fn key_count(&mut self, table: Self::Value) -> Self::Integer;
+    /// Takes a plain key, and gives up on meeting another with its hash, which may be EQUAL to it.
+    fn entry(&mut self, table: Self::Value, key: Self::Value) -> Fast<Self::Entry>;
+    fn exists(&mut self, entry: Self::Entry) -> Self::Test;
+    /// NIL unless the entry exists.
+    fn entry_value(&mut self, entry: Self::Entry) -> Self::Value;
+    fn set_entry_value(&mut self, entry: Self::Entry, value: Self::Value);
+
+    fn is_record(&mut self, value: Self::Value, record_type: Self::Value) -> Self::Test;
+    fn field_count(&mut self, record_type: Self::Value) -> Self::Integer;
+    fn record_field(&mut self, record: Self::Value, index: Self::Integer) -> Self::Value;
+    fn set_record_field(&mut self, record: Self::Value, index: Self::Integer, value: Self::Value);
+
     fn cons(&mut self, head: Self::Value, tail: Self::Value) -> Fast<Self::Value>;
     fn blank_vector(&mut self, length: Self::Integer) -> Fast<Self::Value>;
     fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Self::Value>;
+    /// The type is in the first slot, and the `fields` follow.
+    fn record(&mut self, first_slot: Operand, fields: usize) -> Fast<Self::Value>;
 }
 
 /// Does `instruction`, whose opcode is `opcode`, on `m`. One that is not simple is all `Slow`.
@@ -217,9 +240,7 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::SetHead => replace_part(m, i, Part::Head),
         Opcode::SetTail => replace_part(m, i, Part::Tail),
         Opcode::Cons => assign(m, i, |m| both(m, i, |m, a, b| m.cons(a, b))),
-        Opcode::Index => assign(m, i, |m| {
-            indexing(m, i).and_then(|(vector, index)| m.element(vector, index))
-        }),
+        Opcode::Index => assign(m, i, |m| index(m, i)),
         Opcode::Lookup => assign(m, i, |m| {
             let (key, list) = (expect(m, i.a, Class::Name)?, m.get(i.b));
             m.associated(key, list)
@@ -233,6 +254,15 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::Size => assign(m, i, |m| size(m, i.a)),
         Opcode::BlankVector => assign(m, i, |m| blank_vector(m, i.a)),
         Opcode::Vector => assign(m, i, |m| m.vector(i.a, i.count())),
+        Opcode::Record => assign(m, i, |m| record(m, i.a, i.count() - 1)),
+        Opcode::Field => assign(m, i, |m| {
+            field(m, i.a).map(|(record, index)| m.record_field(record, index))
+        }),
+        Opcode::SetField => assign(m, i, |m| {
+            let ((record, index), value) = (field(m, i.a)?, m.get(i.a.after(3)));
+            m.set_record_field(record, index, value);
+            Ok(value)
+        }),
 
         Opcode::IfNil => test(m, |m| Ok(is(m, i.a, Class::Nil))),
         Opcode::IfPair => test(m, |m| Ok(is(m, i.a, Class::Pair))),
@@ -253,6 +283,8 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::IfEqual => test(m, |m| equal(m, i)),
         Opcode::IfUnequal => test(m, |m| equal(m, i).map(|equal| m.not(equal))),
         Opcode::IfSame => test(m, |m| same(m, i)),
+        Opcode::IfRecord => test(m, |m| is_record(m, i.a, i.b)),
+        Opcode::IfKey => test(m, |m| entry(m, i).map(|entry| m.exists(entry))),
         Opcode::IfIdentical => test(m, |m| Ok(both(m, i, |m, a, b| m.identical(a, b)))),
         Opcode::IfSubstring => test(m, |m| is_substring(m, i)),
         Opcode::IfList => test(m, |m| Ok(walk_list(m, i.a).1)),
@@ -439,9 +471,66 @@ fn indexing<M: Machine>(m: &mut M, i: &Instruction) -> Fast<(M::Value, M::Intege
 }
 
 #[inline(always)]
+fn is_for_table<M: Machine>(m: &mut M, from: Operand) -> bool {
+    let value = m.get(from);
+    m.sequence(value) == Sequence::Table
+}
+
+#[inline(always)]
+fn entry<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Entry> {
+    let (key, table) = (expect(m, i.b, Class::Plain)?, expect(m, i.a, Class::Table)?);
+    m.entry(table, key)
+}
+
+#[inline(always)]
+fn index<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Value> {
+    if is_for_table(m, i.a) {
+        return entry(m, i).map(|entry| m.entry_value(entry));
+    }
+    indexing(m, i).and_then(|(vector, index)| m.element(vector, index))
+}
+
+#[inline(always)]
 fn set_index<M: Machine>(m: &mut M, i: &Instruction) -> Fast {
+    if is_for_table(m, i.a) {
+        let entry = entry(m, i)?;
+        let (exists, value) = (m.exists(entry), m.get(i.to));
+        return m.require(exists).map(|()| m.set_entry_value(entry, value));
+    }
     let ((vector, index), value) = (indexing(m, i)?, m.get(i.to));
     m.set_element(vector, index, value)
+}
+
+#[inline(always)]
+fn is_record<M: Machine>(m: &mut M, from: Operand, of_type: Operand) -> Fast<M::Test> {
+    let (record_type, value) = (expect(m, of_type, Class::RecordType)?, m.get(from));
+    Ok(m.is_record(value, record_type))
+}
+
+/// Requires that `n` compare so with the number of fields of the record type at `from`.
+#[inline(always)]
+fn within_type<M: Machine>(m: &mut M, n: M::Integer, how: Comparison, from: Operand) -> Fast {
+    let count = expect(m, from, Class::RecordType).map(|record_type| m.field_count(record_type))?;
+    let fits = m.compare_integers(how, n, count);
+    m.require(fits)
+}
+
+/// The record and the index in the slots from `first` on, which have its type between them.
+#[inline(always)]
+fn field<M: Machine>(m: &mut M, first: Operand) -> Fast<(M::Value, M::Integer)> {
+    let fits = is_record(m, first, first.after(1))?;
+    m.require(fits)?;
+    let index = integer(m, first.after(2))?;
+    bounded(m, index, Comparison::AtLeast, 1)?;
+    within_type(m, index, Comparison::AtMost, first.after(1))?;
+    Ok((m.get(first), index))
+}
+
+#[inline(always)]
+fn record<M: Machine>(m: &mut M, first: Operand, fields: usize) -> Fast<M::Value> {
+    let given = m.integer_constant(fields as i32);
+    within_type(m, given, Comparison::Equal, first)?;
+    m.record(first, fields)
 }
 
 #[inline(always)]
@@ -450,6 +539,7 @@ fn size<M: Machine>(m: &mut M, from: Operand) -> Fast<M::Value> {
     let length = match m.sequence(value) {
         Sequence::Vector => expect(m, from, Class::Vector).map(|vector| m.length(vector))?,
         Sequence::Text => expect(m, from, Class::Text).map(|text| m.text_length(text))?,
+        Sequence::Table => expect(m, from, Class::Table).map(|table| m.key_count(table))?,
         Sequence::List => {
             let (length, is_list) = walk_list(m, from);
             m.require(is_list).map(|()| length)?
@@ -543,7 +633,7 @@ fn equal<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
     compare(m, i, Comparison::Equal)
 }
 
-/// Only two objects can be the same without being identical, and vectors cannot.
+/// Only two objects can be the same without being identical, and vectors and blocks cannot.
 #[inline(always)]
 fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
     let [a_is_plain, b_is_plain] = [i.a, i.b].map(|from| {
@@ -551,7 +641,11 @@ fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
         m.not(is_object)
     });
     let (one_is_plain, a_is_vector) = (m.either(a_is_plain, b_is_plain), is(m, i.a, Class::Vector));
-    let words_decide = m.either(one_is_plain, a_is_vector);
+    let (words_decide, a_is_block) = (
+        m.either(one_is_plain, a_is_vector),
+        is(m, i.a, Class::Block),
+    );
+    let words_decide = m.either(words_decide, a_is_block);
     m.require(words_decide)?;
     Ok(both(m, i, |m, a, b| m.identical(a, b)))
 }
