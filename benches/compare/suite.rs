@@ -42,4 +42,5 @@ pub const PROGRAMS: &[Program] = &[
     program("expressions", 8_300),
     program("strings", 270),
     program("bigints", 26),
+    program("generators", 600),
 ];

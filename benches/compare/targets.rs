@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::contender::Contender::{Balm, Lua, Mbalm, Xlisp};
+use crate::contender::Contender::{Balm, Lua, Luajit, Mbalm, Xlisp};
 use crate::race::Race;
 
 #[derive(Clone, Copy, Serialize)]
@@ -71,8 +71,19 @@ pub fn of_races(races: &[Race]) -> Vec<Target> {
         interpreter.mean("MBALM's time ÷ Lua 5.4's, geometric mean", 2.0),
         speed_up("fib"),
         speed_up("tak"),
+        switching(races),
     ];
     targets.into_iter().flatten().collect()
+}
+
+fn switching(races: &[Race]) -> Option<Target> {
+    let race = races.iter().find(|race| race.program == "generators")?;
+    Some(Target::new(
+        "time to yield and resume ÷ LuaJIT's",
+        Bound::AtMost(1.0),
+        race.time_ratio(Balm, Luajit)?,
+        race.program.to_owned(),
+    ))
 }
 
 /// A ratio for each program that has one.

@@ -7,8 +7,8 @@ use crate::host::Host;
 use crate::{builtins, executive, translate};
 
 /// A system with the standard procedures and syntax.
-pub fn boot(options: Options, host: Host) -> io::Result<System> {
-    let mut system = System::new(options, host, builtins::TOPICS)?;
+pub fn boot(options: Options, host: Host) -> io::Result<Box<System>> {
+    let mut system = Box::new(System::new(options, host, builtins::TOPICS)?);
     system
         .enter(|system| {
             builtins::install_variables(system)?;

@@ -8,9 +8,9 @@ use balm_runtime::engine::native::Assumption;
 use balm_runtime::item::Name;
 use cranelift_codegen::ir;
 
-use super::state::Value;
+use super::state::{Resident, Value};
 use super::{Activation, Emitter};
-use crate::optimise::{Home, Known};
+use crate::optimise::{Facts, Form, Home, Kinds, Known};
 
 #[derive(Clone, Copy)]
 pub struct Binding {
@@ -139,19 +139,34 @@ impl Emitter<'_, '_> {
     pub(super) fn expose_to(&mut self, callee: Option<&Rc<Code>>) {
         let mut shadowed: Vec<Name> = Vec::new();
         for depth in (0..self.activations.len()).rev() {
-            for Binding {
-                name, is_exposed, ..
-            } in self.activations[depth].bindings().into_iter().rev()
-            {
-                if !name.is_mark()
+            for binding in self.activations[depth].bindings().into_iter().rev() {
+                let name = binding.name;
+                if binding.is_exposed {
+                    self.forget_shadowed(Home::Local(binding.local));
+                } else if !name.is_mark()
                     && !shadowed.contains(&name)
-                    && !is_exposed
                     && !self.can_hide(name, callee)
                 {
                     self.plan.expose(&self.activations[depth].code, name);
                 }
                 shadowed.push(name);
             }
+        }
+    }
+
+    /// If the callee yields, the next RESUME may put any other value in the place of a shadowed
+    /// one. So across a call that is a tagged word in the frame, of which nothing is known.
+    fn forget_shadowed(&mut self, home: Home) {
+        let (facts, resident) = (Facts::of(Kinds::CELL), self.state.residents[&home]);
+        if resident.memory == Some(Form::Tagged) && resident.value.known.is_none() {
+            let value = Value::described(facts);
+            self.state
+                .residents
+                .insert(home, Resident { value, ..resident });
+        } else {
+            let shadowed = self.fetch(home);
+            let word = self.word(shadowed);
+            self.put(home, Value::new(word, facts));
         }
     }
 

@@ -198,8 +198,13 @@ impl Emitter<'_, '_> {
             self.expose_to(None);
         }
         let site = self.spill(Pause::During, sees_variables);
-        let this = self.current_instruction();
-        let result = self.call_routine(&site, Routine::Perform, this, &words);
+        let (system, count) = (self.survey.system(), words.len());
+        let own = (code.builtin_at(pc)).and_then(|id| Some((system.own_routine(id, count)?, id)));
+        let (routine, word) = match own {
+            Some((routine, id)) => (routine, self.constant(Routine::leaf_word(id, count))),
+            None => (Routine::Perform, self.current_instruction()),
+        };
+        let result = self.call_routine(&site, routine, word, &words);
         let result = self.check_result(&site, result, true);
         match instruction.opcode() {
             Opcode::Throw => self.end_path_unreachably(),

@@ -127,6 +127,7 @@ impl Generator {
             22 => format!("(SIZE {} + LENGTH({}))", self.vector(0), self.list(below)),
             23 | 24 if self.may_call => format!("G({})", self.number(depth - 1)),
             25 if self.may_call => "($E)".into(),
+            26 | 27 if self.has_generators => format!("PAUSE({})", self.number(depth - 1)),
             _ => self.call(depth - 1),
         }
     }

@@ -12,6 +12,20 @@ const COST_LIMIT: usize = 400;
 
 const START_OF_ROUND: &str = "A=1, B=K, C=2, N=3, INDEX=4, MAX=5, L=LIST(1,K,3), LIST=LIST(K), V[1]=V[2]=V[3]=V[4]=1, W=VECTOR(K,2,3,4,5)";
 
+/// A round is run by turns with the last one, which waits meanwhile. Each RESUME comes from under
+/// other bindings, of other types.
+const SCHEDULER: &str = "\
+PAUSE = PROC(X), IF SCHEDULED THEN YIELD(X) ELSE X END; SCHEDULED = WAITING = NIL; SENT = 0;
+STEP = PROC(TASK, SCHEDULED), SENT = RESUME(TASK, SENT) END;
+SHADOWED = PROC(TASK, A, N, L), STEP(TASK, TRUE) + A END;
+SCHEDULE = PROC(TASK), BEGIN(OLDER),
+  OLDER = WAITING, WAITING = NIL, STEP(TASK, TRUE),
+  WHILE OLDER AND NOT DONEP(OLDER) REPEAT DO
+    SHADOWED(OLDER, 0.5, K, LIST(K)), IF NOT DONEP(OLDER) THEN CATCH(1, STEP(OLDER, TRUE)) END,
+  IF NOT DONEP(TASK) THEN WAITING = TASK,
+  RETURN SENT END END;
+";
+
 #[derive(Clone)]
 struct Procedure {
     parameters: Vec<&'static str>,
@@ -34,11 +48,14 @@ pub struct Generator {
     pub may_return: bool,
     /// Whether reals and huge integers appear from the start, and not only once the code is hot.
     pub is_awkward: bool,
+    /// Whether each round runs in a generator, which `PAUSE` leaves.
+    pub has_generators: bool,
 }
 
 pub fn generate(mut choices: Choices) -> (String, Choices) {
     let mut generator = Generator {
         is_awkward: choices.one_in(2),
+        has_generators: choices.one_in(3),
         choices,
         procedures: Vec::new(),
         callable: 0,
@@ -75,11 +92,15 @@ impl Generator {
             .map(|_| format!("  IF K EQ {} THEN {},\n", self.moment(), self.event()))
             .collect();
         (self.callable, self.cost, self.may_return) = (self.procedures.len(), 0, false);
-        let work = format!(
+        let mut work = format!(
             "CATCH(\"OUTER, CATCH(\"INNER, {} + {}))",
             self.call_of(self.callable - 1, 1),
             self.number(2)
         );
+        if self.has_generators {
+            text += SCHEDULER;
+            work = format!("SCHEDULE(GENERATOR(PROC(), {work} END))");
+        }
         let round = match self.choices.one_in(4) {
             true => format!("PRINT({work})"),
             false => format!("PRINT(ERRORSET(EXPR {work} END) OR LASTERROR())"),

@@ -85,6 +85,7 @@ fn the_value_takes_the_place_of_the_form_that_failed() {
             ("LIST(SUBSTR(X, 0, 1) EQ 8)", "= (NIL)"),
             ("LIST(SUBSTR(X, 0, 1) EQ 9)", "= (TRUE)"),
             ("LIST(ERROR(X))", "= (9)"),
+            ("LIST(CONSTRUCT(ABSENT))", "= (9)"),
         ] {
             terminal.enter(&format!("TRY = PROC(X), {body} END; TRY(<X>);"));
             assert_eq!(terminal.enter(":continue 9"), value, "{body}");
@@ -94,6 +95,7 @@ fn the_value_takes_the_place_of_the_form_that_failed() {
             "GO X",
             "CONSTRUCT(\"(X ABSENT))",
             "MAPX(LIST(X), CAR)",
+            "MAPX(\"(X ABSENT), EVAL)",
             "X[0] = 1",
             "FOR I = (1, X) REPEAT 1",
         ] {
@@ -144,4 +146,15 @@ fn break_stops_a_program_that_was_run_from_a_file() {
     );
     terminal.expect(":continue 41", "42\nBREAK: look");
     assert_eq!(terminal.press(":abort\r").status(), Some(1));
+}
+
+#[test]
+fn a_break_loop_sees_through_a_generator_but_cannot_yield() {
+    on_each_engine(|terminal| {
+        terminal.enter("G = GENERATOR(PROC(N), YIELD(ABSENT + N) END, 1);");
+        terminal.expect("PROC(TAG), RESUME(G) END(2);", "ABSENT has no value");
+        assert_eq!(terminal.enter("LIST(N, TAG);"), "= (1 2)");
+        terminal.expect("YIELD(0);", "YIELD cannot leave");
+        assert_eq!(terminal.enter(":continue 9"), "= 10");
+    });
 }

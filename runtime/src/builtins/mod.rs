@@ -7,6 +7,7 @@ mod equality;
 mod errors;
 mod files;
 mod forms;
+mod generators;
 mod indexing;
 mod lists;
 mod machine;
@@ -33,6 +34,7 @@ pub const TOPICS: &[Topic] = &[
     forms::TOPIC,
     procedures::TOPIC,
     errors::TOPIC,
+    generators::TOPIC,
     types::TOPIC,
     equality::TOPIC,
     numbers::ARITHMETIC,

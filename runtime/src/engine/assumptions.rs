@@ -126,17 +126,21 @@ impl System {
     /// Must come before the store, since native frames may still need the old value.
     #[inline]
     pub(super) fn before_storing(&mut self, name: Name, value: Item) {
-        let Some(facts) = self.facts(name) else {
-            return;
-        };
-        if !facts.constant_for.0.is_empty() && self.store.names.cell(name).get() != value {
+        if self.breaks_constancy(name, value) {
             self.end_constancy(name);
         }
         self.vet(name, value);
     }
 
+    #[inline]
+    pub(super) fn breaks_constancy(&self, name: Name, value: Item) -> bool {
+        self.facts(name).is_some_and(|facts| {
+            !facts.constant_for.0.is_empty() && self.store.names.cell(name).get() != value
+        })
+    }
+
     #[cold]
-    fn end_constancy(&mut self, name: Name) {
+    pub(super) fn end_constancy(&mut self, name: Name) {
         let facts = self.facts_mut(name);
         let dependents = facts.constant_for.take();
         if !dependents.is_empty() {

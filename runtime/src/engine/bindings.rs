@@ -8,6 +8,7 @@
 //! to themselves, and may have to insert them later beneath those of their callees.
 
 use super::System;
+use crate::heap::Collector;
 use crate::item::{Item, Name};
 use crate::store::{Fault, FaultKind, Outcome, Unwind};
 
@@ -16,6 +17,13 @@ pub(super) struct Binding {
     pub name: Name,
     /// The shadowed value. For a mark, the block's statements or the procedure.
     pub saved: Item,
+}
+
+impl Binding {
+    pub fn trace(&mut self, collector: &mut Collector) {
+        collector.visit_mut(&mut self.name.item());
+        collector.visit_mut(&mut self.saved);
+    }
 }
 
 impl Name {

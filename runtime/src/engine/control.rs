@@ -20,8 +20,8 @@ pub(super) struct CatchStack(Region);
 
 impl CatchStack {
     pub fn new(registers: &Registers, stack_size: usize) -> io::Result<CatchStack> {
-        // Rust stops at half way. A native frame is at least as large as the tags that it pushes.
-        let memory = Region::reserve(2 * stack_size + (8 << 20))?;
+        // Rust stops at a third. A native frame is at least as large as the tags that it pushes.
+        let memory = Region::reserve(3 * stack_size + (8 << 20))?;
         // The first word matches no tag, for code that looks at the top tag of an empty stack.
         registers.catch_top.set(memory.start() + size_of::<Item>());
         // SAFETY: the word is within the region.
@@ -73,14 +73,24 @@ impl System {
     }
 
     pub(super) fn push_catch(&mut self, tag: Item) -> Outcome<()> {
-        let top = &self.registers().catch_top;
-        if top.get() - self.catches.0.start() > self.options.stack_size {
+        self.check_catch_room(1)?;
+        self.push_catch_into_reserve(tag);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn check_catch_room(&self, tags: usize) -> Outcome<()> {
+        if (self.catch_tags().len() + tags) * size_of::<Item>() > self.options.stack_size {
             return Err(stack_overflow());
         }
-        // SAFETY: the top is within the region.
+        Ok(())
+    }
+
+    pub(super) fn push_catch_into_reserve(&mut self, tag: Item) {
+        let top = &self.registers().catch_top;
+        // SAFETY: the top is within the region, whose reserve holds the tags of any generator.
         unsafe { (top.get() as *mut Item).write(tag) };
         top.update(|top| top + size_of::<Item>());
-        Ok(())
     }
 
     pub(super) fn pop_catch(&mut self) {
@@ -154,15 +164,16 @@ impl System {
         }
     }
 
-    /// Applies `search` to the binding stack. Native frames add their marks to it only if the
-    /// part above them does not settle the matter.
+    /// Applies `search` to the binding stack, as far as the edge of a running generator. Native
+    /// frames add their marks to it only if the part above them does not settle the matter.
     fn search_marks(
         &mut self,
         search: impl Fn(&[Binding], bool) -> Option<usize>,
     ) -> Option<usize> {
         loop {
-            let Some(height) = self.native.innermost_live_height() else {
-                return search(&self.bindings, true);
+            let (edge, outer_segments) = self.generators.innermost_edge();
+            let Some(height) = self.native.live_height_past(outer_segments) else {
+                return search(&self.bindings[edge..], true);
             };
             if let Some(levels) = search(&self.bindings[height..], false) {
                 return Some(levels);

@@ -142,16 +142,14 @@ impl Library {
         self.made_since_major > 2000 + self.codes.len() / 2
     }
 
-    /// Keeps a code block if `word`, from the value stack, is the head of one of its frames.
-    #[inline]
-    pub fn note_if_frame(&self, word: Item) {
-        if let Some(code) = CodeRef::from_frame_word(word) {
-            code.get().reached.set(true);
-        }
-    }
-
-    /// Traces the code that can still run, drains the collector, and gives back the dead code.
-    pub fn trace(&mut self, collector: &mut Collector, native: &mut NativeState) -> Vec<Rc<Code>> {
+    /// Traces the code that can still run, and gives back the dead code. `drain` keeps all that the
+    /// roots so far lead to.
+    pub fn trace(
+        &mut self,
+        collector: &mut Collector,
+        native: &mut NativeState,
+        mut drain: impl FnMut(&mut Collector, &NativeState),
+    ) -> Vec<Rc<Code>> {
         let young = std::mem::take(&mut self.young);
         let dead = match collector.generation() {
             Generation::Minor => {
@@ -159,10 +157,10 @@ impl Library {
                     .iter()
                     .filter_map(|id| self.codes.get(id))
                     .for_each(|code| code.trace(collector));
-                collector.drain();
+                drain(collector, native);
                 Vec::new()
             }
-            Generation::Major => self.trace_live(collector, native),
+            Generation::Major => self.trace_live(collector, native, drain),
         };
         self.clear_cache();
         for table in &mut self.standings {
@@ -177,11 +175,16 @@ impl Library {
 
     /// A code block refers to its own list, so it must not be what keeps the list alive. It is
     /// traced only once something else has reached the list, or the block itself.
-    fn trace_live(&mut self, collector: &mut Collector, native: &mut NativeState) -> Vec<Rc<Code>> {
+    fn trace_live(
+        &mut self,
+        collector: &mut Collector,
+        native: &mut NativeState,
+        mut drain: impl FnMut(&mut Collector, &NativeState),
+    ) -> Vec<Rc<Code>> {
         self.made_since_major = 0;
         let mut undecided: Vec<Rc<Code>> = self.codes.values().cloned().collect();
         loop {
-            collector.drain();
+            drain(collector, native);
             let is_live = |code: &mut Rc<Code>| {
                 code.reached.get()
                     || (!code.is_retired() && collector.survivor(code.source()).is_some())

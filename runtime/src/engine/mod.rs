@@ -10,6 +10,7 @@ mod calls;
 mod control;
 mod debug;
 mod dump;
+mod generators;
 mod library;
 pub mod mbalm;
 pub mod native;

@@ -1,10 +1,10 @@
 //! The value stack: the items that Rust code and MBALM frames hold across a collection.
 
 use std::cell::Cell;
-use std::io;
 
 use super::System;
-use crate::heap::Region;
+use super::mbalm::CodeRef;
+use crate::heap::Collector;
 use crate::item::Item;
 use crate::store::{Outcome, stack_overflow};
 
@@ -12,8 +12,9 @@ use crate::store::{Outcome, stack_overflow};
 pub type Root<'scope> = &'scope Cell<Item>;
 
 /// It never moves, so a slot's address is good for as long as the slot is on it.
+#[derive(Clone, Copy)]
 pub(super) struct ValueStack {
-    memory: Region,
+    start: usize,
     top: usize,
     limit: usize,
 }
@@ -23,13 +24,19 @@ pub(super) struct ValueStack {
 pub(super) struct Height(usize);
 
 impl ValueStack {
-    pub fn new(bytes: usize) -> io::Result<ValueStack> {
-        let memory = Region::reserve(2 * bytes + (1 << 20))?;
-        Ok(ValueStack {
-            top: memory.start(),
-            limit: memory.start() + bytes,
-            memory,
-        })
+    /// The memory for a stack of `bytes`, with its reserve.
+    pub fn extent(bytes: usize) -> usize {
+        2 * bytes + (1 << 20)
+    }
+
+    /// # Safety
+    /// The extent for `bytes` lies at `start`, and is used for nothing else while the stack is.
+    pub unsafe fn at(start: usize, bytes: usize) -> ValueStack {
+        ValueStack {
+            start,
+            top: start,
+            limit: start + bytes,
+        }
     }
 
     #[inline]
@@ -71,13 +78,19 @@ impl ValueStack {
     #[inline]
     pub fn above<'stack>(&self, height: Height) -> &'stack [Cell<Item>] {
         let count = (self.top - height.0) / size_of::<Item>();
-        // SAFETY: the slots are within the region, which lasts as long as the system, and any
+        // SAFETY: the slots are within the extent, which lasts as long as the stack, and any
         // word is a valid `Item`. A frame is far smaller than the reserve past the limit.
         unsafe { std::slice::from_raw_parts(height.0 as *const Cell<Item>, count) }
     }
 
-    pub fn all(&self) -> &[Cell<Item>] {
-        self.above(Height(self.memory.start()))
+    /// Visits each slot, and keeps the code block of each frame.
+    pub fn trace(&self, collector: &mut Collector) {
+        for root in self.above(Height(self.start)) {
+            if let Some(code) = CodeRef::from_frame_word(root.get()) {
+                code.get().reached.set(true);
+            }
+            collector.visit(root);
+        }
     }
 }
 

@@ -2,11 +2,11 @@
 //!
 //! There is one at each call and each turn of a loop, and one after any built-in that has asked.
 
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::System;
 use super::assumptions::CellFacts;
-use crate::heap::{Collector, Generation, HeapFull};
+use crate::heap::{Collector, Generation, HeapFull, Registers};
 use crate::host::Host;
 use crate::item::Item;
 use crate::store::{Outcome, Unwind, interrupt, stack_pointer};
@@ -34,6 +34,21 @@ impl System {
             self.attend_after(Ok(item))
         } else {
             Ok(item)
+        }
+    }
+
+    /// For a change of machine stack. A request for attention outlasts it.
+    #[inline(always)]
+    pub(super) fn move_floor(&self, floor: usize) {
+        let registers = self.registers();
+        registers.stack_floor.set(floor);
+        if self.stack_limit().load(Ordering::Relaxed) != Registers::ATTENTION {
+            self.stack_limit().store(floor, Ordering::Relaxed);
+            // Ctrl-C may have come between the load and the store.
+            compiler_fence(Ordering::SeqCst);
+            if interrupt::is_requested() {
+                registers.request_attention();
+            }
         }
     }
 
@@ -104,18 +119,26 @@ impl System {
         let store = &mut self.store;
         let mut collector = Collector::begin(&mut store.heap, generation, store.names.count());
         store.names.trace(&mut collector);
+        self.values.trace(&mut collector);
         // SAFETY: the catch stack does not change during a collection.
-        for root in self.values.all().iter().chain(unsafe { &*catch_tags }) {
-            self.library.note_if_frame(root.get());
-            collector.visit(root);
+        for tag in unsafe { &*catch_tags } {
+            collector.visit(tag);
         }
         for binding in &mut self.bindings {
-            collector.visit_mut(&mut binding.name.item());
-            collector.visit_mut(&mut binding.saved);
+            binding.trace(&mut collector);
         }
         self.debugging.traces.visit_roots(&mut collector);
-        self.statistics.native_roots_moved += self.native.trace(&mut collector);
-        let dead_code = self.library.trace(&mut collector, &mut self.native);
+        let (generators, moved) = (
+            &mut self.generators,
+            &mut self.statistics.native_roots_moved,
+        );
+        *moved += self.native.trace(&mut collector);
+        *moved += generators.visit_roots(&mut collector, &self.native);
+        let drain = |collector: &mut Collector, native: &_| {
+            *moved += generators.table.drain(collector, native);
+        };
+        let dead_code = self.library.trace(&mut collector, &mut self.native, drain);
+        generators.table.sweep(generation);
         store.places.follow(&mut collector, |_, _, _| {});
         store.names.sweep(&collector, |name| {
             self.cell_facts

@@ -10,18 +10,20 @@ use super::bindings::Binding;
 use super::control::CatchStack;
 use super::debug::Debugging;
 use super::dump::Capture;
+use super::generators::Generators;
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
 use super::{Builtin, Options, Topic};
-use crate::heap::{SharedRegisters, prefer_huge_pages};
+use crate::heap::{Region, SharedRegisters, prefer_huge_pages};
 use crate::host::Host;
 use crate::item::BuiltinId;
 use crate::store::{Fault, Store};
 
 /// Stack below the floor, for what runs without a check: the collector, compilers, reports.
-const STACK_RESERVE: usize = 4 << 20;
+pub(super) const STACK_RESERVE: usize = 4 << 20;
 
+/// Once a generator has run in it, it must not be moved: the suspended frames refer to it.
 pub struct System {
     pub store: Store,
     pub host: Host,
@@ -35,6 +37,7 @@ pub struct System {
     pub(super) values: ValueStack,
     pub(super) bindings: Vec<Binding>,
     pub(super) catches: CatchStack,
+    pub(super) generators: Generators,
     pub(super) cell_facts: Vec<CellFacts>,
     pub(super) library: Library,
     pub(super) native: NativeState,
@@ -44,6 +47,7 @@ pub struct System {
     pub(super) allocation_bias: usize,
     /// The machine stack, while nothing runs on it.
     idle_stack: Option<DefaultStack>,
+    _value_memory: Region,
 }
 
 #[derive(Clone, Default, Debug)]
@@ -89,13 +93,18 @@ impl System {
         // Only a deep recursion gets past the first ordinary pages.
         prefer_huge_pages(stack.limit().get()..stack.base().get() - (1 << 20));
         registers.stack_limit.set(registers.stack_floor.get());
+        let value_bytes = options.stack_size + options.heap_size;
+        let value_memory = Region::reserve(ValueStack::extent(value_bytes))?;
         let mut system = System {
             host,
             statistics: Statistics::default(),
             caught: None,
             announces_collections: false,
             builtins: Vec::new(),
-            values: ValueStack::new(options.stack_size + options.heap_size)?,
+            // SAFETY: the region has the extent, and the system keeps it.
+            values: unsafe { ValueStack::at(value_memory.start(), value_bytes) },
+            _value_memory: value_memory,
+            generators: Generators::default(),
             bindings: Vec::new(),
             catches: CatchStack::new(registers, options.stack_size)?,
             cell_facts: Vec::new(),

@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::{Heap, Space, WORD};
-use crate::item::{Header, Item, Name, Object, Pair};
+use crate::item::{Header, Item, Name, Object, Pair, Type};
 
 /// In a moved pair's head; its tail is then the new pair. A moved object's header is replaced by
 /// the new object.
@@ -34,6 +34,8 @@ pub struct Collector<'heap> {
     large_to_scan: Vec<Object>,
     /// For a major collection: by index, the names that something refers to.
     names_reached: Vec<bool>,
+    /// The numbers on the tickets that have been kept, and not yet reported.
+    tickets: Vec<usize>,
     roots: usize,
 }
 
@@ -53,6 +55,7 @@ impl<'heap> Collector<'heap> {
             scanned: to.top,
             large_to_scan: Vec::new(),
             names_reached,
+            tickets: Vec::new(),
             roots: 0,
         };
         if generation == Generation::Minor {
@@ -166,7 +169,13 @@ impl<'heap> Collector<'heap> {
                 match Header::from_word(slot.get()) {
                     None => slot.set(self.forward(slot.get())),
                     Some(header) if header.kind().holds_items() => {}
-                    Some(raw) => next += raw.length() * WORD,
+                    Some(raw) => {
+                        if raw.kind() == Type::TICKET {
+                            // SAFETY: a ticket's one word follows its header.
+                            self.tickets.push(unsafe { *(next as *const usize) });
+                        }
+                        next += raw.length() * WORD;
+                    }
                 }
             }
             self.scanned = next;
@@ -179,6 +188,12 @@ impl<'heap> Collector<'heap> {
                 unsafe { large.contents().add(index).write(forwarded) };
             }
         }
+    }
+
+    /// Drains, and gives the number on a ticket that has been kept, each one once.
+    pub fn drain_to_ticket(&mut self) -> Option<usize> {
+        self.drain();
+        self.tickets.pop()
     }
 
     /// Where `pair` is now, if the roots visited so far have kept it.

@@ -191,7 +191,7 @@ impl Heap {
     }
 
     #[inline]
-    fn raw_object(&mut self, kind: Type, words: &[u64]) -> Allocated<Item> {
+    pub(super) fn raw_object(&mut self, kind: Type, words: &[u64]) -> Allocated<Item> {
         let object = self.allocate_object(kind, words.len())?;
         let contents = object.contents().cast::<u64>();
         // SAFETY: the object is fresh, with that many words.

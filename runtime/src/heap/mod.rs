@@ -10,6 +10,7 @@ mod blocks;
 mod chains;
 mod collector;
 mod construct;
+mod generators;
 mod policy;
 mod region;
 mod registers;

@@ -70,6 +70,12 @@ impl Heap {
         self.registers.request_attention();
     }
 
+    /// Asks for a collection at the next safepoint, as if the nursery were full.
+    pub fn request_minor(&mut self) {
+        self.registers.heap_limit.set(0);
+        self.registers.request_attention();
+    }
+
     /// The collection that is due, if one is.
     pub fn collection_due(&self) -> Option<Generation> {
         let (registers, policy) = (&self.registers, &self.policy);

@@ -42,6 +42,18 @@ impl Region {
         }
     }
 
+    /// Asks for small pages, and for the first to be a guard where the kernel can make one without
+    /// splitting the mapping. A process may have only some 65,000 mappings.
+    pub fn prepare_as_stack(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            const MADV_GUARD_INSTALL: libc::c_int = 102;
+            let _ = self.0.advise(memmap2::Advice::NoHugePage);
+            // SAFETY: the page is the region's own, and a stack never reaches it.
+            unsafe { libc::madvise(self.0.as_mut_ptr().cast(), 1, MADV_GUARD_INSTALL) };
+        }
+    }
+
     fn whole_pages(&self, addresses: Range<usize>) -> Option<(usize, usize)> {
         let first = (addresses.start - self.start()).next_multiple_of(GRAIN);
         let last = (addresses.end.min(self.end()) - self.start()) / GRAIN * GRAIN;

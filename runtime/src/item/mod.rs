@@ -14,6 +14,7 @@
 
 mod bits;
 mod block;
+mod generator;
 mod list;
 mod name;
 mod object;
@@ -22,6 +23,7 @@ mod view;
 
 pub use bits::Bits;
 pub use block::{Block, RecordType};
+pub use generator::{Career, Generator};
 pub use list::Pair;
 pub use name::Name;
 pub use object::{Big, Compiled, Header, Object, Text, Type, Vector};

@@ -1,8 +1,8 @@
 //! An item taken apart by its type, for `match`.
 
 use super::{
-    Big, Bits, Block, BuiltinId, Compiled, FileId, Item, Name, Object, Pair, RecordType, Table,
-    Text, Type, Vector,
+    Big, Bits, Block, BuiltinId, Compiled, FileId, Generator, Item, Name, Object, Pair, RecordType,
+    Table, Text, Type, Vector,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +26,7 @@ pub enum View {
     Builtin(BuiltinId),
     Compiled(Compiled),
     File(FileId),
+    Generator(Generator),
 }
 
 /// A short string. It never changes, and one of a single character is always immediate.
@@ -69,6 +70,7 @@ impl Item {
                 Type::BITS => View::Bits(Bits(object)),
                 Type::BLOCK => View::Block(Block(object)),
                 Type::RECORD_TYPE => View::RecordType(RecordType(object)),
+                Type::GENERATOR => View::Generator(Generator(object)),
                 unknown => unreachable!("an object of {unknown:?}"),
             }
         } else if let Some(name) = self.as_name() {

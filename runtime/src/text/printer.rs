@@ -175,6 +175,7 @@ impl<'a> Printer<'a> {
             View::Name(name) => text.push_str(self.store.names.text(name)),
             View::Short(short) => self.string('#', short.chars(), '#'),
             View::Text(string) => self.string('<', string.chars(), '>'),
+            View::Generator(_) => text.push_str("{GENERATOR}"),
             View::File(id) => self.push(format_args!("{{FILE {}}}", id.0)),
             View::Builtin(id) => {
                 let (name, convention) = self.store.entry_point(id);

@@ -68,6 +68,7 @@ impl Contents<'_> {
             (View::Bits(bits), _) => digest((bits.length(), bits.words())),
             (View::Compiled(entry), _) => self.part(entry.name(), parts_left),
             (View::RecordType(record_type), _) => self.part(record_type.name(), parts_left),
+            (View::Generator(_), _) => 0,
             (View::Pair(pair), _) => self.all([pair.head(), pair.tail()], parts_left),
             (View::Vector(vector), _) => self.all(vector.elements(), parts_left),
             (View::Block(block), _) => self.all(block.parts(), parts_left),

@@ -12,7 +12,7 @@ use crate::store::{Fault, FaultKind, Outcome, Unwind, interrupt};
 
 /// In compiled code, the instruction that fails in one of these does not give the form's value.
 /// Nor does a jump.
-const IRREPLACEABLE: [&str; 3] = ["FORLOOP", "MAPX", "SETINDEX"];
+const IRREPLACEABLE: [&str; 4] = ["CONSTRUCT", "FORLOOP", "MAPX", "SETINDEX"];
 
 /// Talks to the user while the program waits. The program goes on with what it gives.
 pub type BreakLoop = Rc<dyn Fn(&mut System, Cause) -> Outcome>;
@@ -31,16 +31,16 @@ pub enum Cause {
 pub(super) struct Breaks {
     break_loop: Option<BreakLoop>,
     is_automatic: bool,
-    level: Level,
+    pub level: Level,
 }
 
 /// What belongs to the command that was typed at the innermost prompt.
 #[derive(Default)]
-struct Level {
+pub(super) struct Level {
     /// How much of the binding stack was there before it.
     base: usize,
     /// How many ERRORSETs it is inside.
-    shelters: usize,
+    pub shelters: usize,
 }
 
 impl System {
@@ -111,12 +111,8 @@ impl System {
             return Err(unwind);
         }
         let callee = callee.map(|name| self.store.names.text(name));
-        let is_replaceable = match fault.kind {
-            // A variable is a form of its own, except in a pattern.
-            FaultKind::NoValue => callee != Some("CONSTRUCT"),
-            FaultKind::Control => false,
-            _ => !callee.is_some_and(|callee| IRREPLACEABLE.contains(&callee)),
-        };
+        let is_replaceable = fault.kind != FaultKind::Control
+            && !callee.is_some_and(|callee| IRREPLACEABLE.contains(&callee));
         self.suspend(Cause::Error {
             fault: fault.clone(),
             is_replaceable,

@@ -27,3 +27,36 @@ pub(super) struct Debugging {
     profiler: Option<Profiler>,
     pub traces: Traces,
 }
+
+/// How many ERRORSETs and traced calls are running. A generator takes its own share with it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Nesting {
+    shelters: usize,
+    traced_calls: usize,
+}
+
+impl Debugging {
+    #[inline(always)]
+    pub fn nesting(&self) -> Nesting {
+        Nesting {
+            shelters: self.breaks.level.shelters,
+            traced_calls: self.traces.depth,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_nesting(&mut self, more: Nesting) {
+        self.breaks.level.shelters += more.shelters;
+        self.traces.depth += more.traced_calls;
+    }
+
+    /// Goes back to `outer`, and gives what was above it.
+    #[inline(always)]
+    pub fn cut_nesting(&mut self, outer: Nesting) -> Nesting {
+        let above = |count: &mut usize, outer| std::mem::replace(count, outer) - outer;
+        Nesting {
+            shelters: above(&mut self.breaks.level.shelters, outer.shelters),
+            traced_calls: above(&mut self.traces.depth, outer.traced_calls),
+        }
+    }
+}

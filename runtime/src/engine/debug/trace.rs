@@ -19,7 +19,7 @@ const DEEPEST_INDENTED: usize = 20;
 pub(in crate::engine) struct Traces {
     /// Each list, and its title.
     procedures: Vec<(Item, String)>,
-    depth: usize,
+    pub(super) depth: usize,
 }
 
 impl Traces {

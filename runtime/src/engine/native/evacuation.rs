@@ -53,11 +53,15 @@ impl Words {
         )
     }
 
+    pub fn address(self, word: usize) -> *const Cell<Item> {
+        (self.0 as *const Cell<Item>).wrapping_add(word)
+    }
+
     pub fn read(self, held: Held, heap: &mut Heap) -> Item {
         // SAFETY: a frame state names only words of its frame, and roots that its code keeps.
         unsafe {
             match held {
-                Held::Item(word) => *(self.0 as *const Item).add(word),
+                Held::Item(word) => (*self.address(word)).get(),
                 Held::Real(word) => heap.real_regardless(*(self.0 as *const f64).add(word)),
                 Held::Fixed(item) => item,
                 Held::Root(root) => (*root).get(),
@@ -166,11 +170,12 @@ impl System {
                 Some((frame.native.clone(), frame.state_index()?, Words::of(frame)))
             };
             let frames: Vec<_> = self.native.frames(segment).filter_map(waiting).collect();
-            let mut evacuated = Vec::with_capacity(frames.len());
+            let (mut evacuated, lifted_before) = (Vec::with_capacity(frames.len()), lifted.len());
             for (native, state, words) in frames {
                 evacuated.push(self.rebuild(words, &native.translation.states[state], &mut lifted));
             }
             evacuated.reverse();
+            (self.generators).note_inserted(segment, lifted.len() - lifted_before);
             self.native.segments[segment].evacuated = Some(evacuated);
         }
         self.replay(lifted);

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::evacuation::Rebuilt;
+use super::suspension::Landmarks;
 use super::{CallSite, Compiler, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
 use crate::engine::System;
 use crate::engine::mbalm::{Code, Frame, Progress};
@@ -25,7 +26,7 @@ pub(super) struct Segment {
     /// The height of the binding stack, to which native code never adds.
     pub height: usize,
     /// The gate frame of the segment before this one.
-    outer_gate: usize,
+    pub outer_gate: usize,
     /// Once the frames have been evacuated, what each of them was, the innermost last.
     pub evacuated: Option<Vec<Rebuilt>>,
     /// The slots of the interpreter frame that the outermost native frame has taken over.
@@ -45,12 +46,13 @@ pub(in crate::engine) struct NativeState {
     pub(super) compiler: Option<Box<dyn Compiler>>,
     /// See `Survey::assume_little`.
     pub(super) assumes_little: bool,
-    registers: SharedRegisters,
+    pub(super) registers: SharedRegisters,
     /// By arity.
     trampolines: Vec<Option<Trampoline>>,
     natives: FxHashMap<usize, Rc<Native>>,
     /// By return address: the code, and which of its calls.
     returns: FxHashMap<usize, (Rc<Native>, usize)>,
+    pub(super) landmarks: Landmarks,
     pub(super) segments: Vec<Segment>,
     /// The indices of the segments that have not been evacuated.
     pub(super) live: Vec<usize>,
@@ -84,6 +86,7 @@ impl NativeState {
             trampolines: Vec::new(),
             natives: FxHashMap::default(),
             returns: FxHashMap::default(),
+            landmarks: Landmarks::new(),
             segments: Vec::new(),
             live: Vec::new(),
             message: None,
@@ -93,7 +96,23 @@ impl NativeState {
     /// How much of the binding stack lies beneath the innermost frames that may hide variables.
     #[inline]
     pub fn innermost_live_height(&self) -> Option<usize> {
-        Some(self.segments[*self.live.last()?].height)
+        self.live_height_past(0)
+    }
+
+    /// As [`NativeState::innermost_live_height`], ignoring the `outer` first segments.
+    #[inline]
+    pub fn live_height_past(&self, outer: usize) -> Option<usize> {
+        let innermost = self.live.last().filter(|&&segment| segment >= outer)?;
+        Some(self.segments[*innermost].height)
+    }
+
+    #[inline]
+    pub fn segment_count(&self) -> usize {
+        self.segments.len()
+    }
+
+    pub fn live_count(&self) -> usize {
+        self.live.len()
     }
 
     pub(super) fn prepare_trampoline(&mut self, compiler: &mut dyn Compiler, arity: usize) -> bool {
@@ -123,6 +142,7 @@ impl NativeState {
         self.natives.remove(&translation.address);
         for call in &translation.calls {
             self.returns.remove(&(translation.address + call.offset));
+            self.landmarks.forget(translation.address + call.offset);
         }
     }
 
@@ -137,14 +157,21 @@ impl NativeState {
         dead.iter().for_each(|native| self.forget(native));
     }
 
+    fn gate_of(&self, segment: usize) -> usize {
+        let inner = self.segments.get(segment + 1);
+        inner.map_or(self.registers.gate_frame.get(), |inner| inner.outer_gate)
+    }
+
     /// The frames of a segment, innermost first.
     pub(super) fn frames(&self, segment: usize) -> impl Iterator<Item = NativeFrame<'_>> {
-        let inner = self.segments.get(segment + 1);
-        let mut callee = inner.map_or(self.registers.gate_frame.get(), |inner| inner.outer_gate);
+        self.frames_from(self.gate_of(segment))
+    }
+
+    /// The rest of a segment, outward from its gate frame or one of its own.
+    pub(super) fn frames_from(&self, mut callee: usize) -> impl Iterator<Item = NativeFrame<'_>> {
         std::iter::from_fn(move || {
-            // SAFETY: `callee` is the frame pointer of the gate or of a native frame, each of
-            // which starts with its caller's frame pointer and its return address.
-            let [pointer, return_address] = unsafe { *(callee as *const [usize; 2]) };
+            // SAFETY: the walk stops at the first frame that is not native.
+            let [pointer, return_address] = unsafe { caller_of(callee) };
             let (native, call) = self.returns.get(&return_address)?;
             callee = pointer;
             Some(NativeFrame {
@@ -157,36 +184,49 @@ impl NativeState {
 
     /// Visits the items in native frames, and counts those that moved.
     pub fn trace(&self, collector: &mut Collector) -> u64 {
+        let segments = self.segments.iter().enumerate();
+        segments
+            .map(|(index, segment)| self.trace_segment(segment, self.gate_of(index), collector))
+            .sum()
+    }
+
+    pub(super) fn trace_segment(
+        &self,
+        segment: &Segment,
+        gate: usize,
+        collector: &mut Collector,
+    ) -> u64 {
         let (major, mut moved) = (collector.generation() == Generation::Major, 0);
-        for (index, segment) in self.segments.iter().enumerate() {
-            segment
-                .evacuated
-                .iter()
-                .flatten()
-                .for_each(|rebuilt| rebuilt.trace(collector));
-            for frame in self.frames(index) {
-                collector.charge(8);
-                if major {
-                    frame.native.mark_reached();
-                }
-                for &offset in frame
-                    .call
-                    .roots
-                    .iter()
-                    .filter(|_| segment.evacuated.is_none())
-                {
-                    // SAFETY: the stack map says that this word of the frame holds an item.
-                    let root = unsafe {
-                        &*(frame.pointer.wrapping_add_signed(offset as isize) as *const Cell<Item>)
-                    };
-                    let before = root.get();
-                    collector.visit(root);
-                    moved += u64::from(root.get() != before);
-                }
+        for rebuilt in segment.evacuated.iter().flatten() {
+            rebuilt.trace(collector);
+        }
+        for frame in self.frames_from(gate) {
+            collector.charge(8);
+            if major {
+                frame.native.mark_reached();
+            }
+            for &offset in (frame.call.roots.iter()).filter(|_| segment.evacuated.is_none()) {
+                // SAFETY: the stack map says that this word of the frame holds an item.
+                let root = unsafe {
+                    &*(frame.pointer.wrapping_add_signed(offset as isize) as *const Cell<Item>)
+                };
+                let before = root.get();
+                collector.visit(root);
+                moved += u64::from(root.get() != before);
             }
         }
         moved
     }
+}
+
+/// The frame pointer and the return address of the caller, with which a frame starts.
+///
+/// # Safety
+/// `callee` is the frame pointer of the gate or of a native frame.
+#[inline(always)]
+pub(super) unsafe fn caller_of(callee: usize) -> [usize; 2] {
+    // SAFETY: the caller's promise.
+    unsafe { *(callee as *const [usize; 2]) }
 }
 
 impl System {
@@ -245,9 +285,10 @@ impl System {
         // through the pointer in the registers, while `self` lies unused.
         let result = unsafe { trampoline(registers, address, arguments.as_ptr()) };
         let native = &mut self.native;
-        native.segments.pop();
-        native.live.pop_if(|innermost| *innermost == index);
-        native.registers.gate_frame.set(outer_gate);
+        // In a generator, the segment may by now lie on others than it began on.
+        let segment = native.segments.pop().expect("it was pushed");
+        native.live.pop_if(|_| segment.evacuated.is_none());
+        native.registers.gate_frame.set(segment.outer_gate);
         match result {
             SIGNAL_LEAVE | SIGNAL_THROW => self.take_message(result),
             value => Message::Result(Ok(value)),

@@ -16,6 +16,7 @@ mod product;
 mod routines;
 mod status;
 mod survey;
+mod suspension;
 mod tiering;
 
 pub use super::library::{EVAL_KEY, key_offset};
@@ -28,4 +29,5 @@ pub use product::{
 pub use routines::{Routine, SIGNAL_LEAVE, SIGNAL_THROW};
 pub use status::NativeStatus;
 pub use survey::Survey;
+pub(super) use suspension::Suspension;
 pub(super) use tiering::Tiering;

@@ -141,6 +141,8 @@ pub(in crate::engine) struct Native {
     pub(super) valid: Cell<bool>,
     pub(super) wrong_guesses: Cell<u32>,
     pub(super) reached: Cell<bool>,
+    /// Whether a generator has ever yielded with a frame of it.
+    pub(super) was_suspended: Cell<bool>,
 }
 
 impl Native {

@@ -8,7 +8,7 @@ use super::frames::Message;
 use super::{Bound, Entry, FrameState, Pause};
 use crate::engine::System;
 use crate::engine::mbalm::{Code, CodeRef, Frame, ScopeKind};
-use crate::item::{BuiltinId, Item};
+use crate::item::{BuiltinId, Item, Name};
 use crate::store::{Outcome, Transfer, Unwind, stack_overflow};
 
 /// The caller must go to [`Routine::Leave`], with the frame state of its call.
@@ -25,6 +25,10 @@ pub enum Routine {
     Perform,
     /// Calls a leaf built-in. It takes [`Routine::leaf_word`], and the address of the arguments.
     CallLeaf,
+    /// As [`Routine::CallLeaf`], for RESUME and for YIELD. After a change of stack the processor
+    /// mispredicts every return, so these go there with no frame in between.
+    Resume,
+    Yield,
     /// A safepoint whose comparison has failed.
     Attend,
     /// Signals that the stack is full, for tail calls that have used up their share of it.
@@ -35,9 +39,11 @@ pub enum Routine {
 }
 
 impl Routine {
-    pub(super) const ALL: [Routine; 5] = [
+    pub(super) const ALL: [Routine; 7] = [
         Routine::Perform,
         Routine::CallLeaf,
+        Routine::Resume,
+        Routine::Yield,
         Routine::Attend,
         Routine::Overflow,
         Routine::Leave,
@@ -56,6 +62,8 @@ impl Routine {
         let routine: unsafe extern "C" fn(&mut System, usize, usize) -> Item = match self {
             Routine::Perform => perform,
             Routine::CallLeaf => call_leaf,
+            Routine::Resume => resume,
+            Routine::Yield => yield_value,
             Routine::Attend => attend,
             Routine::Overflow => overflow,
             Routine::Leave => leave,
@@ -82,10 +90,40 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
 /// The words are as [`Routine::CallLeaf`] says.
 unsafe extern "C" fn call_leaf(system: &mut System, leaf: usize, arguments: usize) -> Item {
     // SAFETY: the caller has stored that many items there. A leaf needs no roots.
-    let arguments =
-        unsafe { std::slice::from_raw_parts(arguments as *const Cell<Item>, leaf & 0xFFFF) };
+    let arguments = unsafe { leaf_arguments(leaf, arguments) };
     let outcome = system.call_builtin(BuiltinId((leaf >> 16) as u32), arguments);
     system.deliver(outcome)
+}
+
+/// # Safety
+/// The words are as [`Routine::CallLeaf`] says.
+unsafe extern "C" fn resume(system: &mut System, leaf: usize, address: usize) -> Item {
+    // SAFETY: the caller has stored that many items there. They are read at once.
+    let arguments = unsafe { leaf_arguments(leaf, address) };
+    let Some(generator) = arguments[0].get().as_generator() else {
+        // SAFETY: the words are the same. The built-in only makes its error.
+        return unsafe { call_leaf(system, leaf, address) };
+    };
+    let value = arguments.get(1).map_or(Item::NIL, Cell::get);
+    let outcome = system.resume_generator(generator, value);
+    system.deliver(outcome)
+}
+
+/// # Safety
+/// The words are as [`Routine::CallLeaf`] says.
+unsafe extern "C" fn yield_value(system: &mut System, leaf: usize, address: usize) -> Item {
+    // SAFETY: the caller has stored that many items there. They are read at once.
+    let arguments = unsafe { leaf_arguments(leaf, address) };
+    let outcome = system.yield_value(arguments.first().map_or(Item::NIL, Cell::get));
+    system.deliver(outcome)
+}
+
+/// # Safety
+/// The words are as [`Routine::CallLeaf`] says.
+#[inline(always)]
+unsafe fn leaf_arguments<'call>(leaf: usize, address: usize) -> &'call [Cell<Item>] {
+    // SAFETY: the caller's promise.
+    unsafe { std::slice::from_raw_parts(address as *const Cell<Item>, leaf & 0xFFFF) }
 }
 
 extern "C" fn attend(system: &mut System, _: usize, _: usize) -> Item {
@@ -109,6 +147,16 @@ extern "C" fn leave(system: &mut System, state: usize, signal: usize) -> Item {
 }
 
 impl System {
+    /// The routine that is just for a call of `builtin` on `count` values, if there is one.
+    pub fn own_routine(&self, builtin: BuiltinId, count: usize) -> Option<Routine> {
+        let own = [
+            (Name::RESUME, Routine::Resume),
+            (Name::YIELD, Routine::Yield),
+        ];
+        let (_, routine) = own.into_iter().find(|it| self.original(it.0) == builtin)?;
+        self.builtin(builtin).accepts(count).then_some(routine)
+    }
+
     /// What to give a native frame of the innermost segment, whose call has ended in `outcome`.
     #[inline]
     fn deliver(&mut self, outcome: Outcome) -> Item {

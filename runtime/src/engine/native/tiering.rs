@@ -121,14 +121,14 @@ impl System {
                 return Progress::At(head);
             }
         }
-        let Some(native) = existing.or_else(|| self.translate(frame.code, Entry::Loop(head)))
-        else {
+        let native = existing.or_else(|| self.translate(frame.code, Entry::Loop(head)));
+        let Some(address) = native.map(|native| native.translation.address) else {
             tiering.turns_left.set(NEVER);
             return Progress::At(head);
         };
         // If the frame comes back, the interpreter watches a few turns to learn why.
         tiering.turns_left.set(FIRST_COOLDOWN);
-        self.continue_natively(frame, head, native.translation.address)
+        self.continue_natively(frame, head, address)
     }
 
     /// Compiles `code` only so that its stages can be shown. The result is not installed.
@@ -173,6 +173,7 @@ impl System {
             valid: Cell::new(true),
             wrong_guesses: Cell::new(0),
             reached: Cell::new(false),
+            was_suspended: Cell::new(false),
         });
         self.install(&native);
         Some(native)
@@ -214,7 +215,7 @@ impl System {
         // Giving the code up may evacuate the whole stack, so a deep one makes for more patience.
         let room = stack_pointer().saturating_sub(self.registers().stack_floor.get());
         let patience = WRONG_GUESSES_TOLERATED as usize
-            + self.options.stack_size.saturating_sub(room) / STACK_BYTES_PER_GUESS;
+            + self.current_stack_size().saturating_sub(room) / STACK_BYTES_PER_GUESS;
         if native.is_valid() && native.wrong_guesses.get() as usize > patience {
             native.code.tiering.setbacks.update(|count| count + 1);
             self.invalidate(vec![native.clone()]);
@@ -243,6 +244,9 @@ impl System {
         }
         if !natives.is_empty() {
             self.evacuate_invalid();
+        }
+        if natives.iter().any(|native| native.was_suspended.get()) {
+            self.evacuate_suspended();
         }
     }
 }

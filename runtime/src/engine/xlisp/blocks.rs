@@ -6,7 +6,7 @@ use crate::engine::System;
 use crate::engine::control::Arrival;
 use crate::engine::mbalm::Role;
 use crate::item::{Item, Name};
-use crate::store::Outcome;
+use crate::store::{Outcome, Transfer, Unwind};
 
 pub fn prog(system: &mut System, forms: Item) -> Outcome {
     let forms = forms.as_pair().expect("the arity was checked");
@@ -79,8 +79,18 @@ pub fn catch(system: &mut System, forms: Item) -> Outcome {
 /// The compiler leaves this form to the list interpreter, which hands each part back to it.
 pub fn finally(system: &mut System, forms: Item) -> Outcome {
     let [body, cleanup] = operands(forms)?;
-    system.rooted([cleanup.head(), Item::NIL], |system, [cleanup, kept]| {
+    let roots = [cleanup.head(), Item::NIL, Item::NIL];
+    system.rooted(roots, |system, [cleanup, kept, tag]| {
         let mut outcome = system.evaluate_as(body.head(), Role::Part);
+        if let Err(Unwind(transfer)) = &outcome
+            && let Transfer::Throw { value, depth } = **transfer
+        {
+            // If the cleanup yields, other CATCHes may be running by its end.
+            tag.set(system.catch_tags()[depth].get());
+            kept.set(value);
+            system.evaluate_as(cleanup.get(), Role::Part)?;
+            return Err(system.throw(tag.get(), kept.get()));
+        }
         let cargo = match &mut outcome {
             Ok(value) => Some(value),
             Err(unwind) => unwind.cargo_mut(),

@@ -151,6 +151,7 @@ impl Compiler<'_> {
             return self.deliver(cell, then);
         }
         let outer = self.out.origin;
+        self.out.origin.call.callee = None;
         self.out.origin.call.place = self.system.store.place(holder);
         self.produce(then, |out, to| {
             out.emit(Opcode::Load, to, cell, Operand::default())

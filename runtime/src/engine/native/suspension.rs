@@ -1,0 +1,176 @@
+//! The native segments of a suspended generator.
+//!
+//! Their frames stay as they are, on the generator's own machine stack. Only a variable that a
+//! frame has bound in its cell needs anything done, and most frames have none.
+
+use std::cell::Cell;
+
+use super::evacuation::Words;
+use super::frames::{Segment, caller_of};
+use super::{Bound, Held, NativeState};
+use crate::heap::{Collector, SharedRegisters};
+use crate::item::{Item, Name};
+
+#[derive(Default)]
+pub(in crate::engine) struct Suspension {
+    /// The innermost first, with heights counted from the generator's edge.
+    segments: Vec<Segment>,
+    /// The gate frame of the innermost.
+    gate: usize,
+    exposed: Vec<Exposed>,
+}
+
+/// A variable that a native frame has bound in its cell.
+pub(in crate::engine) struct Exposed {
+    /// How many of the generator's entries in the binding stack are older.
+    pub height: usize,
+    name: Name,
+    word: *const Cell<Item>,
+}
+
+impl Exposed {
+    #[inline]
+    pub fn exchange(&self, registers: &SharedRegisters) {
+        // SAFETY: the frame is waiting. Its code assumes nothing of the item in this word.
+        registers.cell(self.name).swap(unsafe { &*self.word });
+    }
+}
+
+impl Suspension {
+    /// The innermost first.
+    #[inline(always)]
+    pub fn exposed(&self) -> &[Exposed] {
+        &self.exposed
+    }
+
+    fn with_gates(&self) -> impl Iterator<Item = (&Segment, usize)> {
+        let outer_gates = self.segments.iter().map(|segment| segment.outer_gate);
+        (self.segments.iter()).zip([self.gate].into_iter().chain(outer_gates))
+    }
+
+    pub fn trace(&self, collector: &mut Collector, native: &NativeState) -> u64 {
+        self.with_gates()
+            .map(|(segment, gate)| native.trace_segment(segment, gate, collector))
+            .sum()
+    }
+
+    pub fn has_invalid_frame(&self, native: &NativeState) -> bool {
+        self.with_gates()
+            .filter(|(segment, _)| segment.evacuated.is_none())
+            .flat_map(|(_, gate)| native.frames_from(gate))
+            .any(|frame| !frame.native.is_valid() && frame.state_index().is_some())
+    }
+}
+
+/// What a YIELD has learnt of return addresses, so that it passes most frames without a lookup.
+pub(super) struct Landmarks(Box<[(usize, Landmark); Landmarks::COUNT]>);
+
+#[derive(Clone, Copy)]
+enum Landmark {
+    /// The frame has no variable in a cell.
+    Plain,
+    /// The trampoline.
+    End,
+}
+
+impl Landmarks {
+    const COUNT: usize = 256;
+
+    pub fn new() -> Landmarks {
+        Landmarks(Box::new([(0, Landmark::End); Landmarks::COUNT]))
+    }
+
+    #[inline(always)]
+    fn line(&mut self, return_address: usize) -> &mut (usize, Landmark) {
+        &mut self.0[(return_address ^ return_address >> 8) % Landmarks::COUNT]
+    }
+
+    pub fn forget(&mut self, return_address: usize) {
+        self.line(return_address).0 = 0;
+    }
+}
+
+impl NativeState {
+    /// Puts the segments back, over `height` entries of the binding stack.
+    #[inline(always)]
+    pub fn attach(&mut self, suspension: &mut Suspension, height: usize) {
+        suspension.exposed.clear();
+        let Some(outermost) = suspension.segments.last_mut() else {
+            return;
+        };
+        outermost.outer_gate = self.registers.gate_frame.replace(suspension.gate);
+        while let Some(mut segment) = suspension.segments.pop() {
+            segment.height += height;
+            if segment.evacuated.is_none() {
+                self.live.push(self.segments.len());
+            }
+            self.segments.push(segment);
+        }
+    }
+
+    /// Takes away all but `kept` segments, which have `height` entries of the binding stack.
+    #[inline(always)]
+    pub fn detach(&mut self, kept: usize, height: usize, suspension: &mut Suspension) {
+        suspension.gate = self.registers.gate_frame.get();
+        while self.segments.len() > kept {
+            let mut segment = self.segments.pop().expect("there are more");
+            let gate = self.registers.gate_frame.replace(segment.outer_gate);
+            // That of an evacuated segment is no longer kept right.
+            segment.height = segment.height.saturating_sub(height);
+            if segment.evacuated.is_none() {
+                self.live.pop();
+                self.find_exposed(gate, segment.height, &mut suspension.exposed);
+            }
+            suspension.segments.push(segment);
+        }
+    }
+
+    #[inline(always)]
+    fn find_exposed(&mut self, gate: usize, height: usize, found: &mut Vec<Exposed>) {
+        let mut callee = gate;
+        loop {
+            // SAFETY: the walk starts at a gate frame, and stops at the trampoline.
+            let [pointer, return_address] = unsafe { caller_of(callee) };
+            let landmark = match *self.landmarks.line(return_address) {
+                (known, landmark) if known == return_address => landmark,
+                _ => self.examine_caller(callee, return_address, height, found),
+            };
+            match landmark {
+                Landmark::Plain => callee = pointer,
+                Landmark::End => return,
+            }
+        }
+    }
+
+    /// Adds the exposed variables of the frame that called `callee`, after which it is as plain.
+    #[inline(never)]
+    fn examine_caller(
+        &mut self,
+        callee: usize,
+        return_address: usize,
+        height: usize,
+        found: &mut Vec<Exposed>,
+    ) -> Landmark {
+        let (found_before, mut landmark) = (found.len(), Landmark::End);
+        if let Some(frame) = self.frames_from(callee).next() {
+            landmark = Landmark::Plain;
+            frame.native.was_suspended.set(true);
+            let state = (frame.state_index()).map(|it| &frame.native.translation.states[it]);
+            let activations = state.into_iter().flat_map(|state| &state.activations);
+            for bound in activations.flat_map(|it| &it.bindings).rev() {
+                match *bound {
+                    Bound::Hidden(..) => {}
+                    Bound::Shadowing(name, Held::Item(index)) => {
+                        let word = Words::of(frame).address(index);
+                        found.push(Exposed { height, name, word });
+                    }
+                    Bound::Shadowing(..) => unreachable!("at a call, a shadowed value is a word"),
+                }
+            }
+        }
+        if found.len() == found_before {
+            *self.landmarks.line(return_address) = (return_address, landmark);
+        }
+        landmark
+    }
+}

@@ -1,0 +1,26 @@
+//! Making generators, and moving them along.
+
+use super::{Allocated, Heap};
+use crate::item::{Generator, Item, Pair, Type};
+
+impl Heap {
+    /// A generator that is finished, until it is given a call.
+    pub fn blank_generator(&mut self) -> Allocated<Generator> {
+        self.blank_object(Type::GENERATOR, 1).map(Generator)
+    }
+
+    pub fn set_call(&mut self, generator: Generator, call: Pair) {
+        self.set_field(generator.0, 0, call.item());
+    }
+
+    /// Gives `generator` a ticket for a stack. A collection reports the tickets that it keeps.
+    pub(crate) fn set_stack(&mut self, generator: Generator, number: usize) -> Allocated<()> {
+        let ticket = self.raw_object(Type::TICKET, &[number as u64])?;
+        self.set_field(generator.0, 0, ticket);
+        Ok(())
+    }
+
+    pub(crate) fn set_finished(&mut self, generator: Generator) {
+        self.set_field(generator.0, 0, Item::NIL);
+    }
+}

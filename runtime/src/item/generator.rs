@@ -1,0 +1,38 @@
+//! Generators, as the heap sees them.
+
+use super::object::handle;
+use super::{Item, Object, Pair, Type};
+
+handle!(
+    /// A generator. Its one field gives its [`Career`].
+    Generator
+);
+
+/// How far a generator has come.
+#[derive(Clone, Copy)]
+pub enum Career {
+    /// It has yet to call the head of this list on the other elements.
+    Fresh(Pair),
+    /// It has the stack of this number.
+    Started(usize),
+    Finished,
+}
+
+impl Generator {
+    #[inline]
+    pub fn career(self) -> Career {
+        let state = self.0.field(0);
+        match (state.as_object(), state.as_pair()) {
+            (Some(ticket), _) => Career::Started(ticket.word(0) as usize),
+            (_, Some(call)) => Career::Fresh(call),
+            _ => Career::Finished,
+        }
+    }
+}
+
+impl Item {
+    #[inline]
+    pub fn as_generator(self) -> Option<Generator> {
+        self.as_typed(Type::GENERATOR).map(Generator)
+    }
+}
