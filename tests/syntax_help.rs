@@ -16,6 +16,20 @@ fn help_gives_the_spelling() {
         ("SIZE = 10", "NOOP SIZE"),
         ("PROC(X) X END", "PROC(X), ... END"),
         ("V[1, 2]", "M[I][J]"),
+        ("PRINT X", "PRINT(X)"),
+        ("IF A THEN PRINT 1", "PRINT(X)"),
+        ("A = LIST\nB = 1", "a command ends with `;`"),
+        ("5 MOD 2", "REMAINDER(A, B)"),
+        ("!X", "NOT X"),
+        ("IF !X THEN 1", "NOT X"),
+        ("IF A THEN 1 ELIF B THEN 2", "ELSEIF"),
+        ("/* c */", "`//`"),
+        ("X = 1 /* c */", "`//`"),
+        ("PRINT(“hi”)", "<text>"),
+        ("X = ‘a b’", "<text>"),
+        ("L ← TL L", "A = B"),
+        ("X++", "X = X + 1"),
+        ("DO X--, 1 END", "X = X - 1"),
     ] {
         let run = Command::new(env!("CARGO_BIN_EXE_balm"))
             .args(["-e", mistake])

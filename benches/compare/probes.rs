@@ -8,12 +8,13 @@ use crate::targets::{Bound, Target};
 
 type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
 
-const PROBES: [(&str, Probe); 5] = [
+const PROBES: [(&str, Probe); 6] = [
     ("start-up", start_up),
     ("live-heap", |prober| LIVE_HEAP.probe(prober)),
     ("deep-calls", |prober| DEEP_CALLS.probe(prober)),
     ("deep-allocation", |prober| DEEP_ALLOCATION.probe(prober)),
     ("redefinition", redefinition),
+    ("pascal-fib", pascal_fib),
 ];
 
 pub fn run(runner: &Runner, options: &Options) -> Outcome<Vec<Target>> {
@@ -151,5 +152,26 @@ fn redefinition(prober: &Prober) -> Outcome<Vec<Target>> {
         Bound::AtMost(GROWTH_ALLOWED),
         late / early,
         format!("{late:.1} MB and {early:.1} MB"),
+    )])
+}
+
+fn pascal_fib(prober: &Prober) -> Outcome<Vec<Target>> {
+    let job = prober.balm_job("pascal_fib")?;
+    let repeats = prober.options.share_of(40);
+    // A run with no repetitions gives the cost of translating, which is taken off.
+    let cases = [(0, "balm"), (repeats, "balm"), (repeats, "pascal")];
+    let results = interleave(&cases, prober.options.rounds, |&(repeats, language)| {
+        job.repeat(repeats, Some(language))
+    })?;
+    let [balm, pascal] = [1, 2].map(|case| results[case].seconds - results[0].seconds);
+    if balm.min(pascal) <= 0.0 {
+        eprintln!("skipped: too little work to tell apart from translating");
+        return Ok(Vec::new());
+    }
+    Ok(vec![Target::new(
+        "time of fib in the small Pascal ÷ in BALM",
+        Bound::AtMost(1.2),
+        pascal / balm,
+        format!("{pascal:.2} s and {balm:.2} s"),
     )])
 }

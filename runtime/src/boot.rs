@@ -11,9 +11,11 @@ pub fn boot(options: Options, host: Host) -> io::Result<Box<System>> {
     let mut system = Box::new(System::new(options, host, builtins::TOPICS)?);
     system
         .enter(|system| {
-            builtins::install_variables(system)?;
             executive::install(system)?;
-            translate::install(system)
+            translate::install(system)?;
+            // T and F are too common as variables for namesets to share them.
+            system.store.names.fix_standard();
+            builtins::install_variables(system)
         })
         .map_err(|_| io::Error::other("the heap or the stack is too small to start"))?;
     Ok(system)

@@ -20,6 +20,8 @@ pub mod translate;
 pub mod object;
 pub mod unparse;
 
+mod libraries;
+
 pub mod report;
 
 pub mod executive;

@@ -13,6 +13,7 @@ mod lists;
 mod machine;
 mod mapping;
 mod names;
+mod namesets;
 mod numbers;
 mod procedures;
 mod sorting;
@@ -54,6 +55,7 @@ pub const TOPICS: &[Topic] = &[
     strings::CHARACTERS,
     strings::NUMERALS,
     names::TOPIC,
+    namesets::TOPIC,
     syntax::TOPIC,
     files::TRANSFER,
     files::LAYOUT,

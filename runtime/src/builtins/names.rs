@@ -152,7 +152,7 @@ fn spelt(store: &mut Store, args: Args) -> Outcome {
         "NIL" => Item::NIL,
         "TRUE" => Item::TRUE,
         "≥" => Name::QUOTE_MARK.item(),
-        _ => store.names.intern(&text)?.item(),
+        _ => store.names.read(&text)?.item(),
     })
 }
 

@@ -2,10 +2,11 @@
 
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::item::{Item, Name};
+use crate::libraries::means;
 use crate::store::Outcome;
 use crate::translate::expand::assignment::{self, through_setter};
 use crate::translate::expand::{self, macros};
-use crate::translate::{self, Operator, SyntaxList, means};
+use crate::translate::{self, Operator, SyntaxList};
 
 pub const TOPIC: Topic = Topic {
     title: "Syntax",

@@ -91,6 +91,20 @@ impl System {
             .expect("the name has a built-in")
     }
 
+    /// Makes the new name `twin` start as `builtin` does, and be compiled as it is.
+    pub fn make_twin(&mut self, twin: Name, builtin: BuiltinId) {
+        self.store.names.cell(twin).set(builtin.into());
+        self.facts_mut(twin).builtin = Some(builtin);
+    }
+
+    /// Whether `name` stands for a built-in in the code of a nameset.
+    pub fn is_twin(&self, name: Name) -> bool {
+        let names = &self.store.names;
+        self.facts(name)
+            .is_some_and(|facts| facts.builtin.is_some())
+            && names.find(names.text(name)) != Some(name)
+    }
+
     /// Makes sure that the cell of `name` holds its current value.
     #[inline]
     pub(super) fn before_looking_at(&mut self, name: Name) {

@@ -6,6 +6,7 @@ use crate::item::{FileId, Item, Name};
 use crate::report::{Severity, report};
 use crate::store::{Fault, FaultKind, Outcome, Place, Transfer};
 use crate::text::{self, Command};
+use crate::translate;
 
 /// A tape of commands, and the tape that takes the reports of their errors.
 #[derive(Clone, Copy)]
@@ -140,6 +141,7 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
     } else {
         system.apply_named(Name::TRANSLATE, &[command.items])?
     };
+    let form = translate::seal(system, form)?;
     report_warnings(system, deck, command.place)?;
     show(system, Stage::Xlisp, form);
     system.evaluate_command(form)

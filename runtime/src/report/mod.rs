@@ -86,6 +86,8 @@ fn describe_call(system: &mut System, call: Call) -> Option<String> {
     let store = &system.store;
     let callee = call.callee.map(|name| store.names.text(name));
     let Some(place) = call.place else {
+        // The procedures inside a built-in library are no concern of the program's.
+        call.callee.filter(|&name| store.names.is_visible(name))?;
         return callee.map(|callee| format!("in {callee}"));
     };
     let file = &store.sources.get(place.source).name;

@@ -21,7 +21,7 @@ pub(super) fn suggestion(system: &System, unknown: Name) -> Option<String> {
     let tolerance = (length / 3).min(3);
     let (_, _, nearest) = names
         .all()
-        .filter(|&name| name != unknown && system.has_value(name))
+        .filter(|&name| name != unknown && system.has_value(name) && names.is_visible(name))
         .map(|name| names.text(name))
         .filter(|text| text.len().abs_diff(written.len()) <= tolerance)
         .map(|text| {

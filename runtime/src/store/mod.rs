@@ -5,12 +5,14 @@
 
 pub mod interrupt;
 mod names;
+mod namesets;
 mod source;
 mod unwind;
 
 use std::io;
 
 pub use names::Names;
+pub use namesets::{Entry, Nameset, Namesets, Title};
 pub use source::{Place, Source, SourceId, Sources};
 pub use unwind::{Call, Fault, FaultKind, Outcome, Transfer, Unwind};
 

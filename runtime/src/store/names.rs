@@ -5,15 +5,17 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Namesets;
 use crate::heap::{Allocated, Collector, Generation, HeapFull, MAX_NAMES, SharedRegisters};
 use crate::item::{Item, Name};
 
 pub struct Names {
+    pub sets: Namesets,
     registers: SharedRegisters,
     texts: Vec<Rc<str>>,
     by_text: FxHashMap<Rc<str>, Name>,
     /// Names that reading cannot find, and that are freed when nothing refers to them.
-    unlisted: Vec<Name>,
+    pub(super) unlisted: Vec<Name>,
     unlisted_after_collection: usize,
     free: Vec<Name>,
 }
@@ -21,6 +23,7 @@ pub struct Names {
 impl Names {
     pub fn new(registers: SharedRegisters) -> Names {
         let mut names = Names {
+            sets: Namesets::default(),
             registers,
             texts: Vec::new(),
             by_text: FxHashMap::default(),
@@ -34,7 +37,8 @@ impl Names {
         names
     }
 
-    /// The name with exactly this text, made if need be.
+    /// The name with exactly this text in the general table, made if need be. What a program
+    /// writes goes through [`Names::read`] instead.
     pub fn intern(&mut self, text: &str) -> Allocated<Name> {
         if let Some(name) = self.find(text) {
             return Ok(name);
@@ -60,13 +64,24 @@ impl Names {
 
     /// Makes the text of `name` mean a new name from now on. The system's own names stay.
     pub fn unlist(&mut self, name: Name) {
-        if name.index() >= Name::KNOWN.len() && self.find(self.text(name)) == Some(name) {
+        if name.index() < Name::KNOWN.len() {
+            return;
+        }
+        let is_general = self.find(self.text(name)) == Some(name);
+        if is_general {
             self.by_text.remove(&self.texts[name.index()]);
+        }
+        if self.sets.forget(name) || is_general {
             self.unlisted.push(name);
         }
     }
 
-    fn add(&mut self, text: &str) -> Allocated<Name> {
+    /// Makes the spellings that exist now those of the standard language.
+    pub fn fix_standard(&mut self) {
+        self.sets.standard = self.by_text.keys().cloned().collect();
+    }
+
+    pub(crate) fn add(&mut self, text: &str) -> Allocated<Name> {
         if let Some(name) = self.free.pop() {
             self.texts[name.index()] = text.into();
             return Ok(name);

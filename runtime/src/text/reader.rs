@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
         Ok(match text {
             "NIL" => Item::NIL,
             "TRUE" => Item::TRUE,
-            _ => self.scanner.store.names.intern(text)?.item(),
+            _ => self.scanner.store.names.read(text)?.item(),
         })
     }
 

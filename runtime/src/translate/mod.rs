@@ -10,14 +10,15 @@
 mod analyze;
 pub mod expand;
 mod lists;
-pub mod means;
 mod operators;
+mod seal;
 mod standard;
 
 pub use analyze::analyze;
 pub use lists::SyntaxList;
 pub use operators::Operator;
-pub use standard::install;
+pub use seal::{seal, twin};
+pub use standard::{install, with_standard_syntax};
 
 use crate::engine::System;
 use crate::item::{Item, Name};

@@ -103,6 +103,40 @@ pub fn install(system: &mut System) -> Outcome<()> {
     Ok(())
 }
 
+/// Runs `body` with the standard lists and EXPAND, whatever the program has done to them. What
+/// `body` adds to a list is then added to the program's.
+pub fn with_standard_syntax(
+    system: &mut System,
+    body: impl FnOnce(&mut System) -> Outcome<()>,
+) -> Outcome<()> {
+    let mut saved = Vec::new();
+    for list in SyntaxList::ALL {
+        saved.push(system.variable(list.variable())?);
+        saved.push(entries(&mut system.store, list)?);
+    }
+    saved.push(system.variable(Name::EXPAND)?);
+    system.rooted_all(&saved, |system, saved| {
+        let (pairs, expand) = saved.as_chunks::<2>();
+        let lists = SyntaxList::ALL.into_iter().zip(pairs);
+        for (list, [_, standard]) in lists.clone() {
+            system.assign(list.variable(), standard.get());
+        }
+        system.assign(Name::EXPAND, entry_point(&system.store, "EXPAND"));
+        let mut outcome = body(system);
+        system.assign(Name::EXPAND, expand[0].get());
+        for (list, [own, standard]) in lists {
+            let extended = system.value(list.variable()).unwrap_or(Item::NIL).pairs();
+            let added = extended.take_while(|pair| pair.item() != standard.get());
+            let added: Vec<Item> = added.map(|pair| pair.head()).collect();
+            system.assign(list.variable(), own.get());
+            for &entry in added.iter().rev() {
+                outcome = outcome.and_then(|()| list.push(system, entry));
+            }
+        }
+        outcome
+    })
+}
+
 pub(super) fn entries(store: &mut Store, list: SyntaxList) -> Outcome {
     let mut entries = Vec::new();
     let mut add_operator = |spellings: &str, kind, procedure: Option<&str>, left, right| {

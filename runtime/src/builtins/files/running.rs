@@ -63,7 +63,7 @@ fn execute(system: &mut System, args: Args) -> Outcome {
         Host::OUTPUT => Host::ERRORS,
         other => other,
     };
-    run_deck(system, Deck { commands, reports }).map(|()| Item::NIL)
+    run_in_main(system, Deck { commands, reports }).map(|()| Item::NIL)
 }
 
 fn load(system: &mut System, args: Args) -> Outcome {
@@ -72,10 +72,18 @@ fn load(system: &mut System, args: Args) -> Outcome {
     let folder = running.and_then(Path::parent).unwrap_or(Path::new(""));
     let commands = host.mount(Tape::at(folder.join(text(args, 0)?)));
     let reports = Host::ERRORS;
-    let outcome = run_deck(system, Deck { commands, reports });
+    let outcome = run_in_main(system, Deck { commands, reports });
     // Nothing was written, so closing cannot fail.
     let _ = system.host.tape_mut(commands).close();
     outcome.map(|()| Item::NIL)
+}
+
+/// A file starts in the main nameset, and cannot change that of whoever runs it.
+fn run_in_main(system: &mut System, deck: Deck) -> Outcome<()> {
+    let outer = std::mem::take(&mut system.store.names.sets.current);
+    let outcome = run_deck(system, deck);
+    system.store.names.sets.current = outer;
+    outcome
 }
 
 fn arguments(store: &mut Store, host: &mut Host, _: Args) -> Outcome {

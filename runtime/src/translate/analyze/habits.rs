@@ -2,7 +2,7 @@
 
 use super::tokens::{Token, written};
 use super::{Parser, Phrase};
-use crate::item::Name;
+use crate::item::{Item, Name};
 use crate::store::Fault;
 use crate::translate::{Operator, span, syntax_fault};
 
@@ -19,7 +19,18 @@ const FOREIGN_OPERATORS: &[(&str, &str)] = &[
     ("||", "A OR B"),
     ("**", "A ^ B"),
     ("%", "REMAINDER(A, B)"),
+    ("←", "A = B"),
 ];
+
+/// Words that are infix operators elsewhere, and what to write instead.
+const FOREIGN_WORDS: &[(&str, &str)] = &[
+    ("MOD", "REMAINDER(A, B)"),
+    ("DIV", "A / B"),
+    ("ELIF", "ELSEIF"),
+    ("ELSIF", "ELSEIF"),
+];
+
+const CURLY_QUOTES: [&str; 4] = ["“", "”", "‘", "’"];
 
 impl Parser<'_> {
     /// The error for an operator of another language, which starts at `token` or, like `&&`, has
@@ -51,6 +62,53 @@ impl Parser<'_> {
         };
         let message = format!("`{foreign}` is not an infix operator in BALM");
         Some(syntax_fault(message, place).help(format!("write `{instead}`")))
+    }
+
+    /// The help for `token`, which follows `phrase` with no operator between, if the two are in
+    /// the style of another language.
+    pub(super) fn foreign_phrase(&self, phrase: Phrase, token: Token) -> Option<String> {
+        let mut words = FOREIGN_WORDS.iter();
+        if let Some((_, instead)) = words.find(|(word, _)| *word == self.text(token.item)) {
+            return Some(format!("write `{instead}`"));
+        }
+        let name = self.text(phrase.tree);
+        if name == "!" {
+            return Some("write `NOT X`".into());
+        }
+        // Inside a longer phrase, a built-in's name is more likely a variable that lacks an operator.
+        let last = self.waiting.last().map(|last| last.operator);
+        let starts_statement = last.is_none_or(|last| {
+            let leads = [Name::COMMA, Name::DO, Name::THEN, Name::ELSE, Name::REPEAT];
+            leads.into_iter().any(|lead| last.makes(lead))
+        });
+        self.store.find_builtin(name).filter(|_| starts_statement)?;
+        let both = written(self.store, span(phrase.place, token.place)?);
+        (!both.contains('\n')).then(|| format!("a call has parentheses: write `{name}(X)`"))
+    }
+
+    /// The error for a comment or a string, among the tokens, in the style of another language.
+    pub(super) fn foreign_delimiter(&self) -> Option<Fault> {
+        let tokens = &self.tokens.all[..self.tokens.all.len().min(self.tokens.next + 1)];
+        let quote = tokens
+            .iter()
+            .find(|it| CURLY_QUOTES.contains(&self.text(it.item)));
+        if let Some(quote) = quote {
+            let fault = syntax_fault("curly quotes do not make a string", quote.place);
+            return Some(fault.help("write `<text>` or `'text'`"));
+        }
+        let place = tokens.windows(2).find_map(|pair| {
+            let signs = [pair[0], pair[1]].map(|token| self.text(token.item));
+            let opens_comment = signs == ["/", "*"] && pair[0].touches(pair[1]);
+            opens_comment.then(|| span(pair[0].place, pair[1].place))
+        })?;
+        let fault = syntax_fault("`/*` does not start a comment in BALM", place);
+        Some(fault.help("a comment starts with `//`, and ends with its line"))
+    }
+
+    /// The spelling of a name, or nothing for any other item.
+    pub(super) fn text(&self, item: Item) -> &str {
+        item.as_name()
+            .map_or("", |name| self.store.names.text(name))
     }
 
     /// The error for two quote marks on one line, around the token where analysis has failed, if
@@ -85,6 +143,7 @@ impl Parser<'_> {
     /// `operator` has just been read, and `left` is its first operand.
     pub(super) fn warn_of_habits(&mut self, left: Phrase, operator: Operator, token: Token) {
         let warning = (self.joined_equals_sign(operator, token))
+            .or_else(|| self.increment(operator, token))
             .or_else(|| self.assignment_as_condition(left, operator));
         self.warnings.extend(warning);
     }
@@ -109,6 +168,20 @@ impl Parser<'_> {
         };
         let place = span(token.place, next.place);
         Some(syntax_fault(format!("`{sign}=` {effect}"), place).help(help))
+    }
+
+    /// `X++` is the sum of X and the variable `+`.
+    fn increment(&self, operator: Operator, token: Token) -> Option<Fault> {
+        let next = self.tokens.peek()?;
+        let sign = self.store.names.text(operator.name);
+        let after = self.tokens.all.get(self.tokens.next + 1);
+        let is_last = after.is_none_or(|it| it.is(Name::COMMA_SIGN) || it.is(Name::END));
+        let is_doubled = next.item == token.item && token.touches(next);
+        (matches!(sign, "+" | "-") && is_doubled && is_last).then(|| {
+            let message = format!("`{sign}{sign}` assigns nothing: its second sign is a variable");
+            syntax_fault(message, span(token.place, next.place))
+                .help(format!("to count, write `X = X {sign} 1`"))
+        })
     }
 
     fn assignment_as_condition(&self, left: Phrase, operator: Operator) -> Option<Fault> {

@@ -17,9 +17,10 @@ impl Parser<'_> {
         }
     }
 
-    /// `fault`, unless a string in double quotes would explain it.
+    /// `fault`, unless a string or a comment in another style would explain it.
     fn refuse(&self, fault: Fault) -> Unwind {
-        self.double_quoted_string().unwrap_or(fault).into()
+        let habit = (self.double_quoted_string()).or_else(|| self.foreign_delimiter());
+        habit.unwrap_or(fault).into()
     }
 
     /// The error for `token`, which follows `phrase` and is no infix operator.
@@ -54,6 +55,7 @@ impl Parser<'_> {
             _ => "a constant list needs a quote mark: `\"(A B)`".into(),
         };
         let message = format!("an operator or a comma is missing before {shown}");
+        let help = self.foreign_phrase(phrase, token).unwrap_or(help);
         self.refuse(syntax_fault(message, token.place).help(help))
     }
 

@@ -119,6 +119,11 @@ impl Parser<'_> {
     }
 
     fn infix(&mut self, mut left: Phrase, operator: Operator, token: Token) -> Outcome<Phrase> {
+        // `/* A */` would pass for a product of the variables `/`, A and `/`.
+        let opens_comment = self.text(left.tree) == "/" && self.text(token.item) == "*";
+        if opens_comment && let Some(fault) = self.foreign_delimiter() {
+            return Err(fault.into());
+        }
         while let Some(&Waiting { operator: last, .. }) = self.waiting.last() {
             if last.kind == Name::BRACKET {
                 self.check_tight_enough(operator, operator.right, token.place)?;

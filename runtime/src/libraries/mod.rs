@@ -1,0 +1,116 @@
+//! Libraries that are written in BALM, built into the binary, and read when first wanted.
+//!
+//! A library is an ordinary series of commands. It is read in a nameset of its own, and translated
+//! by the standard syntax, so nothing that the program has done can disturb it. The operators and
+//! macros that it defines are added to the program's. A library is loaded if its nameset exists.
+//!
+//! A program reaches a library in one of two ways: through a built-in whose body is
+//! [`Library::call`], or, if the library is in [`OFFERED`], by ACCESS to its permanent names.
+
+pub mod means;
+
+use crate::engine::System;
+use crate::item::Item;
+use crate::store::{Outcome, Store};
+use crate::text::{Cursor, Reader, Supply};
+use crate::translate::{analyze, expand, seal, with_standard_syntax};
+
+pub struct Library {
+    /// That of its nameset. It is in lower case, so that a program's own cannot clash with it.
+    pub title: &'static str,
+    source: &'static str,
+}
+
+macro_rules! library {
+    ($title:literal) => {
+        Library {
+            title: $title,
+            source: include_str!(concat!($title, ".balm")),
+        }
+    };
+    ($title:literal: $($file:literal),+) => {
+        Library {
+            title: $title,
+            source: concat!($(include_str!(concat!($title, "/", $file, ".balm"))),+),
+        }
+    };
+}
+
+pub const CLOSURES: Library = library!("closures");
+const GRAMMARS: Library = library!("grammars": "tables", "scanner", "parser", "phrases");
+const MEANS: Library = library!("means");
+
+/// The libraries that ACCESS knows by name.
+pub const OFFERED: &[Library] = &[GRAMMARS];
+
+impl Library {
+    /// Calls one of the library's procedures, which need not be permanent.
+    pub fn call(&self, system: &mut System, procedure: &str, values: &[Item]) -> Outcome {
+        let mut outcome = system.rooted_all(values, |system, values| {
+            self.load(system)?;
+            let entries = &system.store.names.sets.all[self.title].entries;
+            let name = entries[procedure].name;
+            let values: Vec<Item> = values.iter().map(|value| value.get()).collect();
+            system.apply_named(name, &values)
+        });
+        // To its caller the library is one built-in, whose insides are no part of a backtrace.
+        if let Some(fault) = outcome.as_mut().err().and_then(|error| error.fault_mut()) {
+            fault.backtrace.retain(|call| call.place.is_some());
+            fault.left_procedure = false;
+        }
+        outcome
+    }
+
+    /// Loads the library, unless that has been done. It may collect.
+    pub fn load(&self, system: &mut System) -> Outcome<()> {
+        let sets = &mut system.store.names.sets;
+        if sets.all.contains_key(self.title) {
+            return Ok(());
+        }
+        let outer = std::mem::replace(&mut sets.current, self.title.into());
+        let outcome = with_standard_syntax(system, |system| run(system, self.source));
+        let names = &mut system.store.names;
+        names.sets.current = outer;
+        if outcome.is_err() {
+            // The heap or the stack was full. The next use starts afresh.
+            names.drop_nameset(self.title);
+        }
+        outcome
+    }
+}
+
+fn run(system: &mut System, source: &'static str) -> Outcome<()> {
+    let (mut cursor, mut unread) = (Cursor::default(), Unread(Some(source)));
+    while let Some(items) = read_command(&mut system.store, &mut cursor, &mut unread)? {
+        let tree = analyze(system, items)?;
+        let form = expand::expand(system, tree)?;
+        let form = seal(system, form)?;
+        system.evaluate(form)?;
+    }
+    Ok(())
+}
+
+struct Unread(Option<&'static str>);
+
+impl Supply for Unread {
+    fn more(&mut self, text: &mut String) -> Outcome<bool> {
+        Ok(self.0.take().map(|all| text.push_str(all)).is_some())
+    }
+}
+
+/// A library is read as data, which has no places, so that errors point at the program.
+fn read_command(
+    store: &mut Store,
+    cursor: &mut Cursor,
+    unread: &mut Unread,
+) -> Outcome<Option<Item>> {
+    let semicolon = store.names.intern(";")?.item();
+    let (mut items, mut warnings) = (Vec::new(), Vec::new());
+    loop {
+        match Reader::new(store, cursor, unread, "", &mut warnings).item()? {
+            None if items.is_empty() => return Ok(None),
+            Some(item) if item != semicolon => items.push(item),
+            _ => return Ok(Some(store.heap.list(&items)?)),
+        }
+    }
+}
