@@ -1,6 +1,21 @@
 //! BALM, Malcolm Harrison's extensible language, with a Cranelift JIT.
 //!
-//! This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
+//! A [`System`] runs BALM inside a Rust program. Results are [`Item`]s, which stay in its heap,
+//! and [`Value`]s carry data in and out.
+//!
+//! ```
+//! use balm::{System, Value};
+//!
+//! let mut system = System::new()?;
+//! system.run("FIB = PROC(N), IF N LT 2 THEN N ELSE FIB(N-1) + FIB(N-2) END;")?;
+//! let result = system.call("FIB", &[25.into()])?;
+//! assert_eq!(system.value(&result)?, Value::Integer(75025));
+//! # Ok::<(), balm::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+// This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
 
 mod optimise;
 
@@ -8,10 +23,18 @@ mod emit;
 
 mod jit;
 
-pub mod object;
+mod object;
+
+mod build;
+
 mod repl;
 
 mod cli;
 
+mod embed;
+
+pub use balm_runtime::embed::{Error, ErrorKind, Item, Value};
+pub use balm_runtime::engine::Interrupter;
 #[doc(hidden)]
 pub use cli::main;
+pub use embed::{Builder, System};

@@ -26,7 +26,7 @@ fn failure(engine: &str, program: &Path, option: &str) -> Option<String> {
     (!passed).then(|| format!("{program}: {status}\n{printed}{errors}"))
 }
 
-fn check_all_on(engine: &str) {
+fn programs() -> Vec<PathBuf> {
     let programs: Vec<PathBuf> = fs::read_dir(benches().join("programs"))
         .unwrap()
         .map(|entry| entry.unwrap())
@@ -39,6 +39,11 @@ fn check_all_on(engine: &str) {
         })
         .collect();
     assert!(!programs.is_empty());
+    programs
+}
+
+fn check_all_on(engine: &str) {
+    let programs = programs();
     let probes = ["live_heap", "deep_calls", "deep_allocation", "redefinition"]
         .map(|name| benches().join(format!("probes/{name}.balm")));
 
@@ -66,6 +71,48 @@ fn results_are_right_on_mbalm() {
 #[test]
 fn results_are_right_on_native() {
     check_all_on("native");
+}
+
+/// What `balm` writes on standard output and on standard error, in a run that must succeed.
+fn succeed(folder: &Path, arguments: &[&str]) -> [String; 2] {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
+    let run = command
+        .args(arguments)
+        .current_dir(folder)
+        .output()
+        .unwrap();
+    assert!(run.status.success(), "{arguments:?}: {run:?}");
+    [run.stdout, run.stderr].map(|stream| String::from_utf8(stream).unwrap())
+}
+
+fn check_all_built(is_trained: bool) {
+    let folder = tempfile::tempdir().unwrap();
+    let balm = |arguments: &[&str]| succeed(folder.path(), arguments);
+    for program in programs() {
+        let program = program.to_str().unwrap();
+        let mut build = vec!["build", "-c", program, "-o", "built.o"];
+        if is_trained {
+            balm(&["--record-profile", "profile", program, REPEATS, "small"]);
+            build.extend(["--profile", "profile"]);
+        }
+        assert_eq!(balm(&build), ["", ""], "{program}");
+        let [printed, figures] = balm(&["--stats", "built.o", REPEATS, "small"]);
+        assert_eq!(printed.trim(), REPEATS, "{program}");
+        assert!(
+            figures.contains("jit-compiled: 0\n"),
+            "{program}\n{figures}"
+        );
+    }
+}
+
+#[test]
+fn built_programs_need_no_jit() {
+    check_all_built(false);
+}
+
+#[test]
+fn programs_built_with_a_profile_need_no_jit() {
+    check_all_built(true);
 }
 
 #[test]

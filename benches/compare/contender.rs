@@ -13,6 +13,10 @@ pub enum Contender {
     Mbalm,
     Lua,
     Xlisp,
+    /// An executable from `balm build`.
+    Built,
+    /// The same, with a profile from a training run.
+    Trained,
 }
 
 use Contender::*;
@@ -31,12 +35,14 @@ impl Contender {
             Mbalm => "MBALM",
             Lua => "Lua 5.4",
             Xlisp => "XLISP",
+            Built => "built",
+            Trained => "with a profile",
         }
     }
 
     pub fn extension(self) -> &'static str {
         match self {
-            Balm | Mbalm | Xlisp => "balm",
+            Balm | Mbalm | Xlisp | Built | Trained => "balm",
             Luajit | Lua => "lua",
             Sbcl => "lisp",
             Chez => "ss",
@@ -47,7 +53,7 @@ impl Contender {
     /// The names that it goes by on the path. BALM's own engines are not looked for there.
     pub fn commands(self) -> &'static [&'static str] {
         match self {
-            Balm | Mbalm | Xlisp => &[],
+            Balm | Mbalm | Xlisp | Built | Trained => &[],
             Luajit => &["luajit"],
             Sbcl => &["sbcl"],
             Chez => &["chezscheme", "chez", "scheme"],
@@ -60,6 +66,7 @@ impl Contender {
     pub fn flags(self) -> &'static [&'static str] {
         match self {
             Balm | Luajit | Lua => &[],
+            Built | Trained => &["build"],
             Mbalm => &["--engine", "mbalm"],
             Xlisp => &["--engine", "xlisp"],
             Sbcl => &["--script"],

@@ -15,7 +15,9 @@ pub enum Section {
     Mbalm,
     /// BALM with default flags, against the list interpreter
     Xlisp,
-    /// start-up, live-heap, deep-calls, deep-allocation and redefinition
+    /// Built executables, with and without a profile, against the JIT
+    Built,
+    /// start-up, built-start-up, live-heap, deep-calls, deep-allocation and redefinition
     Probes,
 }
 
@@ -34,7 +36,7 @@ pub struct Options {
     #[arg(
         long,
         value_delimiter = ',',
-        default_value = "peers,mbalm,xlisp,probes"
+        default_value = "peers,mbalm,xlisp,built,probes"
     )]
     pub sections: Vec<Section>,
 
@@ -90,6 +92,7 @@ impl Options {
             Section::Peers => &[Balm, Luajit, Sbcl, Chez, C][..],
             Section::Mbalm => &[Mbalm, Lua],
             Section::Xlisp => &[Balm, Xlisp],
+            Section::Built => &[Balm, Built, Trained],
             Section::Probes => &[],
         };
         self.sections.iter().flat_map(of_section).copied().collect()

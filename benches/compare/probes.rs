@@ -10,12 +10,16 @@ type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
 
 const PROBES: [(&str, Probe); 6] = [
     ("start-up", start_up),
+    ("built-start-up", built_start_up),
     ("live-heap", |prober| LIVE_HEAP.probe(prober)),
     ("deep-calls", |prober| DEEP_CALLS.probe(prober)),
     ("deep-allocation", |prober| DEEP_ALLOCATION.probe(prober)),
     ("redefinition", redefinition),
     ("pascal-fib", pascal_fib),
 ];
+
+/// For a run that is over in a moment.
+const RUNS_A_ROUND: u32 = 20;
 
 pub fn run(runner: &Runner, options: &Options) -> Outcome<Vec<Target>> {
     let prober = Prober { runner, options };
@@ -58,7 +62,6 @@ fn interleave<T>(
 }
 
 fn start_up(prober: &Prober) -> Outcome<Vec<Target>> {
-    const RUNS_A_ROUND: u32 = 20;
     let mut jobs = vec![prober.balm_job("empty")?];
     jobs.extend(prober.runner.prepare(Contender::Sbcl, "probes/empty")?);
     let runs = RUNS_A_ROUND * prober.options.rounds;
@@ -80,6 +83,27 @@ fn start_up(prober: &Prober) -> Outcome<Vec<Target>> {
         ));
     }
     Ok(targets)
+}
+
+/// A whole benchmark with no repetitions, so that the executable has an object of some size.
+fn built_start_up(prober: &Prober) -> Outcome<Vec<Target>> {
+    let mut jobs = Vec::new();
+    for contender in [Contender::Built, Contender::Balm] {
+        jobs.extend(
+            prober
+                .runner
+                .prepare(contender, "programs/richards/richards")?,
+        );
+    }
+    let runs = RUNS_A_ROUND * prober.options.rounds;
+    let results = interleave(&jobs, runs, |job| job.repeat(0, None))?;
+    let [built, source] = [0, 1].map(|index| results[index].seconds * 1e3);
+    Ok(vec![Target::new(
+        "a built program's start-up time ÷ that from its source",
+        Bound::AtMost(1.0),
+        built / source,
+        format!("{built:.2} ms and {source:.2} ms"),
+    )])
 }
 
 /// A program that does the same operations at two sizes, one ten times the other.

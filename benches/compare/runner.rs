@@ -14,6 +14,8 @@ use crate::contender::Contender;
 
 pub const MEGABYTE: f64 = 1e6;
 
+const TRAINING_REPEATS: u64 = 3;
+
 #[derive(Clone, Copy, Serialize)]
 pub struct Sample {
     /// CPU time, user and system.
@@ -49,8 +51,10 @@ impl Runner {
         let balm = which::which(balm).map_err(|error| format!("{}: {error}", balm.display()))?;
         let balm = std::path::absolute(balm)?;
         let mut executables = BTreeMap::new();
-        // The probes need these two, whatever else is wanted.
-        for contender in wanted | &BTreeSet::from([Contender::Balm, Contender::Sbcl]) {
+        // The probes need these, whatever else is wanted.
+        for contender in
+            wanted | &BTreeSet::from([Contender::Balm, Contender::Built, Contender::Sbcl])
+        {
             let found = match contender.commands() {
                 [] => Some(balm.clone()),
                 commands => commands.iter().find_map(|name| which::which(name).ok()),
@@ -99,13 +103,30 @@ impl Runner {
             transcript: self.scratch.path().join("transcript"),
         };
         job.arguments.push(source);
-        if contender == Contender::C {
-            let binary = self.scratch.path().join("program");
-            job.run(&["-lm", "-o", &binary.to_string_lossy()], "")?;
-            job.executable = binary;
-            job.arguments.clear();
-        }
+        let binary = self.scratch.path().join(contender.title());
+        let binary_name = binary.to_string_lossy();
+        match contender {
+            Contender::C => job.run(&["-lm", "-o", &binary_name], "")?,
+            Contender::Built => job.run(&["-o", &binary_name], "")?,
+            Contender::Trained => {
+                let profile = self.train(stem)?;
+                job.run(&["--profile", &profile, "-o", &binary_name], "")?
+            }
+            _ => return Ok(Some(job)),
+        };
+        job.executable = binary;
+        job.arguments.clear();
         Ok(Some(job))
+    }
+
+    /// Records a profile of a short run, and gives its path.
+    fn train(&self, stem: &str) -> Outcome<String> {
+        let mut job = self.prepare(Contender::Balm, stem)?.ok_or("no program")?;
+        let profile = self.scratch.path().join("profile");
+        let flag = [PathBuf::from("--record-profile"), profile.clone()];
+        job.arguments.splice(..0, flag);
+        job.repeat(TRAINING_REPEATS, None)?;
+        Ok(profile.to_string_lossy().into())
     }
 }
 

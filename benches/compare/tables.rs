@@ -13,6 +13,12 @@ pub fn markdown(report: &Report) -> String {
         ("MBALM ÷ Lua", |race| race.time_ratio(Mbalm, Lua)),
         ("XLISP ÷ BALM", |race| race.time_ratio(Xlisp, Balm)),
     ];
+    let builds: [Ratio; 2] = [
+        ("built ÷ JIT", |race| race.time_ratio(Built, Balm)),
+        ("with a profile ÷ JIT", |race| {
+            race.time_ratio(Trained, Balm)
+        }),
+    ];
     let races = &report.races;
     let tables = [
         ("Targets", targets(&report.targets)),
@@ -28,6 +34,10 @@ pub fn markdown(report: &Report) -> String {
             "The interpreters' time, in seconds",
             comparison(races, &[Mbalm, Lua, Xlisp], seconds, &interpreters),
         ),
+        (
+            "Built executables' time, in seconds",
+            comparison(races, &[Built, Trained], seconds, &builds),
+        ),
     ];
     let mut text = conditions(report);
     for (title, columns) in tables {
@@ -41,7 +51,7 @@ pub fn markdown(report: &Report) -> String {
 fn conditions(report: &Report) -> String {
     let versions = report.versions.iter();
     let versions: Vec<_> = versions
-        .filter(|(contender, _)| ![Mbalm, Xlisp].contains(contender))
+        .filter(|(contender, _)| ![Mbalm, Xlisp, Built, Trained].contains(contender))
         .map(|(contender, version)| format!("{}: {version}", contender.title()))
         .collect();
     format!(

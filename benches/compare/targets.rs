@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::contender::Contender::{Balm, Lua, Luajit, Mbalm, Xlisp};
+use crate::contender::Contender::{Balm, Built, Lua, Luajit, Mbalm, Trained, Xlisp};
 use crate::race::Race;
 
 #[derive(Clone, Copy, Serialize)]
@@ -55,6 +55,8 @@ pub fn of_races(races: &[Race]) -> Vec<Target> {
     let speed = Ratios::of(races, |race| race.against_quickest_peer(Balm));
     let memory = Ratios::of(races, Race::memory_against_sbcl);
     let interpreter = Ratios::of(races, |race| race.time_ratio(Mbalm, Lua));
+    let [built, trained] =
+        [Built, Trained].map(|built| Ratios::of(races, |race| race.time_ratio(built, Balm)));
     let speed_up = |program: &str| {
         let race = races.iter().find(|race| race.program == program)?;
         Some(Target::new(
@@ -72,6 +74,8 @@ pub fn of_races(races: &[Race]) -> Vec<Target> {
         speed_up("fib"),
         speed_up("tak"),
         switching(races),
+        built.mean("a built program's time ÷ the JIT's, geometric mean", 2.0),
+        trained.mean("the same, built with a profile", 1.2),
     ];
     targets.into_iter().flatten().collect()
 }

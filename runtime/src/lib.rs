@@ -18,6 +18,7 @@ pub mod engine;
 pub mod translate;
 
 pub mod object;
+
 pub mod unparse;
 
 mod libraries;
@@ -29,5 +30,7 @@ pub mod executive;
 pub mod builtins;
 
 mod boot;
+
+pub mod embed;
 
 pub use boot::boot;

@@ -8,14 +8,15 @@ use std::path::PathBuf;
 use balm_runtime::engine::{Engine, Options, Stage};
 use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, FromArgMatches, Parser, Subcommand};
 
 const USAGE: &str = "balm [OPTIONS] [FILE [ARG]...]
        balm [OPTIONS] -e COMMANDS [ARG]...
-       balm dump --stage STAGE [OPTIONS] FILE [ARG]...";
+       balm dump --stage STAGE [OPTIONS] FILE [ARG]...
+       balm build [-c] [--profile PROFILE] FILE -o OUT";
 
-const HEAP_SIZES: RangeInclusive<ByteSize> = ByteSize::mib(1)..=ByteSize::tib(1);
-const STACK_SIZES: RangeInclusive<ByteSize> = ByteSize::kib(256)..=ByteSize::gib(64);
+/// The environment variable from which a built program takes its flags.
+const FLAGS_VARIABLE: &str = "BALM_FLAGS";
 
 const ENGINES: &[(&str, Engine)] = &[
     ("auto", Engine::Auto),
@@ -51,8 +52,28 @@ pub enum Action {
         #[arg(long, value_parser = one_of(STAGES))]
         stage: Stage,
         #[command(flatten)]
-        run: Run,
+        run: Box<Run>,
     },
+    /// Make an executable, or an object file, from a program
+    Build(Build),
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The program
+    pub file: PathBuf,
+
+    /// The file to make
+    #[arg(short = 'o', value_name = "OUT")]
+    pub target: PathBuf,
+
+    /// Make an object file, for `balm` to load or for a C program to link
+    #[arg(short = 'c')]
+    pub is_object: bool,
+
+    /// Compile for what a run with --record-profile saw
+    #[arg(long)]
+    pub profile: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -65,6 +86,12 @@ pub struct Run {
     #[arg(short = 'e', value_name = "COMMANDS", allow_hyphen_values = true)]
     pub commands: Option<String>,
 
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Args)]
+pub struct Flags {
     /// Run the program, and then stay at the prompt
     #[arg(short, long)]
     pub interactive: bool,
@@ -81,12 +108,16 @@ pub struct Run {
     #[arg(long)]
     pub fail_fast: bool,
 
+    /// Write what the compiler learns from this run, for `balm build --profile`
+    #[arg(long, value_name = "PATH")]
+    pub record_profile: Option<PathBuf>,
+
     /// The most data that the program may keep, such as 64M [default: a quarter of memory]
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, HEAP_SIZES))]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, Options::HEAP_SIZES))]
     heap: Option<usize>,
 
     /// The room for recursion [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, STACK_SIZES))]
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, Options::STACK_SIZES))]
     stack: Option<usize>,
 
     /// Take standard input from this file
@@ -126,7 +157,18 @@ pub struct Run {
     pub perf_map: bool,
 }
 
-impl Run {
+impl Flags {
+    /// Those of a built program, whose command line is all its own. Wrong ones end the process.
+    pub fn from_environment() -> Flags {
+        let text = std::env::var_os(FLAGS_VARIABLE).unwrap_or_default();
+        let text = text.to_string_lossy();
+        let usage = format!("{FLAGS_VARIABLE}='[OPTIONS]' PROGRAM [ARG]...");
+        let command = clap::Command::new(FLAGS_VARIABLE).no_binary_name(true);
+        let command = Flags::augment_args(command.override_usage(usage));
+        let matches = command.get_matches_from(text.split_whitespace());
+        Flags::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
+
     pub fn options(&self, dump: Option<Stage>) -> Options {
         let defaults = Options::default();
         let engine_that_reaches_stage = match dump {
@@ -155,14 +197,15 @@ fn one_of<T: Copy + Send + Sync>(
 }
 
 /// Parses a size in bytes. A unit of one letter, as in `64M`, is a power of 1024.
-fn size(text: &str, allowed: RangeInclusive<ByteSize>) -> Result<usize, String> {
+fn size(text: &str, allowed: RangeInclusive<usize>) -> Result<usize, String> {
     let is_binary = text.ends_with(['K', 'M', 'G', 'T', 'k', 'm', 'g', 't']);
     let size: ByteSize = format!("{text}{}", if is_binary { "iB" } else { "" })
         .parse()
         .map_err(|_| "a size is a number and a unit, such as 512K, 64M or 2G")?;
+    let size = size.as_u64() as usize;
     if !allowed.contains(&size) {
-        let (least, most) = allowed.into_inner();
+        let [least, most] = [allowed.start(), allowed.end()].map(|&end| ByteSize(end as u64));
         return Err(format!("it must be from {least:.0} to {most:.0}"));
     }
-    Ok(size.as_u64() as usize)
+    Ok(size)
 }

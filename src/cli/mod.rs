@@ -2,27 +2,31 @@
 
 mod arguments;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use balm_runtime::engine::{Stage, System};
-use balm_runtime::executive;
+use balm_runtime::executive::{self, Script};
 use balm_runtime::host::{Host, Tape, file_fault};
 use balm_runtime::item::FileId;
+use balm_runtime::object::Recording;
+use balm_runtime::store::Unwind;
 use clap::Parser;
 
+use crate::build::{Failure, Product, build, executable};
 use crate::repl::{Repl, Terminal};
-use arguments::{Action, CommandLine, Run};
+use arguments::{Action, Build, CommandLine, Flags, Run};
 
 /// The exit status for a command line that cannot be obeyed. Clap uses the same.
 const WRONG_COMMAND_LINE: u8 = 2;
 
+/// Obeys the command line, or runs the program that this executable was built from.
 pub fn main() -> ExitCode {
-    let command_line = CommandLine::parse();
-    let outcome = match command_line.action {
-        Some(Action::Dump { stage, run }) => run_program(&run, Some(stage)),
-        None => run_program(&command_line.run, None),
+    let outcome = match executable::has_program() {
+        true => run_own_program(),
+        false => obey(CommandLine::parse()),
     };
     ExitCode::from(outcome.unwrap_or_else(|message| {
         let _ = writeln!(io::stderr(), "error: {message}");
@@ -30,14 +34,74 @@ pub fn main() -> ExitCode {
     }))
 }
 
+/// Gives the exit status, or why the command line cannot be obeyed.
+fn obey(command_line: CommandLine) -> Result<u8, String> {
+    match command_line.action {
+        Some(Action::Build(order)) => build_program(&order),
+        Some(Action::Dump { stage, run }) => run_named_program(&run, Some(stage)),
+        None => run_named_program(&command_line.run, None),
+    }
+}
+
+fn build_program(order: &Build) -> Result<u8, String> {
+    let product = match order.is_object {
+        true => Product::Object,
+        false => Product::Executable,
+    };
+    match build(
+        &order.file,
+        order.profile.as_deref(),
+        product,
+        &order.target,
+    ) {
+        Ok(()) => Ok(0),
+        Err(Failure::Program) => Ok(1),
+        Err(Failure::Refused(reason)) => Err(reason),
+    }
+}
+
+fn run_own_program() -> Result<u8, String> {
+    let program = executable::program().map_err(reason)?;
+    let arguments = std::env::args_os().skip(1);
+    run_program(&Flags::from_environment(), Some(program), arguments, None)
+}
+
+fn run_named_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
+    let mut words = run.words.iter().cloned();
+    let program = match &run.commands {
+        Some(commands) => {
+            Some(Tape::reading("<-e>", io::Cursor::new(format!("{commands}\n"))).into())
+        }
+        None => {
+            let path = words.next().filter(|word| word != "-");
+            let script = path.map(|path| Script::at(Path::new(&path)));
+            script.transpose().map_err(reason)?
+        }
+    };
+    run_program(&run.flags, program, words, dump)
+}
+
+fn reason(failure: Unwind) -> String {
+    (failure.into_fault()).map_or_else(|_| "interrupted".into(), |fault| fault.message)
+}
+
 /// Gives the program's exit status, or why it could not be started.
-fn run_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
-    let (host, deck) = prepare_host(run, dump)?;
-    let mut system = balm_runtime::boot(run.options(dump), host)
+fn run_program(
+    flags: &Flags,
+    program: Option<Script>,
+    arguments: impl Iterator<Item = OsString>,
+    dump: Option<Stage>,
+) -> Result<u8, String> {
+    let mut host = prepare_host(flags, program.as_ref().map(|script| &script.tape), dump)?;
+    host.arguments = (arguments.map(|word| word.to_string_lossy().into())).collect();
+    let mut system = balm_runtime::boot(flags.options(dump), host)
         .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
-    crate::jit::attach(&mut system, run.perf_map);
-    let run_all = prepare_executive(&mut system, run, deck)?;
-    let status = if run.profile {
+    crate::jit::attach(&mut system, flags.perf_map);
+    let deck = program.map_or(Host::INPUT, |program| program.mount(&mut system));
+    let recording =
+        (flags.record_profile.as_ref()).map(|path| (path, Recording::start(&mut system)));
+    let run_all = prepare_executive(&mut system, flags, deck)?;
+    let status = if flags.profile {
         let profiled = system.profile(run_all);
         let (status, profile) = profiled.map_err(|error| format!("cannot profile: {error}"))?;
         let _ = write!(io::stderr(), "{profile}");
@@ -45,8 +109,12 @@ fn run_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     } else {
         run_all(&mut system)
     };
-    if run.stats {
+    if flags.stats {
         print_statistics(&system);
+    }
+    if let Some((path, recording)) = recording {
+        std::fs::write(path, recording.to_bytes())
+            .map_err(|error| file_fault("write", &path.display().to_string(), &error).message)?;
     }
     // The process is ending, and freeing the system piece by piece would only delay that.
     std::mem::forget(system);
@@ -56,19 +124,19 @@ fn run_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
 /// What runs the commands of `deck`, or the prompt, and gives the exit status.
 fn prepare_executive(
     system: &mut System,
-    run: &Run,
+    flags: &Flags,
     deck: FileId,
 ) -> Result<impl FnOnce(&mut System) -> u8 + use<>, String> {
-    let has_own_output = run.output.is_none() && system.options().dump.is_none();
-    let terminal = Terminal::detect(run.input.is_none(), has_own_output);
-    let has_user = run.interactive || terminal != Terminal::None;
-    if run.breaks && !has_user {
+    let has_own_output = flags.output.is_none() && system.options().dump.is_none();
+    let terminal = Terminal::detect(flags.input.is_none(), has_own_output);
+    let has_user = flags.interactive || terminal != Terminal::None;
+    if flags.breaks && !has_user {
         return Err("--break needs a terminal, or -i to take commands from standard input".into());
     }
     let program = (deck != Host::INPUT).then_some(deck);
     let repl = has_user.then(|| Repl::attach(system, terminal));
-    let repl = repl.filter(|_| run.interactive || program.is_none());
-    system.break_automatically(run.breaks);
+    let repl = repl.filter(|_| flags.interactive || program.is_none());
+    system.break_automatically(flags.breaks);
     system.listen_for_interrupts(repl.is_none());
     Ok(move |system: &mut System| match repl {
         Some(repl) => executive::run_to_end(system, |system| repl.run(system, program)),
@@ -76,40 +144,31 @@ fn prepare_executive(
     })
 }
 
-/// The host that the command line describes, and the tape that has the commands.
-fn prepare_host(run: &Run, dump: Option<Stage>) -> Result<(Host, FileId), String> {
-    let mut words = run.words.iter();
-    let program = match &run.commands {
-        Some(commands) => Some(Tape::reading(
-            "<-e>",
-            io::Cursor::new(format!("{commands}\n")),
-        )),
-        None => {
-            let path = words.next().filter(|&word| word != "-");
-            path.map(|path| readable(Path::new(path))).transpose()?
-        }
-    };
-    let mut input = match &run.input {
+/// The host that the flags describe.
+fn prepare_host(
+    flags: &Flags,
+    program: Option<&Tape>,
+    dump: Option<Stage>,
+) -> Result<Host, String> {
+    let mut input = match &flags.input {
         Some(path) => readable(path)?,
         None => Tape::standard_input(),
     };
-    input.format.prompts |= run.tty;
-    let output = match &run.output {
+    input.format.prompts |= flags.tty;
+    let output = match &flags.output {
         _ if dump.is_some() => Tape::writing("standard output", io::sink(), false),
-        Some(path) => emptied(path, program.iter().chain([&input]))?,
-        None if run.tty => Tape::writing("standard output", io::stdout(), true),
+        Some(path) => emptied(path, program.into_iter().chain([&input]))?,
+        None if flags.tty => Tape::writing("standard output", io::stdout(), true),
         None => Tape::standard_output(),
     };
 
     let mut host = Host::new(input, output);
-    host.arguments = words.map(|word| word.to_string_lossy().into()).collect();
-    host.fails_fast = run.fail_fast;
-    for (name, path) in [("TAPE3", &run.tape3), ("TAPE4", &run.tape4)] {
+    host.fails_fast = flags.fail_fast;
+    for (name, path) in [("TAPE3", &flags.tape3), ("TAPE4", &flags.tape4)] {
         host.aliases
             .extend(path.clone().map(|path| (name.to_owned(), path)));
     }
-    let deck = program.map_or(Host::INPUT, |program| host.mount(program));
-    Ok((host, deck))
+    Ok(host)
 }
 
 fn readable(path: &Path) -> Result<Tape, String> {

@@ -3,8 +3,9 @@
 use cranelift_codegen::isa::{Builder, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
-/// Finishes `processor` for the JIT, or for an object file if `is_relocatable`.
-pub fn configure(processor: Builder, is_relocatable: bool) -> Option<OwnedTargetIsa> {
+/// An object file refers only to its own symbols, by distance, so it is position-independent
+/// without the table of offsets that `is_pic` would go through.
+pub fn configure(processor: Builder) -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     flags.set("opt_level", "speed").ok()?;
     for (name, is_on) in [
@@ -12,7 +13,6 @@ pub fn configure(processor: Builder, is_relocatable: bool) -> Option<OwnedTarget
         ("enable_pinned_reg", true),
         ("enable_verifier", cfg!(debug_assertions)),
         ("unwind_info", false),
-        ("is_pic", is_relocatable),
     ] {
         flags
             .set(name, &is_on.to_string())

@@ -53,7 +53,7 @@ struct Backend {
 
 impl Backend {
     fn new() -> Option<Backend> {
-        let isa = emit::configure(cranelift_native::builder().ok()?, false)?;
+        let isa = emit::configure(cranelift_native::builder().ok()?)?;
         let mut backend = Backend {
             isa,
             memory: CodeMemory::new().ok()?,

@@ -52,6 +52,10 @@ pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> V
             blocks.extend(survey.command_code(form).filter(has_loop));
         }
     }
+    // No command shows the procedures that a library or a definition such as RECORD has made.
+    for procedure in survey.named_procedures() {
+        blocks.extend(survey.code_for(procedure.item(), Role::Procedure));
+    }
     let mut known = FxHashSet::default();
     blocks.retain(|code| known.insert(code.id));
     blocks

@@ -47,7 +47,7 @@ impl Writer {
         let isa = isa::lookup(HOST)
             .ok()
             .filter(|_| is_supported)
-            .and_then(|baseline| emit::configure(baseline, true));
+            .and_then(emit::configure);
         let isa = isa.ok_or("object files can be built only for x86-64 with ELF")?;
         let mut module = ObjectModule::new(
             ObjectBuilder::new(isa, "balm", default_libcall_names()).map_err(failure)?,

@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::time::Instant;
 
 use balm_runtime::engine::System;
-use balm_runtime::executive::{Deck, OnValue, run_deck, run_showing};
+use balm_runtime::executive::{Deck, OnValue, Script, run_file, run_showing};
 use balm_runtime::host::{Host, Tape, processor_time};
 use balm_runtime::item::{Item, View};
 use balm_runtime::store::{Outcome, Store};
@@ -47,8 +47,9 @@ fn run_source(repl: &Repl, system: &mut System, source: &str, on_value: OnValue)
     repl.entries.update(|count| count + 1);
     let name = format!("<entry {}>", repl.entries.get());
     let tape = Tape::reading(&name, Cursor::new(format!("{source}\n")));
-    with_deck(system, tape, |system, deck| {
-        run_showing(system, deck, on_value)
+    Script::from(tape).with(system, |system, commands| {
+        let reports = Host::ERRORS;
+        run_showing(system, Deck { commands, reports }, on_value)
     })
 }
 
@@ -56,20 +57,8 @@ pub fn load(system: &mut System, path: &str) -> Outcome<Next> {
     let path = path.trim_matches(['<', '>', '\'', '"']);
     let from_home = path.strip_prefix("~/").zip(std::env::home_dir());
     let path = from_home.map_or(path.into(), |(rest, home)| home.join(rest));
-    with_deck(system, Tape::at(path), run_deck)?;
+    Script::at(&path)?.with(system, run_file)?;
     Ok(Next::Stay)
-}
-
-fn with_deck(
-    system: &mut System,
-    tape: Tape,
-    run: impl FnOnce(&mut System, Deck) -> Outcome<()>,
-) -> Outcome<()> {
-    let (commands, reports) = (system.host.mount(tape), Host::ERRORS);
-    let outcome = run(system, Deck { commands, reports });
-    // Nothing was written, so closing cannot fail.
-    let _ = system.host.tape_mut(commands).close();
-    outcome
 }
 
 fn summary(store: &Store, value: Item) -> Outcome<String> {

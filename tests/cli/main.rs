@@ -1,7 +1,10 @@
 //! The `balm` command, as a shell sees it.
 
+mod building;
 mod encodings;
 mod flags;
+mod linking;
+mod objects;
 mod reports;
 mod running;
 mod streams;

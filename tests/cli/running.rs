@@ -1,13 +1,15 @@
 //! Running the command in a folder of its own.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::path::PathBuf;
 use std::process::Command;
 
 use tempfile::TempDir;
 
 pub struct Folder(TempDir);
 
-#[derive(Debug)]
+#[derive(PartialEq, Debug)]
 pub struct Run {
     pub output: String,
     pub errors: String,
@@ -21,8 +23,13 @@ impl Folder {
 
     /// Adds a file. The one called `stdin` is the standard input of each run.
     pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Folder {
-        fs::write(self.0.path().join(name), contents).unwrap();
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
         self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -30,7 +37,11 @@ impl Folder {
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
+        self.other_command(env!("CARGO_BIN_EXE_balm"), arguments)
+    }
+
+    pub fn other_command(&self, program: impl AsRef<OsStr>, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
         command
             .args(arguments)
             .current_dir(self.0.path())

@@ -22,18 +22,37 @@ const SETTINGS: &[&[&str]] = &[
     &["--engine", "auto"],
     &["--engine", "native"],
     &["--engine", "auto", "--gc-stress", "37"],
+    &[BUILT],
 ];
+
+/// In the place of flags, this says to run the program from an object file.
+const BUILT: &str = "built";
+
+/// A build compiles each procedure several times over, so only one program in this many gets one.
+const BUILT_SHARE: u64 = 4;
 
 /// Everything that a run shows, or `None` if it does not end.
 fn run(program: &str, flags: &[&str]) -> Option<String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("random.balm"), program).unwrap();
     let output = fs::File::create(folder.path().join("output")).unwrap();
-    let mut command =
-        Command::new(std::env::var("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into()));
+    let balm = || Command::new(std::env::var("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into()));
+    let mut command = balm();
+    if flags == [BUILT] {
+        let arguments = ["build", "-c", "random.balm", "-o", "random.o"];
+        let build = balm()
+            .args(arguments)
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        if !build.status.success() {
+            return Some(String::from_utf8_lossy(&build.stderr).into());
+        }
+        command.arg("random.o");
+    } else {
+        command.args(flags).arg("random.balm");
+    }
     command
-        .args(flags)
-        .arg("random.balm")
         .current_dir(&folder)
         .stderr(output.try_clone().unwrap())
         .stdout(output);
@@ -100,7 +119,9 @@ fn seeds() -> Range<u64> {
 fn the_engines_agree() {
     for seed in seeds() {
         let (program, choices) = program::generate(Choices::seeded(seed));
-        let Some((flags, first_report)) = disagreement(&program, SETTINGS) else {
+        let mut settings = SETTINGS.to_vec();
+        settings.retain(|&flags| flags != [BUILT] || seed.is_multiple_of(BUILT_SHARE));
+        let Some((flags, first_report)) = disagreement(&program, &settings) else {
             continue;
         };
         eprintln!("shrinking seed {seed}, which with {flags:?} differs {first_report}");

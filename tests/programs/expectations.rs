@@ -87,6 +87,14 @@ impl Expectations {
         differences
     }
 
+    /// Whether a build failed, and only for errors that the program is meant to have.
+    pub fn explain_failure(&self, build: &Output) -> bool {
+        let mut errors = reports_in(&String::from_utf8_lossy(&build.stderr));
+        errors.retain(|report| report.severity == "error");
+        let is_meant = |error: &Report| self.reports.iter().any(|wanted| error.satisfies(wanted));
+        build.status.code() == Some(1) && !errors.is_empty() && errors.iter().all(is_meant)
+    }
+
     /// Each figure that the output of `--stats` does not show to be large enough.
     pub fn figure_differences(&self, errors: &str) -> impl Iterator<Item = String> {
         self.figures.iter().filter_map(move |(name, bound)| {

@@ -12,56 +12,81 @@ use wait_timeout::ChildExt;
 use crate::discovery::Program;
 use crate::expectations::Expectations;
 
+const BALM: &str = env!("CARGO_BIN_EXE_balm");
 const TIME_LIMIT: Duration = Duration::from_secs(120);
+
+/// One built program in this many runs under stress.
+const STRESSED_SHARE: usize = 3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setting {
     Engine(&'static str),
     /// Native code, whose frames are the hardest to trace, with constant collections.
     Stress,
+    /// An executable from `balm build`, away from its source, which links native code at first use.
+    Built,
 }
 
 impl Setting {
     const DEFAULT: Setting = Setting::Engine("auto");
 
-    pub const ALL: [Setting; 5] = [
+    pub const ALL: [Setting; 6] = [
         Setting::DEFAULT,
         Setting::Engine("xlisp"),
         Setting::Engine("mbalm"),
         Setting::Engine("native"),
         Setting::Stress,
+        Setting::Built,
     ];
 
     pub fn name(self) -> &'static str {
         match self {
             Setting::Engine(name) => name,
             Setting::Stress => "gc-stress",
+            Setting::Built => "built",
         }
     }
 }
 
 pub fn check(program: &Program, setting: Setting) -> Result<(), Failed> {
     let expectations = Expectations::of(&program.text)?;
-    let folder = tempfile::tempdir()?;
+    let (folder, workshop) = (tempfile::tempdir()?, tempfile::tempdir()?);
     let path = match &program.path {
         Some(path) => path.clone(),
         None => {
-            let path = folder.path().join("example.balm");
+            let path = workshop.path().join("example.balm");
             fs::write(&path, &program.text)?;
             path
         }
     };
 
-    let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
-    match setting {
-        Setting::Engine(name) => command.args(["--engine", name]),
-        Setting::Stress => command
-            .args(["--engine", "native", "--gc-stress"])
-            .arg(expectations.stress.as_deref().unwrap_or("1")),
+    let mut flags = match setting {
+        Setting::Engine(name) => vec!["--engine", name],
+        Setting::Stress | Setting::Built => vec!["--engine", "native"],
     };
+    let is_chosen = program.text.len().is_multiple_of(STRESSED_SHARE);
+    if setting == Setting::Stress || (setting == Setting::Built && is_chosen) {
+        flags.extend(["--gc-stress", expectations.stress.as_deref().unwrap_or("1")]);
+    }
     let checks_figures = setting == Setting::DEFAULT && !expectations.figures.is_empty();
-    command.args(checks_figures.then_some("--stats"));
-    command.args(&expectations.flags).arg(path);
+    flags.extend(checks_figures.then_some("--stats"));
+    flags.extend(expectations.flags.iter().map(String::as_str));
+
+    let mut command = Command::new(BALM);
+    if setting == Setting::Built {
+        let executable = workshop.path().join("built");
+        let build = build(&path, &executable)?;
+        if expectations.explain_failure(&build) {
+            return Ok(());
+        } else if !build.status.success() {
+            let errors = String::from_utf8_lossy(&build.stderr);
+            return Err(format!("the build failed: {}\n{errors:.4000}", build.status).into());
+        }
+        command = Command::new(executable);
+        command.env("BALM_FLAGS", flags.join(" "));
+    } else {
+        command.args(flags).arg(path);
+    }
 
     let run = run(&mut command, folder.path(), &expectations.input)?;
     let errors = String::from_utf8_lossy(&run.stderr);
@@ -73,6 +98,13 @@ pub fn check(program: &Program, setting: Setting) -> Result<(), Failed> {
         return Ok(());
     }
     Err(format!("{}\n\n{errors:.4000}", differences.join("\n")).into())
+}
+
+/// Names the source from its own folder, so that the executable cannot find it from another.
+fn build(source: &Path, executable: &Path) -> io::Result<Output> {
+    let (mut command, name) = (Command::new(BALM), source.file_name().unwrap());
+    command.arg("build").arg(name).arg("-o").arg(executable);
+    run(&mut command, source.parent().unwrap(), "")
 }
 
 /// The streams are files, so that a program that fills one cannot block.

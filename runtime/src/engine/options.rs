@@ -1,5 +1,7 @@
 //! The settings of a system, fixed when it starts.
 
+use std::ops::RangeInclusive;
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Engine {
     /// A procedure moves from lists to MBALM to native code as it gets hot.
@@ -30,6 +32,11 @@ pub struct Options {
     pub gc_stress: Option<usize>,
     /// Show everything that reaches this stage.
     pub dump: Option<Stage>,
+}
+
+impl Options {
+    pub const HEAP_SIZES: RangeInclusive<usize> = 1 << 20..=1 << 40;
+    pub const STACK_SIZES: RangeInclusive<usize> = 256 << 10..=64 << 30;
 }
 
 impl Default for Options {

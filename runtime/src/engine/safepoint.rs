@@ -128,6 +128,7 @@ impl System {
             binding.trace(&mut collector);
         }
         self.debugging.traces.visit_roots(&mut collector);
+        self.embedding.visit_roots(&mut collector);
         let (generators, moved) = (
             &mut self.generators,
             &mut self.statistics.native_roots_moved,

@@ -10,6 +10,7 @@ use super::bindings::Binding;
 use super::control::CatchStack;
 use super::debug::Debugging;
 use super::dump::Capture;
+use super::embedding::Embedding;
 use super::generators::Generators;
 use super::library::Library;
 use super::native::NativeState;
@@ -42,6 +43,7 @@ pub struct System {
     pub(super) library: Library,
     pub(super) native: NativeState,
     pub(super) debugging: Debugging,
+    pub(super) embedding: Embedding,
     pub(super) capture: RefCell<Option<Capture>>,
     /// Added to the heap's extent, it gives the bytes allocated. Collections keep it so.
     pub(super) allocation_bias: usize,
@@ -111,6 +113,7 @@ impl System {
             library: Library::new(registers),
             native: NativeState::new(registers),
             debugging: Debugging::default(),
+            embedding: Embedding::default(),
             capture: RefCell::default(),
             allocation_bias: 0,
             idle_stack: Some(stack),

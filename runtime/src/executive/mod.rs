@@ -1,10 +1,14 @@
 //! Reading, translating and running commands.
 
+mod loading;
+
+pub use loading::Script;
+
 use crate::engine::{Stage, System};
-use crate::host::Host;
+use crate::host::{Host, file_identity};
 use crate::item::{FileId, Item, Name};
 use crate::report::{Severity, report};
-use crate::store::{Fault, FaultKind, Outcome, Place, Transfer};
+use crate::store::{Fault, FaultKind, Outcome, Place, Transfer, Unwind};
 use crate::text::{self, Command};
 use crate::translate;
 
@@ -25,10 +29,7 @@ pub(crate) fn install(system: &mut System) -> Outcome<()> {
 
 /// Runs a whole program, sends all that it wrote, and gives its exit status.
 pub fn run_program(system: &mut System, commands: FileId) -> u8 {
-    let reports = Host::ERRORS;
-    run_to_end(system, |system| {
-        run_deck(system, Deck { commands, reports })
-    })
+    run_to_end(system, |system| run_file(system, commands))
 }
 
 /// As [`run_program`], for a `program` that finds its own commands.
@@ -58,10 +59,47 @@ pub fn run_to_end(system: &mut System, program: impl FnOnce(&mut System) -> Outc
 
 /// Runs commands up to STOP or the end of the tape. After an error, the next command runs.
 pub fn run_deck(system: &mut System, deck: Deck) -> Outcome<()> {
-    match run_showing(system, deck, &mut |_, _| Ok(())) {
+    unless_stop(run_showing(system, deck, &mut |_, _| Ok(())))
+}
+
+fn unless_stop(outcome: Outcome<()>) -> Outcome<()> {
+    match outcome {
         Err(unwind) if matches!(*unwind.0, Transfer::Stop) => Ok(()),
         outcome => outcome,
     }
+}
+
+/// As [`run_deck`], with reports on standard error.
+pub fn run_file(system: &mut System, commands: FileId) -> Outcome<()> {
+    let reports = Host::ERRORS;
+    run_deck(system, Deck { commands, reports })
+}
+
+/// Runs commands up to STOP or the first that fails, and gives the value of the last.
+pub fn run_until_error(system: &mut System, commands: FileId) -> Outcome {
+    let reports = Host::ERRORS;
+    let deck = Deck { commands, reports };
+    system.rooted([Item::NIL], |system, [last]| {
+        let outcome = within_deck(system, commands, |system| {
+            while let Some(command) = read_command(system, commands)? {
+                if !command.items.is_nil() {
+                    let value = run_command(system, &command, deck);
+                    last.set(value.map_err(|unwind| placed(unwind, command.place))?);
+                }
+            }
+            Ok(())
+        });
+        report_warnings(system, deck, None)?;
+        unless_stop(outcome).map(|()| last.get())
+    })
+}
+
+/// Gives an error that has no place that of its command.
+pub fn placed(mut unwind: Unwind, command: Option<Place>) -> Unwind {
+    if let Some(fault) = unwind.fault_mut() {
+        fault.place = fault.place.or(command);
+    }
+    unwind
 }
 
 /// What is done with the value of each command.
@@ -69,18 +107,41 @@ pub type OnValue<'a> = &'a mut dyn FnMut(&mut System, Item) -> Outcome<()>;
 
 /// As [`run_deck`], for a caller that wants the values, and to know of a STOP.
 pub fn run_showing(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<()> {
-    refuse_reentry(&system.host, deck.commands)?;
-    system.host.decks.push(deck.commands);
-    let outcome = run_commands(system, deck, on_value);
+    within_deck(system, deck.commands, |system| {
+        run_commands(system, deck, on_value)
+    })
+}
+
+/// A file starts in the main nameset, and cannot change that of whoever runs it.
+pub fn in_main_nameset<T>(system: &mut System, body: impl FnOnce(&mut System) -> T) -> T {
+    let outer = std::mem::take(&mut system.store.names.sets.current);
+    let result = body(system);
+    system.store.names.sets.current = outer;
+    result
+}
+
+/// Runs `body`, while `commands` is the tape whose commands are running.
+pub fn within_deck(
+    system: &mut System,
+    commands: FileId,
+    body: impl FnOnce(&mut System) -> Outcome<()>,
+) -> Outcome<()> {
+    refuse_reentry(&system.host, commands)?;
+    system.host.decks.push(commands);
+    let outcome = body(system);
     system.host.decks.pop();
     outcome
 }
 
 /// A file that runs itself again from its start would never end.
 fn refuse_reentry(host: &Host, tape: FileId) -> Outcome<()> {
-    let file = |id| host.tape(id).path()?.canonicalize().ok();
+    // Two objects may have different files under one path.
+    let file = |id| {
+        let (path, bundle) = (host.tape(id).path()?, host.tape(id).bundle.as_ref());
+        Some((file_identity(path), bundle.and_then(|it| it.get(path))))
+    };
     let is_same = |&running: &FileId| {
-        running != tape && file(running).is_some_and(|path| Some(path) == file(tape))
+        running != tape && file(running).is_some_and(|running| Some(running) == file(tape))
     };
     if host.decks.iter().any(is_same) {
         let message = format!("{} is already being run", host.tape(tape).name);
@@ -109,8 +170,7 @@ fn run_commands(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<(
         };
         report_warnings(system, deck, place)?;
         if let Err(unwind) = outcome {
-            let mut fault = unwind.into_fault()?;
-            fault.place = fault.place.or(place);
+            let fault = placed(unwind, place).into_fault()?;
             report(system, Severity::Error, fault, deck.reports)?;
             if system.host.fails_fast {
                 return Err(Transfer::Exit(Some(1)).into());
@@ -119,11 +179,14 @@ fn run_commands(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<(
     }
 }
 
-fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
-    // This frees what a failed command left. If the heap is still full, the next may empty it.
-    if let Err(unwind) = system.safepoint() {
-        unwind.into_fault()?;
-    }
+/// Frees what a failed command left. If the heap is still full, the next may empty it.
+pub(crate) fn recover(system: &mut System) -> Outcome<()> {
+    (system.safepoint()).or_else(|unwind| unwind.into_fault().map(drop))
+}
+
+/// The next command, or `None` at the end. It may collect.
+pub fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
+    recover(system)?;
     let operators =
         [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));
     system.host.read_command(&mut system.store, tape, operators)
@@ -133,6 +196,14 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
     if is_stop_statement(system, command.items) {
         return Err(Transfer::Stop.into());
     }
+    let form = translate_command(system, command)?;
+    report_warnings(system, deck, command.place)?;
+    show(system, Stage::Xlisp, form);
+    system.evaluate_command(form)
+}
+
+/// The XLISP of `command`. It may collect.
+pub fn translate_command(system: &mut System, command: &Command) -> Outcome {
     let form = if system.options().dump == Some(Stage::Tree) {
         system.rooted([command.items], |system, [items]| {
             show_tree(system, items.get())?;
@@ -141,14 +212,11 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
     } else {
         system.apply_named(Name::TRANSLATE, &[command.items])?
     };
-    let form = translate::seal(system, form)?;
-    report_warnings(system, deck, command.place)?;
-    show(system, Stage::Xlisp, form);
-    system.evaluate_command(form)
+    translate::seal(system, form)
 }
 
 /// The manual speaks of a STOP statement, so `STOP;` does what `STOP();` does.
-fn is_stop_statement(system: &mut System, items: Item) -> bool {
+pub fn is_stop_statement(system: &mut System, items: Item) -> bool {
     let only_name = items.exactly().and_then(|[only]| only.head().as_name());
     only_name.is_some_and(|name| system.store.names.text(name) == "STOP")
 }

@@ -50,9 +50,13 @@ impl Input {
         if file.metadata()?.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        let mut input = Input::stream(Box::new(file));
+        Ok(Input::file(Box::new(file)))
+    }
+
+    pub fn file(contents: Box<dyn Read>) -> Input {
+        let mut input = Input::stream(contents);
         input.lines.starts = Some(Vec::new());
-        Ok(input)
+        input
     }
 
     pub fn skip_to_end(&mut self) -> io::Result<()> {

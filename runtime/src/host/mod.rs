@@ -1,5 +1,6 @@
 //! The world outside the heap: files, the command line, and how the run is going.
 
+mod bundle;
 mod decoding;
 mod input;
 mod output;
@@ -13,6 +14,7 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
+pub use bundle::{Bundle, file_identity};
 pub use tape::{Format, Tape};
 
 use crate::item::FileId;
@@ -26,10 +28,12 @@ pub struct Host {
     pub aliases: Vec<(String, PathBuf)>,
     /// Whether the first error ends the program.
     pub fails_fast: bool,
+    /// Whether files on disk may not be written, as during a build.
+    pub is_read_only: bool,
     /// How many errors have been reported.
     pub error_count: usize,
     /// Whether reports on [`Host::ERRORS`] are in colour.
-    pub(crate) has_colour: bool,
+    pub has_colour: bool,
     pub(crate) line_index: LineIndex,
     /// The tapes whose commands are running, innermost last.
     pub(crate) decks: Vec<FileId>,
@@ -61,6 +65,7 @@ impl Host {
             arguments: Vec::new(),
             aliases: Vec::new(),
             fails_fast: false,
+            is_read_only: false,
             error_count: 0,
             has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
             line_index: LineIndex::default(),

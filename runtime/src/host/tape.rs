@@ -2,7 +2,9 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
+use super::Bundle;
 use super::input::Input;
 use super::output::Output;
 
@@ -13,6 +15,9 @@ pub struct Tape {
     /// What messages call it.
     pub name: String,
     pub format: Format,
+    /// For commands from an object file: the files that came with them.
+    pub bundle: Option<Rc<Bundle>>,
+    pub(super) was_written: bool,
     /// A stream has none, and can be used in only one direction.
     path: Option<PathBuf>,
     state: State,
@@ -53,6 +58,15 @@ impl Tape {
         tape
     }
 
+    /// Reads as the file at `path` would if it had these `contents`.
+    pub fn holding(path: impl Into<PathBuf>, contents: Rc<[u8]>) -> Tape {
+        let input = Input::file(Box::new(io::Cursor::new(contents)));
+        Tape {
+            state: State::Reading(Box::new(input)),
+            ..Tape::at(path)
+        }
+    }
+
     pub fn reading(name: &str, source: impl Read + 'static) -> Tape {
         let input = Input::stream(Box::new(source));
         Tape::new(name, State::Reading(Box::new(input)))
@@ -82,6 +96,8 @@ impl Tape {
         Tape {
             name: name.to_owned(),
             format: Format::default(),
+            bundle: None,
+            was_written: false,
             path: None,
             state,
         }

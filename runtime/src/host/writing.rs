@@ -71,14 +71,16 @@ impl Host {
     /// Lets a tape that is about to be opened see what others have written to its file.
     pub(crate) fn flush_before_opening(&mut self, id: FileId) -> Outcome<()> {
         if self.tape(id).is_rewound() {
-            let tapes = &self.tapes;
-            self.writers.retain(|id| tapes[id.0 as usize].is_writing());
-            self.writers
-                .clone()
-                .into_iter()
-                .try_for_each(|id| self.flush(id))?;
+            self.flush_files()?;
         }
         Ok(())
+    }
+
+    pub(crate) fn flush_files(&mut self) -> Outcome<()> {
+        let tapes = &self.tapes;
+        self.writers.retain(|id| tapes[id.0 as usize].is_writing());
+        let mut writers = self.writers.clone().into_iter();
+        writers.try_for_each(|id| self.flush(id))
     }
 
     fn writing(
@@ -87,7 +89,12 @@ impl Host {
         action: impl FnOnce(&mut Tape) -> io::Result<()>,
     ) -> Outcome<()> {
         if !self.tape(id).is_writing() {
+            if self.is_read_only {
+                let error = io::Error::other("a build writes no files for the program");
+                return Err(self.failure("write", id, &error));
+            }
             self.flush_before_opening(id)?;
+            self.tape_mut(id).was_written = true;
             self.writers.push(id);
         }
         action(self.tape_mut(id)).map_err(|error| self.write_failure(id, &error))

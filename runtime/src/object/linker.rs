@@ -1,5 +1,7 @@
 //! The compiler that compiles nothing: it finds native code in an object file.
 
+use std::cell::LazyCell;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -7,32 +9,52 @@ use rustc_hash::FxHashMap;
 
 use super::loader::MachineCode;
 use super::tables::Tables;
-use super::{Catalogue, Fingerprint, Function, fingerprint};
-use crate::engine::mbalm::{Code, CodeId};
+use super::{Catalogue, Fingerprint, fingerprint};
+use crate::engine::System;
+use crate::engine::mbalm::{Code, CodeId, Instruction, Opcode, Role};
 use crate::engine::native::{Compiler, Entry, Survey, Translation};
 
-pub(super) struct Linker {
-    machine_code: Rc<MachineCode>,
-    /// Made when something first gets hot, so that start-up does not pay for it.
-    index: Option<Index>,
+/// The native code of an object. It is put in memory only when something first gets hot, so that
+/// start-up does not pay for it.
+pub struct NativeCode(LazyCell<Option<Index>, Box<dyn FnOnce() -> Option<Index>>>);
+
+impl NativeCode {
+    pub(super) fn new(load: impl FnOnce() -> Option<MachineCode> + 'static) -> NativeCode {
+        NativeCode(LazyCell::new(Box::new(|| Index::of(load()?))))
+    }
+
+    /// Offers it to the code blocks that get hot from now on.
+    pub fn offer_to(self, system: &mut System) {
+        system.wrap_compiler(|next| {
+            Box::new(Linker {
+                native_code: self,
+                fingerprints: FxHashMap::default(),
+                next,
+            })
+        });
+    }
+}
+
+struct Linker {
+    native_code: NativeCode,
     fingerprints: FxHashMap<CodeId, Fingerprint>,
     /// Gets what the object does not have.
     next: Option<Box<dyn Compiler>>,
 }
 
-#[derive(Default)]
 struct Index {
+    machine_code: Rc<MachineCode>,
     /// For each block and loop, the most daring version first.
     functions: FxHashMap<(Fingerprint, Option<usize>), Vec<Version>>,
     trampolines: FxHashMap<usize, usize>,
 }
 
-#[derive(Clone)]
 struct Version {
     setbacks: u32,
     code: usize,
     links: usize,
-    tables: Rc<[u8]>,
+    /// Where in the catalogue they are.
+    tables: Range<usize>,
 }
 
 /// A function's table of links is part of the object, so it serves one block at a time.
@@ -49,70 +71,39 @@ impl Drop for Claim {
 }
 
 impl Index {
-    fn of(machine_code: &MachineCode) -> Index {
-        let catalogue: Catalogue =
-            postcard::from_bytes(machine_code.catalogue()).unwrap_or_default();
-        let mut index = Index::default();
-        for Function {
-            block,
-            loop_head,
-            setbacks,
-            code,
-            links,
-            tables,
-        } in catalogue.functions
-        {
-            let (code, links) = (machine_code.address(code), machine_code.address(links));
-            index
-                .functions
-                .entry((block, loop_head))
-                .or_default()
-                .push(Version {
-                    setbacks,
-                    code,
-                    links,
-                    tables: tables.into(),
-                });
+    fn of(machine_code: MachineCode) -> Option<Index> {
+        let bytes = machine_code.catalogue();
+        let catalogue: Catalogue = postcard::from_bytes(bytes).ok()?;
+        let mut functions: FxHashMap<_, Vec<Version>> = FxHashMap::default();
+        for function in catalogue.functions {
+            let start = function.tables.as_ptr().addr() - bytes.as_ptr().addr();
+            let versions = functions.entry((function.block, function.loop_head));
+            versions.or_default().push(Version {
+                setbacks: function.setbacks,
+                code: machine_code.address(function.code),
+                links: machine_code.address(function.links),
+                tables: start..start + function.tables.len(),
+            });
         }
-        index.trampolines.extend(
-            catalogue
-                .trampolines
-                .into_iter()
-                .map(|(arity, position)| (arity, machine_code.address(position))),
-        );
-        index
-    }
-}
-
-impl Linker {
-    pub fn new(machine_code: Rc<MachineCode>, next: Option<Box<dyn Compiler>>) -> Linker {
-        Linker {
-            machine_code,
-            index: None,
-            fingerprints: FxHashMap::default(),
-            next,
-        }
-    }
-
-    fn index(&mut self) -> &Index {
-        self.index
-            .get_or_insert_with(|| Index::of(&self.machine_code))
-    }
-
-    fn fingerprint(&mut self, survey: &Survey, code: &Code) -> Fingerprint {
-        *self
-            .fingerprints
-            .entry(code.id)
-            .or_insert_with(|| fingerprint(&survey.system().store, code))
+        let trampolines = (catalogue.trampolines.into_iter())
+            .map(|(arity, position)| (arity, machine_code.address(position)))
+            .collect();
+        Some(Index {
+            machine_code: Rc::new(machine_code),
+            functions,
+            trampolines,
+        })
     }
 
     fn link(
-        &mut self,
+        &self,
         survey: &mut Survey,
         code: &Rc<Code>,
         version: &Version,
+        mut fingerprint: impl FnMut(&Survey, &Code) -> Fingerprint,
     ) -> Option<Translation> {
-        let tables: Tables = postcard::from_bytes(&version.tables).ok()?;
+        let tables = &self.machine_code.catalogue()[version.tables.clone()];
+        let tables: Tables = postcard::from_bytes(tables).ok()?;
         let (translation, links) = tables.import(survey, code, |survey, list, wanted| {
             let candidates = match list {
                 Some((list, role)) => Vec::from_iter(survey.code_for(list, role)),
@@ -120,7 +111,7 @@ impl Linker {
             };
             candidates
                 .into_iter()
-                .rfind(|candidate| self.fingerprint(survey, candidate) == wanted)
+                .rfind(|candidate| fingerprint(survey, candidate) == wanted)
         })?;
         // SAFETY: the object has a flag there and a word for each link, which only atomics touch
         // while no function that reads them is running.
@@ -145,6 +136,22 @@ impl Linker {
     }
 }
 
+impl Linker {
+    fn find(&mut self, survey: &mut Survey, code: &Rc<Code>, entry: Entry) -> Option<Translation> {
+        let index = self.native_code.0.as_ref()?;
+        let mut fingerprint = |survey: &Survey, code: &Code| {
+            let known = self.fingerprints.entry(code.id);
+            *known.or_insert_with(|| fingerprint(&survey.system().store, code))
+        };
+        let key = (fingerprint(survey, code), entry.loop_head());
+        let setbacks = survey.setbacks(code);
+        let versions = index.functions.get(&key)?.iter();
+        versions
+            .filter(|version| setbacks <= version.setbacks)
+            .find_map(|version| index.link(survey, code, version, &mut fingerprint))
+    }
+}
+
 impl Compiler for Linker {
     fn compile(
         &mut self,
@@ -152,24 +159,19 @@ impl Compiler for Linker {
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        let key = (self.fingerprint(survey, code), entry.loop_head());
-        let (versions, setbacks) = (
-            self.index()
-                .functions
-                .get(&key)
-                .cloned()
-                .unwrap_or_default(),
-            survey.setbacks(code),
-        );
-        let linked = versions
-            .iter()
-            .filter(|version| setbacks <= version.setbacks)
-            .find_map(|version| self.link(survey, code, version));
+        // Only `--engine native` asks for such a command. The JIT would inline the procedures that
+        // it calls, whose own code would then go unused.
+        let is_loop = |instruction: &Instruction| instruction.opcode() == Opcode::Loop;
+        if code.role == Role::Command && !code.instructions.iter().any(is_loop) {
+            return None;
+        }
+        let linked = self.find(survey, code, entry);
         linked.or_else(|| self.next.as_mut()?.compile(survey, code, entry))
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
-        let own = self.index().trampolines.get(&arity).copied();
+        let index = self.native_code.0.as_ref();
+        let own = index.and_then(|index| index.trampolines.get(&arity).copied());
         own.or_else(|| self.next.as_mut()?.trampoline(arity))
     }
 }

@@ -1,23 +1,25 @@
 //! Opening an object file: from its bytes, or where the system's linker has already put it.
 
 use std::fmt;
-use std::ops::Range;
-use std::rc::Rc;
+use std::ops::{Deref, Range};
+use std::path::Path;
 
 use memmap2::{MmapMut, MmapRaw};
-use object::read::elf::ElfFile64;
+use object::read::elf::{ElfFile32, ElfFile64};
 use object::{
-    Architecture, Object as _, ObjectSection, ObjectSymbol, RelocationKind, RelocationTarget,
-    SectionKind,
+    Architecture, Endianness, Object as _, ObjectSection, ObjectSymbol, RelocationKind,
+    RelocationTarget, SectionKind,
 };
 use rustc_hash::FxHashMap;
 use rustix::mm::{MprotectFlags, mprotect};
 
 use super::format::{self, HEADER_SIZE, Header};
-use super::{SECTION, SourceFile};
+use super::{NativeCode, SECTION, SourceFile};
 
 /// A multiple of the page size, so that code and data never share a page.
 const SECTION_ALIGNMENT: usize = 1 << 16;
+
+const ELF_MAGIC: &[u8] = b"\x7FELF";
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum ObjectError {
@@ -33,7 +35,7 @@ impl fmt::Display for ObjectError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             ObjectError::Damaged => write!(f, "is cut short or damaged"),
-            ObjectError::NotBalm => write!(f, "was not made by `balm build -c`"),
+            ObjectError::NotBalm => write!(f, "is damaged, or was not made by `balm build -c`"),
             ObjectError::NewerFormat(version) => {
                 write!(
                     f,
@@ -51,7 +53,8 @@ impl fmt::Display for ObjectError {
 pub struct Object {
     /// The program's own file, then those that it loads.
     pub sources: Vec<SourceFile>,
-    machine_code: Option<Rc<MachineCode>>,
+    /// `None` if it was compiled for another runtime.
+    pub native_code: Option<NativeCode>,
 }
 
 /// A descriptor whose addresses have been filled in, and the memory that they lead to.
@@ -78,10 +81,13 @@ impl MachineCode {
 }
 
 fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
-    if !Object::is_object(file) {
+    if !file.starts_with(ELF_MAGIC) && !ELF_MAGIC.starts_with(file) {
         return Err(ObjectError::NotBalm);
     }
-    ElfFile64::parse(file).map_err(|_| ObjectError::Damaged)
+    ElfFile64::parse(file).map_err(|_| match ElfFile32::<Endianness>::parse(file) {
+        Ok(narrow) => ObjectError::OtherArchitecture(format!("{:?}", narrow.architecture())),
+        Err(_) => ObjectError::Damaged,
+    })
 }
 
 /// Where in `file` the descriptor is.
@@ -98,13 +104,13 @@ pub(super) fn find_descriptor(file: &[u8]) -> Result<Range<usize>, ObjectError> 
 }
 
 impl Object {
-    /// Whether a file that starts with `bytes` is meant as an object file, and not as text.
-    pub fn is_object(bytes: &[u8]) -> bool {
-        bytes.starts_with(b"\x7FELF")
+    /// Whether the file at `path`, whose bytes `start` so, is meant as an object and not as text.
+    pub fn is_meant(path: &Path, start: &[u8]) -> bool {
+        start.starts_with(ELF_MAGIC) || path.extension().is_some_and(|found| found == "o")
     }
 
-    pub fn from_bytes(file: &[u8]) -> Result<Object, ObjectError> {
-        let (elf, range) = (parse(file)?, find_descriptor(file)?);
+    pub fn from_bytes(file: impl Deref<Target = [u8]> + 'static) -> Result<Object, ObjectError> {
+        let (elf, range) = (parse(&file)?, find_descriptor(&file)?);
         if elf.architecture() != Architecture::X86_64 || !cfg!(target_arch = "x86_64") {
             return Err(ObjectError::OtherArchitecture(format!(
                 "{:?}",
@@ -112,18 +118,16 @@ impl Object {
             )));
         }
         let header = Header::read(&file[range.clone()])?;
-        if !format::is_intact(file, range.start) {
+        if !format::is_intact(&file, range.start) {
             return Err(ObjectError::Damaged);
         }
         let sources = read_sources(&file[range], &header)?;
         // Without its native code the program still runs, so a failure to map it is no error.
-        let machine_code = header
-            .is_for_this_runtime
-            .then(|| map(&elf, header))
-            .flatten();
+        let is_usable = header.is_for_this_runtime;
+        let load = move || map(&parse(&file).ok()?, header);
         Ok(Object {
             sources,
-            machine_code: machine_code.map(Rc::new),
+            native_code: is_usable.then(|| NativeCode::new(load)),
         })
     }
 
@@ -139,21 +143,16 @@ impl Object {
             )
         };
         let sources = read_sources(bytes, &header)?;
-        let machine_code = header.is_for_this_runtime.then(|| {
-            Rc::new(MachineCode {
-                descriptor: bytes,
-                header,
-                _memory: None,
-            })
-        });
+        let is_usable = header.is_for_this_runtime;
+        let machine_code = MachineCode {
+            descriptor: bytes,
+            header,
+            _memory: None,
+        };
         Ok(Object {
             sources,
-            machine_code,
+            native_code: is_usable.then(|| NativeCode::new(|| Some(machine_code))),
         })
-    }
-
-    pub(super) fn machine_code(&self) -> Option<Rc<MachineCode>> {
-        self.machine_code.clone()
     }
 }
 

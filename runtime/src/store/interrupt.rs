@@ -1,9 +1,11 @@
-//! Ctrl-C, as a flag that belongs to the process.
+//! Interrupts: Ctrl-C, which belongs to the process, and each embedded system's own [`Flag`].
 //!
-//! Running BALM code sees it at its next safepoint. A built-in that can take long calls [`check`]
+//! Running BALM code sees one at its next safepoint. A built-in that can take long calls [`check`]
 //! as it goes, or hands its work to [`patiently`].
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
@@ -13,6 +15,51 @@ use super::{Fault, FaultKind, Outcome, Unwind};
 const POLLING_INTERVAL: Duration = Duration::from_millis(5);
 
 static UNANSWERED: AtomicU8 = AtomicU8::new(0);
+
+/// How many flags are raised. While none is, nobody need look for the one that is heeded.
+static RAISED: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// The flag of the system that this thread is running.
+    static HEEDED: RefCell<Option<Arc<Flag>>> = const { RefCell::new(None) };
+}
+
+/// An interrupt for one system.
+#[derive(Default)]
+pub(crate) struct Flag(AtomicBool);
+
+impl Flag {
+    pub fn raise(&self) {
+        RAISED.fetch_add(1, Ordering::SeqCst);
+        if self.0.swap(true, Ordering::SeqCst) {
+            RAISED.fetch_sub(1, Ordering::SeqCst);
+        }
+    }
+
+    /// Gives whether it was raised.
+    pub fn lower(&self) -> bool {
+        let was_raised = self.0.swap(false, Ordering::SeqCst);
+        RAISED.fetch_sub(was_raised.into(), Ordering::SeqCst);
+        was_raised
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+
+    /// Runs `body`, for which this flag is as good as Ctrl-C.
+    pub fn heed<T>(self: &Arc<Flag>, body: impl FnOnce() -> T) -> T {
+        let outer = HEEDED.replace(Some(self.clone()));
+        let result = body();
+        HEEDED.set(outer);
+        result
+    }
+}
+
+#[cold]
+fn ask_heeded(question: fn(&Flag) -> bool) -> bool {
+    HEEDED.with_borrow(|flag| flag.as_deref().is_some_and(question))
+}
 
 /// Asks for an interrupt, and gives how many now wait. It is safe in a signal handler.
 pub(crate) fn request() -> u8 {
@@ -24,11 +71,13 @@ pub(crate) fn request() -> u8 {
 #[inline]
 pub fn is_requested() -> bool {
     UNANSWERED.load(Ordering::Relaxed) > 0
+        || (RAISED.load(Ordering::Relaxed) > 0 && ask_heeded(Flag::is_raised))
 }
 
 /// Whether an interrupt was waiting. It waits no longer.
 pub fn take() -> bool {
     UNANSWERED.swap(0, Ordering::SeqCst) > 0
+        || (RAISED.load(Ordering::SeqCst) > 0 && ask_heeded(Flag::lower))
 }
 
 #[inline]

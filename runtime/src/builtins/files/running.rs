@@ -1,11 +1,9 @@
 //! Running other files, ending, and what the program was started with.
 
-use std::path::Path;
-
 use super::{integer, tape, tape_or, text};
 use crate::engine::{Args, Builtin, System, Topic};
-use crate::executive::{Deck, run_deck};
-use crate::host::{Host, Tape};
+use crate::executive::{Deck, Script, in_main_nameset, run_deck, run_file};
+use crate::host::Host;
 use crate::item::Item;
 use crate::store::{Outcome, Store, Transfer};
 
@@ -21,7 +19,7 @@ pub const TOPIC: Topic = Topic {
         Builtin::calling(
             "LOAD(PATH)",
             "Runs the commands of the file at PATH, which is relative to the file whose commands \
-             are running. Gives NIL.",
+             are running. It may be an object file. Gives NIL.",
             load,
         ),
         Builtin::host(
@@ -63,27 +61,13 @@ fn execute(system: &mut System, args: Args) -> Outcome {
         Host::OUTPUT => Host::ERRORS,
         other => other,
     };
-    run_in_main(system, Deck { commands, reports }).map(|()| Item::NIL)
+    let deck = Deck { commands, reports };
+    in_main_nameset(system, |system| run_deck(system, deck)).map(|()| Item::NIL)
 }
 
 fn load(system: &mut System, args: Args) -> Outcome {
-    let host = &mut system.host;
-    let running = host.decks.last().and_then(|&deck| host.tape(deck).path());
-    let folder = running.and_then(Path::parent).unwrap_or(Path::new(""));
-    let commands = host.mount(Tape::at(folder.join(text(args, 0)?)));
-    let reports = Host::ERRORS;
-    let outcome = run_in_main(system, Deck { commands, reports });
-    // Nothing was written, so closing cannot fail.
-    let _ = system.host.tape_mut(commands).close();
-    outcome.map(|()| Item::NIL)
-}
-
-/// A file starts in the main nameset, and cannot change that of whoever runs it.
-fn run_in_main(system: &mut System, deck: Deck) -> Outcome<()> {
-    let outer = std::mem::take(&mut system.store.names.sets.current);
-    let outcome = run_deck(system, deck);
-    system.store.names.sets.current = outer;
-    outcome
+    let script = Script::named(&mut system.host, &text(args, 0)?)?;
+    in_main_nameset(system, |system| script.with(system, run_file)).map(|()| Item::NIL)
 }
 
 fn arguments(store: &mut Store, host: &mut Host, _: Args) -> Outcome {

@@ -1,6 +1,6 @@
 //! Stopping a program and looking inside it. None of this is on a path that runs while it is off.
 //!
-//! - `doorbell`: how a signal or a timer reaches running code.
+//! - `doorbell`: how a signal or a timer reaches running code. `interrupter` rings it.
 //! - `breaks`: entering a break loop, before anything unwinds.
 //! - `frames`: what is running, read from the binding stack.
 //! - `trace`, `profile`: watching calls, and sampling them.
@@ -8,11 +8,13 @@
 mod breaks;
 mod doorbell;
 mod frames;
+mod interrupter;
 mod profile;
 mod trace;
 
 pub use breaks::{BreakLoop, Cause};
 pub use frames::StackFrame;
+pub use interrupter::{InterruptLine, Interrupter};
 pub use profile::Profile;
 
 use breaks::Breaks;

@@ -60,6 +60,13 @@ impl Survey<'_> {
         self.names_builtin(name) || self.0.store.names.cell(name).get().is_procedure()
     }
 
+    /// The list of each procedure that is the value of a name.
+    pub fn named_procedures(&self) -> Vec<Pair> {
+        let names = &self.0.store.names;
+        let values = names.all().map(|name| names.cell(name).get());
+        values.filter_map(Item::procedure_list).collect()
+    }
+
     /// The code of `procedure`, if it takes `count` values.
     pub fn procedure_code(&mut self, procedure: Item, count: usize) -> Option<Rc<Code>> {
         let list = procedure

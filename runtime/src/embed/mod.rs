@@ -1,0 +1,187 @@
+//! A system inside another program. The Rust interface and the C interface are both thin coats on
+//! this, and the Rust one exports its types.
+
+mod error;
+mod value;
+
+use std::cell::RefCell;
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+
+pub use error::{Error, ErrorKind};
+pub use value::{Item, Value};
+
+use crate::engine::{Args, InterruptLine, Interrupter, Options, System};
+use crate::executive::{self, Script};
+use crate::host::{Host, Tape};
+use crate::item::{self, Name};
+use crate::store::{Fault, FaultKind, Outcome};
+use crate::text;
+
+/// What a host's closure gives.
+pub type Reply = Result<Value, Box<dyn std::error::Error>>;
+
+pub struct Session {
+    pub system: Box<System>,
+    line: InterruptLine,
+    captured: Capture,
+}
+
+#[derive(Clone, Default)]
+struct Capture(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Capture {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Session {
+    pub fn new(options: Options, captures_output: bool) -> Result<Session, Error> {
+        for (what, size, allowed) in [
+            ("heap", options.heap_size, Options::HEAP_SIZES),
+            ("stack", options.stack_size, Options::STACK_SIZES),
+        ] {
+            if !allowed.contains(&size) {
+                let (least, most) = allowed.into_inner();
+                let message = format!("the {what} must have from {least} to {most} bytes");
+                return Err(Error::plain(ErrorKind::Limit, message));
+            }
+        }
+        let (mut host, captured) = (Host::default(), Capture::default());
+        if captures_output {
+            host.has_colour = false;
+            for id in [Host::OUTPUT, Host::ERRORS] {
+                let tape = host.tape_mut(id);
+                *tape = Tape::writing(&tape.name, captured.clone(), id == Host::ERRORS);
+            }
+        }
+        let system = crate::boot(options, host)
+            .map_err(|error| Error::plain(ErrorKind::Limit, format!("cannot start: {error}")))?;
+        Ok(Session {
+            line: InterruptLine::to(&system),
+            system,
+            captured,
+        })
+    }
+
+    /// Every use of the system starts at a safepoint, and ends with its output sent.
+    fn attempt<T>(&mut self, body: impl FnOnce(&mut System) -> Outcome<T>) -> Result<T, Error> {
+        self.line.listen(|| {
+            self.system.enter(|system| {
+                let outcome = executive::recover(system).and_then(|()| body(system));
+                let unsent = system.host.finish().into_iter().next();
+                let outcome = unsent.map_or(outcome, |fault| Err(fault.into()));
+                outcome.map_err(|unwind| Error::of(system, unwind))
+            })
+        })
+    }
+
+    /// Runs commands up to the first that fails, and gives the value of the last.
+    pub fn run(&mut self, script: Script) -> Result<Item, Error> {
+        self.attempt(|system| {
+            let last = script.with(system, executive::run_until_error)?;
+            Ok(Item(system.keep(last)))
+        })
+    }
+
+    pub fn call(&mut self, procedure: &str, arguments: &[Value]) -> Result<Item, Error> {
+        self.attempt(|system| {
+            let name = name_spelt(system, procedure)?;
+            let result = Value::to_items(arguments, system)
+                .and_then(|arguments| system.apply_named(name, &arguments))?;
+            Ok(Item(system.keep(result)))
+        })
+    }
+
+    pub fn define(
+        &mut self,
+        name: &str,
+        arity: usize,
+        closure: impl FnMut(&[Value]) -> Reply + 'static,
+    ) -> Result<(), Error> {
+        // The closure has no way to reach the system, so it is never running twice.
+        let closure = RefCell::new(closure);
+        let body = move |system: &mut System, args: Args| {
+            let arguments = args.iter().map(|item| Value::of(system, item));
+            let arguments = arguments.collect::<Outcome<Vec<Value>>>()?;
+            contain(args.callee(), || closure.borrow_mut()(&arguments))?.to_item(system)
+        };
+        self.attempt(|system| {
+            let signature = signature(name, arity)?;
+            let name = name_spelt(system, name)?;
+            let procedure = system.add_closure(signature, Rc::new(body));
+            system.assign(name, procedure);
+            Ok(())
+        })
+    }
+
+    pub fn item(&mut self, value: &Value) -> Result<Item, Error> {
+        self.attempt(|system| value.to_item(system).map(|item| Item(system.keep(item))))
+    }
+
+    pub fn value(&mut self, item: &Item) -> Result<Value, Error> {
+        self.with_item(item, Value::of)
+    }
+
+    pub fn printed(&mut self, item: &Item) -> Result<String, Error> {
+        self.with_item(item, |system, item| text::printed(&system.store, item))
+    }
+
+    fn with_item<T>(
+        &mut self,
+        item: &Item,
+        body: impl FnOnce(&mut System, item::Item) -> Outcome<T>,
+    ) -> Result<T, Error> {
+        self.attempt(|system| item.get(system).and_then(|item| body(system, item)))
+    }
+
+    pub fn take_output(&mut self) -> String {
+        String::from_utf8_lossy(&self.captured.0.take()).into_owned()
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        self.line.interrupter()
+    }
+}
+
+/// As in a program's text, case does not matter.
+fn name_spelt(system: &mut System, spelling: &str) -> Outcome<Name> {
+    Ok(system.store.names.read(&spelling.to_uppercase())?)
+}
+
+fn signature(name: &str, arity: usize) -> Outcome<String> {
+    const MOST_PARAMETERS: usize = 255;
+    let is_word = name.starts_with(char::is_alphabetic)
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if !is_word || arity > MOST_PARAMETERS {
+        let message = format!(
+            "cannot define `{name}`: it must be a word, with at most {MOST_PARAMETERS} parameters"
+        );
+        return Err(Fault::new(FaultKind::Argument, message).into());
+    }
+    let parameters: Vec<String> = (1..=arity).map(|index| format!("X{index}")).collect();
+    Ok(format!(
+        "{}({})",
+        name.to_uppercase(),
+        parameters.join(", ")
+    ))
+}
+
+/// Turns a closure's failure into a BALM error. A panic could not unwind through native frames.
+fn contain(name: &str, closure: impl FnOnce() -> Reply) -> Outcome<Value> {
+    let worded = || closure().map_err(|error| error.to_string());
+    let reply = catch_unwind(AssertUnwindSafe(worded)).unwrap_or_else(|panic| {
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        Err(match formatted.or(panic.downcast_ref::<&str>().copied()) {
+            Some(reason) => format!("{name} panicked: {reason}"),
+            None => format!("{name} panicked"),
+        })
+    });
+    reply.map_err(|message| Fault::new(FaultKind::User, message).into())
+}

@@ -1,0 +1,72 @@
+//! Interrupting one system from another thread.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::doorbell::Doorbell;
+use crate::engine::System;
+use crate::heap::SharedRegisters;
+use crate::store::interrupt::Flag;
+
+/// Stops what one system is running, from any thread.
+#[derive(Clone)]
+pub struct Interrupter {
+    flag: Arc<Flag>,
+    /// `None` once the system has gone.
+    doorbell: Arc<Mutex<Option<Doorbell>>>,
+}
+
+/// The system's end of its [`Interrupter`]s, which keeps the registers that they ring in.
+pub struct InterruptLine {
+    interrupter: Interrupter,
+    registers: SharedRegisters,
+}
+
+impl Interrupter {
+    /// Makes the system's present call fail soon, or else its next one. No BALM code can catch
+    /// that, and the system stays usable. It does nothing once the system has been dropped.
+    pub fn interrupt(&self) {
+        if let Some(doorbell) = &*self.doorbell() {
+            self.flag.raise();
+            // SAFETY: the line takes this lock, and withdraws the doorbell, before it lets go.
+            unsafe { doorbell.ring() };
+        }
+    }
+
+    fn doorbell(&self) -> MutexGuard<'_, Option<Doorbell>> {
+        self.doorbell.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl InterruptLine {
+    pub fn to(system: &System) -> InterruptLine {
+        let registers = system.registers().clone();
+        let interrupter = Interrupter {
+            flag: Arc::default(),
+            doorbell: Arc::new(Mutex::new(Some(Doorbell::of(&registers)))),
+        };
+        InterruptLine {
+            interrupter,
+            registers,
+        }
+    }
+
+    pub fn interrupter(&self) -> Interrupter {
+        self.interrupter.clone()
+    }
+
+    /// Runs `body`, which uses the system, so that it hears the interrupts.
+    pub fn listen<T>(&self, body: impl FnOnce() -> T) -> T {
+        let flag = &self.interrupter.flag;
+        if flag.is_raised() {
+            self.registers.request_attention();
+        }
+        flag.heed(body)
+    }
+}
+
+impl Drop for InterruptLine {
+    fn drop(&mut self) {
+        *self.interrupter.doorbell() = None;
+        self.interrupter.flag.lower();
+    }
+}

@@ -1,0 +1,137 @@
+//! Object files: making them, loading them, and refusing bad ones.
+
+use std::fs;
+
+use crate::building::program;
+use crate::running::Folder;
+
+const HOT: &str = "FIB = PROC(N), IF N LT 2 THEN N ELSE FIB(N-1) + FIB(N-2) END; PRINT(FIB(20));";
+
+/// Offsets in the descriptor, and in ELF's header.
+const VERSION: usize = 8;
+const RUNTIME_IDENTITY: usize = 32;
+const MACHINE: usize = 18;
+
+impl Folder {
+    /// Builds `main.balm` into `main.o`, and gives its bytes.
+    pub fn object(&self, flags: &[&str]) -> Vec<u8> {
+        let arguments = [&["build", "-c", "main.balm", "-o", "main.o"], flags].concat();
+        self.run(&arguments).success();
+        fs::read(self.path("main.o")).unwrap()
+    }
+}
+
+fn descriptor(object: &[u8]) -> usize {
+    let mut windows = object.windows(8);
+    windows.position(|bytes| bytes == b"BALMOBJ\0").unwrap()
+}
+
+#[test]
+fn the_command_a_program_and_the_prompt_load_one() {
+    let folder = Folder::new()
+        .with("main.o", program(HOT).object(&[]))
+        .with("stdin", ":load main.o\n");
+    for arguments in [&["main.o"][..], &["-e", "LOAD(<main.o>);"], &["-i"]] {
+        let run = folder.run(&[&["--stats"], arguments].concat());
+        assert!(run.output.contains("6765\n"), "{run:?}");
+        assert_eq!(
+            ["precompiled", "jit-compiled"].map(|it| run.figure(it)),
+            [1, 0]
+        );
+    }
+}
+
+#[test]
+fn one_can_be_built_into_another() {
+    let library = program("LOAD(<part.balm>);").with("part.balm", "UNARY(\"NEG, 1700, \"MINUS);");
+    let outer = program("LOAD(<library.o>); PRINT(NEG 3);").with("library.o", library.object(&[]));
+    let folder = Folder::new().with("outer.o", outer.object(&[]));
+    assert_eq!(folder.run(&["outer.o"]).success(), "-3\n");
+}
+
+#[test]
+fn its_files_are_seen_only_by_its_own_commands() {
+    let library = program("LOAD(<part.balm>);").with("part.balm", "PRINT(1);");
+    let folder = program("LOAD(<library.o>); LOAD(<part.balm>);")
+        .with("library.o", library.object(&[]))
+        .with("part.balm", "PRINT(2);");
+    assert_eq!(folder.run(&["main.balm"]).success(), "1\n2\n");
+}
+
+#[test]
+fn the_same_source_gives_the_same_bytes() {
+    let source = include_str!("../../examples/derivative.balm").to_owned() + HOT;
+    let [first, second] = [(); 2].map(|()| {
+        let folder = program(&source);
+        folder
+            .run(&["--record-profile", "p", "main.balm"])
+            .success();
+        [folder.object(&[]), folder.object(&["--profile", "p"])]
+    });
+    assert!(first == second);
+    assert!(first[0] != first[1]);
+}
+
+#[test]
+fn a_profile_of_another_program_does_no_harm() {
+    let folder = program(&HOT.replace("20", "20.0"));
+    folder
+        .run(&["--record-profile", "p", "main.balm"])
+        .success();
+    let folder = folder.with("main.balm", HOT);
+    folder.object(&["--profile", "p"]);
+    assert_eq!(folder.run(&["main.o"]).success(), "6765\n");
+}
+
+#[test]
+fn a_bad_one_is_refused_with_its_name_and_the_cause() {
+    let object = program(HOT).object(&[]);
+    let changed = |offset: usize, byte: u8| {
+        let mut copy = object.clone();
+        copy[offset] = byte;
+        copy
+    };
+    let flipped = |offset: usize| changed(offset, !object[offset]);
+    let (start, end) = (descriptor(&object), object.len());
+    let damaged = "bad.o is cut short or damaged";
+    let mut cases = vec![
+        (changed(start + VERSION, 2), "bad.o is in object format 2"),
+        (changed(MACHINE, 183), "another architecture, Aarch64"),
+        (flipped(0), "bad.o is damaged, or was not made by"),
+        (HOT.into(), "bad.o is damaged, or was not made by"),
+    ];
+    cases.extend([0, 3, 40, start, end - 1].map(|length| (object[..length].to_vec(), damaged)));
+    cases.extend([100, start, start + 56, start + 200, end - 1].map(|at| (flipped(at), damaged)));
+    for (bytes, message) in cases {
+        let folder = Folder::new().with("bad.o", bytes);
+        folder.run(&["bad.o"]).assert_failure(2, message);
+        let load = folder.run(&["-e", "LOAD(<bad.o>); PRINT(1);"]);
+        load.assert_failure(1, message);
+        assert_eq!(load.output, "1\n");
+    }
+}
+
+#[test]
+fn one_for_another_runtime_runs_from_its_source() {
+    let mut object = program(HOT).object(&[]);
+    let identity = descriptor(&object) + RUNTIME_IDENTITY;
+    object[identity] ^= 1;
+    balm_runtime::object::seal(&mut object).unwrap();
+    let folder = Folder::new().with("old.o", object);
+    let run = folder.run(&["--stats", "old.o"]);
+    assert_eq!((&*run.output, run.figure("precompiled")), ("6765\n", 0));
+
+    folder
+        .run(&["build", "-c", "old.o", "-o", "new.o"])
+        .success();
+    assert_eq!(folder.run(&["--stats", "new.o"]).figure("precompiled"), 1);
+}
+
+/// Every release must run this file, so it is never made again.
+#[test]
+fn format_1_still_runs() {
+    let folder = Folder::new().with("old.o", include_bytes!("../fixtures/format_1.o"));
+    let run = folder.run(&["old.o"]);
+    assert_eq!(run.output, "42\n");
+    run.assert_failure(1, "double.balm:1:21");
+}
