@@ -8,9 +8,9 @@ mod inert;
 mod reach;
 mod reading;
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
 use balm_runtime::engine::{Options, System};
@@ -119,11 +119,9 @@ fn replace(
         return Err(io::Error::other("it is not an ordinary file"));
     }
     let folder = target.parent().unwrap_or(target);
-    let mut draft = tempfile::Builder::new()
-        .permissions(Permissions::from_mode(mode))
-        .tempfile_in(folder)
-        // Its message would name the draft.
-        .map_err(|error| io::Error::from(error.kind()))?;
+    let mut options = File::options();
+    options.write(true).create_new(true).mode(mode);
+    let mut draft = tempfile::Builder::new().make_in(folder, |path| options.open(path))?;
     write(draft.as_file_mut())?;
     draft.persist(target)?;
     Ok(())

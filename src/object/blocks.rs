@@ -52,13 +52,19 @@ pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> V
             blocks.extend(survey.command_code(form).filter(has_loop));
         }
     }
-    // No command shows the procedures that a library or a definition such as RECORD has made.
-    for procedure in survey.named_procedures() {
-        blocks.extend(survey.code_for(procedure.item(), Role::Procedure));
-    }
     let mut known = FxHashSet::default();
     blocks.retain(|code| known.insert(code.id));
     blocks
+}
+
+/// The procedures that are in none of the `shown` blocks, since a library has made them.
+pub fn supplied(survey: &mut Survey, shown: &[Rc<Code>]) -> Vec<Rc<Code>> {
+    let mut known: FxHashSet<_> = shown.iter().map(|code| code.id).collect();
+    let procedures = survey.named_procedures().into_iter();
+    procedures
+        .filter_map(|procedure| survey.code_for(procedure.item(), Role::Procedure))
+        .filter(|code| known.insert(code.id))
+        .collect()
 }
 
 /// Quoted data looks like a form if it starts with the name of a procedure.

@@ -35,7 +35,9 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
         profile.restore_numbers(system);
     }
     let mut survey = system.survey();
-    let blocks = blocks::gather(&mut survey, program.commands, program.profile.is_some());
+    let own = blocks::gather(&mut survey, program.commands, program.profile.is_some());
+    // A library is large and little of it gets hot, so it has only the first version.
+    let blocks = [&own[..], &blocks::supplied(&mut survey, &own)].concat();
     let by_fingerprint: BTreeMap<_, _> = blocks
         .iter()
         .map(|code| (fingerprint(&survey.system().store, code), code.clone()))
@@ -61,15 +63,9 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
     untrained().for_each(expect_any_comparison_or_callee);
     add_versions(&mut writer, &mut survey, &blocks, 0, Caution::Bold)?;
     untrained().for_each(expect_reals);
-    add_versions(&mut writer, &mut survey, &blocks, 1, Caution::Wary)?;
+    add_versions(&mut writer, &mut survey, &own, 1, Caution::Wary)?;
     survey.assume_little();
-    add_versions(
-        &mut writer,
-        &mut survey,
-        &blocks,
-        u32::MAX,
-        Caution::Certain,
-    )?;
+    add_versions(&mut writer, &mut survey, &own, u32::MAX, Caution::Certain)?;
     writer.finish(program.symbol, program.sources)
 }
 

@@ -178,7 +178,7 @@ fn a_build_that_cannot_be_done_says_why() {
     for (arguments, message) in [
         ("absent.balm -o main", "cannot read absent.balm: No such"),
         ("main.balm -o ./main.balm", "would overwrite ./main.balm"),
-        ("main.balm -o absent/main", "cannot write absent/main"),
+        ("main.balm -o absent/main", "write absent/main: No such"),
         ("main.balm -o folder", "cannot write folder"),
         ("main.balm -o main --profile absent", "cannot read absent"),
         ("main.balm -o main --profile main.balm", "--record-profile"),
