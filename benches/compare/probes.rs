@@ -8,7 +8,7 @@ use crate::targets::{Bound, Target};
 
 type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
 
-const PROBES: [(&str, Probe); 6] = [
+const PROBES: [(&str, Probe); 7] = [
     ("start-up", start_up),
     ("built-start-up", built_start_up),
     ("live-heap", |prober| LIVE_HEAP.probe(prober)),
