@@ -103,7 +103,9 @@ impl Console {
             none => none.insert(new_editor()?),
         };
         let names = &system.store.names;
-        let with_values = names.all().filter(|&name| system.has_value(name));
+        let with_values = names
+            .all()
+            .filter(|&name| system.has_value(name) && names.is_visible(name));
         let with_values = with_values.map(|name| names.text(name).to_owned());
         editor.set_helper(Some(Assistant::new(operators, with_values.collect())));
         let entry = editor.readline(prompt)?;

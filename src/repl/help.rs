@@ -98,7 +98,7 @@ fn command_line(command: &Command) -> String {
 }
 
 fn about(system: &mut System, word: &str) -> Outcome<String> {
-    let name = system.store.names.find(word);
+    let name = system.store.names.visible(word);
     let (mut paragraphs, mut procedures) = (Vec::new(), Vec::new());
     for operator in Operator::in_force(system)? {
         if Some(operator.name) == name {
@@ -187,6 +187,7 @@ pub fn search(system: &mut System, word: &str) -> Outcome<Next> {
         let text = system.store.names.text(name);
         if text.starts_with(char::is_alphabetic)
             && has_it(text)
+            && system.store.names.is_visible(name)
             && system
                 .value(name)
                 .is_some_and(|it| it.as_builtin().is_none())

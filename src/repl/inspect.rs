@@ -39,7 +39,7 @@ pub fn show(system: &mut System, words: &str) -> Outcome<Next> {
 }
 
 fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
-    let name = system.store.names.find(text);
+    let name = system.store.names.visible(text);
     let value = name.and_then(|name| system.value(name));
     let complaint = match value {
         Some(value) if let Some(list) = value.procedure_list() => return Ok(list),

@@ -24,7 +24,7 @@ const CONVERTED_WORDS: usize = 2000;
 
 pub fn commands(repl: &Repl, system: &mut System, source: &str) -> Outcome<Next> {
     run_source(repl, system, source, &mut |system, value| {
-        let keeper = system.store.names.intern(LAST_VALUE)?;
+        let keeper = system.store.names.read(LAST_VALUE)?;
         system.assign(keeper, value);
         let text = summary(&system.store, value)?;
         say(system, &format!("= {text}")).map(drop)

@@ -123,3 +123,13 @@ fn a_redefinition_reaches_hot_callers_at_once() {
     assert_eq!(terminal.enter("TWICE(3);"), "= 300");
     terminal.expect(":engine TWICE", "a procedure that it relied on changed");
 }
+
+#[test]
+fn commands_see_the_names_of_the_current_nameset() {
+    let mut terminal = Terminal::open(&[]);
+    terminal.enter("NAMESET(\"HIDDEN);");
+    terminal.enter(FIB);
+    terminal.expect(":engine FIB", "list interpreter");
+    terminal.enter("NAMESET(NIL);");
+    terminal.expect(":engine FIB", "has no value");
+}
