@@ -43,4 +43,6 @@ pub const PROGRAMS: &[Program] = &[
     program("strings", 270),
     program("bigints", 26),
     program("generators", 600),
+    program("records", 1_400),
+    program("tables", 700),
 ];

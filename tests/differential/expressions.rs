@@ -7,6 +7,7 @@ use crate::program::Generator;
 pub const NUMBERS: &[&str] = &["A", "B", "C", "N", "INDEX", "MAX"];
 pub const LISTS: &[&str] = &["L", "LIST"];
 pub const VECTORS: &[&str] = &["V", "W"];
+pub const RECORDS: &[&str] = &["R", "S"];
 
 const EVERYDAY: &[&str] = &["1", "2", "0", "3", "7", "(-1)", "10", "(-5)", "100"];
 const AWKWARD: &[&str] = &[
@@ -33,6 +34,7 @@ impl Generator {
             "E" => format!("EXPR {} END", self.without_calls(depth)),
             _ if LISTS.contains(&name) => self.list(depth),
             _ if VECTORS.contains(&name) => self.vector(depth),
+            _ if RECORDS.contains(&name) => self.record(depth),
             _ => self.number(depth),
         }
     }
@@ -59,7 +61,7 @@ impl Generator {
             };
         }
         let below = self.choices.below(depth);
-        match self.choices.below(32) {
+        match self.choices.below(35) {
             0 => self.number(0),
             1..6 => format!(
                 "({} {} {})",
@@ -128,6 +130,8 @@ impl Generator {
             23 | 24 if self.may_call => format!("G({})", self.number(depth - 1)),
             25 if self.may_call => "($E)".into(),
             26 | 27 if self.has_generators => format!("PAUSE({})", self.number(depth - 1)),
+            29 | 30 => self.field(below),
+            28 => format!("(H[{}] OR SIZE H)", self.key(below)),
             _ => self.call(depth - 1),
         }
     }
@@ -234,9 +238,32 @@ impl Generator {
         }
     }
 
+    fn record(&mut self, depth: usize) -> String {
+        match self.choices.below(if depth == 0 { 1 } else { 8 }) {
+            0..4 => self.choices.pick(RECORDS).into(),
+            4..7 => format!("DUO({}, {})", self.number(depth - 1), self.number(0)),
+            _ => format!("(IF K EQ {} THEN SOLO(1) ELSE R)", self.moment()),
+        }
+    }
+
+    pub fn field(&mut self, depth: usize) -> String {
+        format!(
+            "DUO_{}({})",
+            self.choices.pick(&["X", "Y"]),
+            self.record(depth)
+        )
+    }
+
+    pub fn key(&mut self, depth: usize) -> String {
+        match self.choices.below(4) {
+            0 => "MIXED[1+REMAINDER(K,SIZE MIXED)]".into(),
+            _ => format!("REMAINDER({}, 9)", self.number(depth)),
+        }
+    }
+
     pub fn test(&mut self, depth: usize) -> String {
         let below = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 7 } else { 13 }) {
+        match self.choices.below(if depth == 0 { 7 } else { 15 }) {
             0..4 => format!(
                 "({} {} {})",
                 self.number(below),
@@ -267,6 +294,12 @@ impl Generator {
                 self.choices.pick(&["AND", "OR"]),
                 self.test(below)
             ),
+            12 => format!(
+                "{}(H, {})",
+                self.choices.pick(&["HASKEY", "DELKEY"]),
+                self.key(below)
+            ),
+            13 => format!("DUOQ({})", self.anything(below)),
             10 => format!("(NOT {})", self.test(below)),
             11 => format!(
                 "PROC(B), B LT {} END({})",
@@ -294,6 +327,7 @@ impl Generator {
             0..3 => self.number(depth),
             3 => self.list(depth),
             4 => self.vector(0),
+            6 => self.record(depth),
             5 => self
                 .choices
                 .pick(&["NIL", "TRUE", "\"X", "#AB#", "<S>"])

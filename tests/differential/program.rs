@@ -10,7 +10,7 @@ const ROUNDS: usize = 1400;
 /// The most steps that one call of a procedure may take.
 const COST_LIMIT: usize = 400;
 
-const START_OF_ROUND: &str = "A=1, B=K, C=2, N=3, INDEX=4, MAX=5, L=LIST(1,K,3), LIST=LIST(K), V[1]=V[2]=V[3]=V[4]=1, W=VECTOR(K,2,3,4,5)";
+const START_OF_ROUND: &str = "A=1, B=K, C=2, N=3, INDEX=4, MAX=5, L=LIST(1,K,3), LIST=LIST(K), V[1]=V[2]=V[3]=V[4]=1, W=VECTOR(K,2,3,4,5), R=DUO(K,2), S=DUO(3,4)";
 
 /// A round is run by turns with the last one, which waits meanwhile. Each RESUME comes from under
 /// other bindings, of other types.
@@ -77,6 +77,7 @@ impl Generator {
             "MIXED = VECTOR(1, 1.0, NIL, \"X, LIST(1), 2^70, <S>, #AB#, VECTOR(1), 1.0E-30, 0);\n",
         );
         text += "V = VECTOR(1,2,3,4,5); G = PROC(A), A+N END; E = EXPR B-1 END; OLD = TIMES;\n";
+        text += "RECORD(\"DUO, \"(X Y)); RECORD(\"SOLO, \"(X)); H = MAKTABLE();\n";
         for index in 0..=self.choices.below(5) {
             let parameters = (0..self.choices.below(4))
                 .map(|_| self.any_variable())
@@ -106,7 +107,7 @@ impl Generator {
             false => format!("PRINT(ERRORSET(EXPR {work} END) OR LASTERROR())"),
         };
         let rounds = format!(
-            "FOR K=(1,{ROUNDS}) REPEAT DO\n  {START_OF_ROUND},\n{events}  {round},\n  PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W)) END"
+            "FOR K=(1,{ROUNDS}) REPEAT DO\n  {START_OF_ROUND},\n{events}  {round},\n  PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W,R,S,SIZE H)) END"
         );
         let _ = match self.choices.one_in(2) {
             true => writeln!(

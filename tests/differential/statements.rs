@@ -1,14 +1,15 @@
 //! Random statements: assignments, loops, blocks and transfers.
 
-use crate::expressions::{LISTS, NUMBERS, VECTORS};
+use crate::expressions::{LISTS, NUMBERS, RECORDS, VECTORS};
 use crate::program::Generator;
 
 impl Generator {
     pub fn any_variable(&mut self) -> &'static str {
-        match self.choices.below(12) {
+        match self.choices.below(13) {
             0..7 => self.choices.pick(NUMBERS),
             7 | 8 => self.choices.pick(LISTS),
             9 => self.choices.pick(VECTORS),
+            10 => self.choices.pick(RECORDS),
             _ => self.choices.pick(&["G", "E"]),
         }
     }
@@ -19,7 +20,7 @@ impl Generator {
 
     pub fn statement(&mut self, depth: usize) -> String {
         let below = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 7 } else { 16 }) {
+        match self.choices.below(if depth == 0 { 7 } else { 19 }) {
             0..4 => {
                 let name = self.any_variable();
                 self.assignment(name, depth)
@@ -41,6 +42,8 @@ impl Generator {
             9..12 => self.repetition(below),
             12 | 13 => format!("(IF {} THEN {})", self.test(below), self.transfer(below)),
             14 => format!("FINALLY({}, {})", self.number(below), self.statement(0)),
+            15 | 16 => format!("{} = {}", self.field(below), self.number(below)),
+            17 => format!("H[{}] = {}", self.key(below), self.number(below)),
             _ => format!("TL L = LIST({})", self.number(below)),
         }
     }

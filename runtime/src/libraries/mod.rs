@@ -39,6 +39,7 @@ macro_rules! library {
 pub const CLOSURES: Library = library!("closures");
 const GRAMMARS: Library = library!("grammars": "tables", "scanner", "parser", "phrases");
 const MEANS: Library = library!("means");
+pub const RECORDS: Library = library!("records");
 
 /// The libraries that ACCESS knows by name.
 pub const OFFERED: &[Library] = &[GRAMMARS];
