@@ -90,7 +90,7 @@ pub struct Run {
     pub flags: Flags,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Flags {
     /// Run the program, and then stay at the prompt
     #[arg(short, long)]
@@ -160,7 +160,10 @@ pub struct Flags {
 impl Flags {
     /// Those of a built program, whose command line is all its own. Wrong ones end the process.
     pub fn from_environment() -> Flags {
-        let text = std::env::var_os(FLAGS_VARIABLE).unwrap_or_default();
+        // Not making a parser pays for checking the object.
+        let Some(text) = std::env::var_os(FLAGS_VARIABLE) else {
+            return Flags::default();
+        };
         let text = text.to_string_lossy();
         let usage = format!("{FLAGS_VARIABLE}='[OPTIONS]' PROGRAM [ARG]...");
         let command = clap::Command::new(FLAGS_VARIABLE).no_binary_name(true);
