@@ -8,8 +8,10 @@ mod frame;
 mod instruction;
 mod interpreter;
 mod listing;
+mod machine;
 mod operations;
 mod recovery;
+mod vocabulary;
 
 pub(super) use code::{Callees, CodeRef};
 pub use code::{Code, CodeId, Role, Scope, ScopeKind};
@@ -18,7 +20,6 @@ pub(super) use frame::Frame;
 pub use instruction::{Instruction, Location, Opcode, Operand, Seen, Shape};
 pub(super) use interpreter::Progress;
 pub use listing::listing;
-pub use operations::{
-    Class, Comparison, Fast, IntegerOp, LIST_WALK_LIMIT, Machine, Numbers, Part, RealFunction,
-    RealOp, Sequence, Slow, perform,
-};
+pub use machine::{Fast, LIST_WALK_LIMIT, Machine, Numbers, Slow};
+pub use operations::perform;
+pub use vocabulary::{Class, Comparison, IntegerOp, Part, RealFunction, RealOp, Sequence};
