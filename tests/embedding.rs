@@ -176,3 +176,27 @@ fn an_interrupt_is_for_one_system() {
     interrupter.interrupt();
     assert_eq!(value_of(&mut other, busy), Value::True);
 }
+
+#[test]
+fn a_closure_is_not_left_out_of_an_image() {
+    let mut system = system();
+    system.define("OWN", 0, |_| Ok(Value::Nil)).unwrap();
+    let refusal = system.run("SAVE(<absent/image>);").unwrap_err().to_string();
+    assert!(
+        refusal.contains("OWN leads to the host's procedure OWN"),
+        "{refusal}"
+    );
+}
+
+#[test]
+fn an_interrupt_reaches_an_overlay() {
+    let mut system = system();
+    let interrupter = system.interrupter();
+    let stopper = thread::spawn(move || {
+        thread::sleep(Duration::from_millis(100));
+        interrupter.interrupt();
+    });
+    let commands = "COMPILETO(\"FAR); WHILE TRUE REPEAT 1;";
+    assert_eq!(failure(&mut system, commands), ErrorKind::Interrupted);
+    stopper.join().unwrap();
+}

@@ -15,6 +15,7 @@ const PROBES: [(&str, Probe); 7] = [
     ("deep-calls", |prober| DEEP_CALLS.probe(prober)),
     ("deep-allocation", |prober| DEEP_ALLOCATION.probe(prober)),
     ("redefinition", redefinition),
+    ("image", image),
     ("pascal-fib", pascal_fib),
 ];
 
@@ -198,4 +199,34 @@ fn pascal_fib(prober: &Prober) -> Outcome<Vec<Target>> {
         pascal / balm,
         format!("{pascal:.2} s and {balm:.2} s"),
     )])
+}
+
+fn image(prober: &Prober) -> Outcome<Vec<Target>> {
+    let (job, folder) = (prober.balm_job("image")?, tempfile::tempdir()?);
+    let path = folder.path().join("image").to_string_lossy().into_owned();
+    let resumption = job.with_arguments(&["--resume", &path, "-e", "PRINT(COUNTED());"]);
+    let seconds = |megabytes: u64| -> Outcome<[f64; 2]> {
+        let size = megabytes.to_string();
+        let cases = [(&job, vec![&*size, &path]), (&resumption, vec![])];
+        let results = interleave(&cases, prober.options.rounds, |(job, arguments)| {
+            job.run(arguments, &size)
+        })?;
+        Ok([results[0].seconds, results[1].seconds])
+    };
+    let size = prober.options.share_of(100);
+    let (smaller, larger) = (seconds(size)?, seconds(10 * size)?);
+    let target = |(index, verb): (usize, &str)| {
+        let (smaller, larger) = (smaller[index], larger[index]);
+        Target::new(
+            &format!(
+                "time per byte to {verb} a heap of {} MB ÷ of {size} MB",
+                10 * size
+            ),
+            Bound::AtMost(2.0),
+            larger / smaller / 10.0,
+            format!("{larger:.2} s and {smaller:.2} s"),
+        )
+    };
+    let verbs = ["make and save", "resume"].into_iter().enumerate();
+    Ok(verbs.map(target).collect())
 }

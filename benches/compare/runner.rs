@@ -131,6 +131,7 @@ impl Runner {
 }
 
 /// One program on one contender.
+#[derive(Clone)]
 pub struct Job {
     executable: PathBuf,
     arguments: Vec<PathBuf>,
@@ -140,6 +141,14 @@ pub struct Job {
 }
 
 impl Job {
+    /// The same contender, with these in the place of its program.
+    pub fn with_arguments(&self, arguments: &[&str]) -> Job {
+        Job {
+            arguments: arguments.iter().map(PathBuf::from).collect(),
+            ..self.clone()
+        }
+    }
+
     /// Runs a program that uses the driver, which prints how many results were right.
     pub fn repeat(&self, repeats: u64, option: Option<&str>) -> Outcome<Sample> {
         let repeats = repeats.to_string();

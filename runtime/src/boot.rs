@@ -9,6 +9,7 @@ use crate::{builtins, executive, translate};
 /// A system with the standard procedures and syntax.
 pub fn boot(options: Options, host: Host) -> io::Result<Box<System>> {
     let mut system = Box::new(System::new(options, host, builtins::TOPICS)?);
+    system.overlays.boot = Some(boot);
     system
         .enter(|system| {
             executive::install(system)?;

@@ -23,6 +23,8 @@ pub mod unparse;
 
 mod libraries;
 
+pub mod image;
+
 pub mod report;
 
 pub mod executive;

@@ -96,6 +96,10 @@ pub struct Flags {
     #[arg(short, long)]
     pub interactive: bool,
 
+    /// Start from the state in this image, which SAVE or SAVEALL wrote
+    #[arg(long, value_name = "IMAGE")]
+    pub resume: Option<PathBuf>,
+
     /// Stop in a break loop at an error or Ctrl-C
     #[arg(long = "break")]
     pub breaks: bool,

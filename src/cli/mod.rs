@@ -97,6 +97,9 @@ fn run_program(
     let mut system = balm_runtime::boot(flags.options(dump), host)
         .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
     crate::jit::attach(&mut system, flags.perf_map);
+    if let Some(image) = &flags.resume {
+        balm_runtime::image::resume(&mut system, image).map_err(reason)?;
+    }
     let deck = program.map_or(Host::INPUT, |program| program.mount(&mut system));
     let recording =
         (flags.record_profile.as_ref()).map(|path| (path, Recording::start(&mut system)));

@@ -159,6 +159,13 @@ impl Compiler for Jit {
         Some(emitted.into_translation(compiled, address, Box::new(lease)))
     }
 
+    fn sibling(&self) -> Option<Box<dyn Compiler>> {
+        Some(Box::new(Jit {
+            backend: OnceCell::new(),
+            perf_map: self.perf_map.as_ref().and_then(|it| it.try_clone().ok()),
+        }))
+    }
+
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
         started(&mut self.backend)?
             .stub(|module, context| emit::emit_trampoline(module, context, arity))

@@ -3,6 +3,7 @@
 mod building;
 mod encodings;
 mod flags;
+mod images;
 mod linking;
 mod objects;
 mod reports;

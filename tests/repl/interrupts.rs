@@ -34,6 +34,17 @@ fn a_loop_stops_on_every_engine() {
 }
 
 #[test]
+fn a_loop_stops_in_a_generator_or_an_overlay() {
+    let mut terminal = Terminal::open(&[]);
+    terminal.enter("G = GENERATOR(PROC(), WHILE TRUE REPEAT YIELD() END);");
+    interrupt(&mut terminal, "WHILE TRUE REPEAT RESUME(G)");
+    terminal.enter("COMPILETO(\"FAR); SPIN = PROC(), WHILE TRUE REPEAT 1 END;");
+    interrupt(&mut terminal, "OVERCALL(\"FAR, \"SPIN)");
+    interrupt(&mut terminal, "WHILE TRUE REPEAT 1");
+    assert_eq!(terminal.enter("OVERCALL(\"FAR, \"PLUS, 1, 2);"), "= 3");
+}
+
+#[test]
 fn errorset_lets_it_pass_and_finally_sees_it() {
     let mut terminal = Terminal::open(&[]);
     let endless = "WHILE TRUE REPEAT ERRORSET(EXPR WHILE TRUE REPEAT 1 END)";

@@ -15,6 +15,7 @@ mod mapping;
 mod names;
 mod namesets;
 mod numbers;
+mod overlays;
 mod procedures;
 mod sorting;
 mod strings;
@@ -24,8 +25,6 @@ mod tables;
 mod trail;
 mod types;
 mod vectors;
-
-pub use tables::reindex_table;
 
 use crate::engine::{System, Topic};
 use crate::item::Item;
@@ -59,7 +58,10 @@ pub const TOPICS: &[Topic] = &[
     syntax::TOPIC,
     files::TRANSFER,
     files::LAYOUT,
+    files::CATALOGUE,
     files::RUNNING,
+    files::IMAGES,
+    overlays::TOPIC,
     machine::TOPIC,
     debugging::TOPIC,
 ];

@@ -61,10 +61,10 @@ impl Session {
                 *tape = Tape::writing(&tape.name, captured.clone(), id == Host::ERRORS);
             }
         }
-        let system = crate::boot(options, host)
+        let mut system = crate::boot(options, host)
             .map_err(|error| Error::plain(ErrorKind::Limit, format!("cannot start: {error}")))?;
         Ok(Session {
-            line: InterruptLine::to(&system),
+            line: InterruptLine::to(&mut system),
             system,
             captured,
         })

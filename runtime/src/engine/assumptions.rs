@@ -97,6 +97,25 @@ impl System {
         self.facts_mut(twin).builtin = Some(builtin);
     }
 
+    /// What the cell of `name` holds, unless that is nothing or the built-in that it began as.
+    pub(crate) fn own_value(&self, name: Name) -> Option<Item> {
+        let builtin = self.facts(name).and_then(|facts| facts.builtin);
+        let first = builtin.map_or(Item::NO_VALUE, Item::from);
+        Some(self.store.names.cell(name).get()).filter(|&value| value != first)
+    }
+
+    /// The spellings that REMOB has taken from their built-ins.
+    pub(crate) fn removed_builtins(&self) -> Vec<&'static str> {
+        let ids = (0..self.builtins.len() as u32).map(BuiltinId);
+        let is_removed = |&id: &BuiltinId| {
+            let name = self.store.names.find(self.builtin(id).name());
+            !self.is_closure(id) && name.and_then(|name| self.facts(name)?.builtin) != Some(id)
+        };
+        ids.filter(is_removed)
+            .map(|id| self.builtin(id).name())
+            .collect()
+    }
+
     /// Whether `name` stands for a built-in in the code of a nameset.
     pub fn is_twin(&self, name: Name) -> bool {
         let names = &self.store.names;

@@ -15,7 +15,7 @@ use super::generators::Generators;
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
-use super::{Builtin, Options, Topic};
+use super::{Builtin, Options, Overlays, Topic};
 use crate::heap::{Region, SharedRegisters, prefer_huge_pages};
 use crate::host::Host;
 use crate::item::BuiltinId;
@@ -33,6 +33,7 @@ pub struct System {
     pub caught: Option<Fault>,
     /// Whether VERBOS has asked for a line on standard error after each collection.
     pub announces_collections: bool,
+    pub overlays: Overlays,
     pub(super) options: Options,
     pub(super) builtins: Vec<&'static Builtin>,
     pub(super) values: ValueStack,
@@ -48,7 +49,7 @@ pub struct System {
     /// Added to the heap's extent, it gives the bytes allocated. Collections keep it so.
     pub(super) allocation_bias: usize,
     /// The machine stack, while nothing runs on it.
-    idle_stack: Option<DefaultStack>,
+    pub(super) idle_stack: Option<DefaultStack>,
     _value_memory: Region,
 }
 
@@ -102,11 +103,12 @@ impl System {
             statistics: Statistics::default(),
             caught: None,
             announces_collections: false,
+            overlays: Overlays::default(),
             builtins: Vec::new(),
             // SAFETY: the region has the extent, and the system keeps it.
             values: unsafe { ValueStack::at(value_memory.start(), value_bytes) },
             _value_memory: value_memory,
-            generators: Generators::default(),
+            generators: Generators::new(),
             bindings: Vec::new(),
             catches: CatchStack::new(registers, options.stack_size)?,
             cell_facts: Vec::new(),

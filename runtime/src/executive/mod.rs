@@ -199,7 +199,30 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
     let form = translate_command(system, command)?;
     report_warnings(system, deck, command.place)?;
     show(system, Stage::Xlisp, form);
-    system.evaluate_command(form)
+    let outcome = system.evaluate_command(form);
+    do_chores(system, outcome, deck)
+}
+
+/// Does what has waited for the end of a command, unless that has failed. It does not collect.
+fn do_chores(system: &mut System, outcome: Outcome, deck: Deck) -> Outcome {
+    let mut chores = system.due_chores().into_iter();
+    let transfer = match outcome.map_err(|unwind| *unwind.0) {
+        Ok(value) => return chores.try_for_each(|chore| chore(system)).map(|()| value),
+        Err(failure @ (Transfer::Error(_) | Transfer::Abort)) => return Err(failure.into()),
+        Err(transfer) => transfer,
+    };
+    if let Err(unwind) = chores.try_for_each(|chore| chore(system)) {
+        match (unwind.into_fault(), &transfer) {
+            (Ok(fault), Transfer::Exit(_)) => {
+                report(system, Severity::Error, fault, deck.reports)?;
+                return Err(Transfer::Exit(Some(1)).into());
+            }
+            (Ok(fault), _) => report(system, Severity::Error, fault, deck.reports)?,
+            (Err(_), Transfer::Exit(_)) => {}
+            (Err(ending), _) => return Err(ending),
+        }
+    }
+    Err(transfer.into())
 }
 
 /// The XLISP of `command`. It may collect.

@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::UTF_8;
 
 use super::decoding::{Decoder, Taken};
-use crate::text::Cursor;
+use crate::text::{Cursor, Progress};
 
 pub(super) struct Input {
     pub cursor: Cursor,
@@ -59,9 +59,24 @@ impl Input {
         input
     }
 
+    /// The file at `path`, as far on as `progress` or at its end.
+    pub fn reopen(path: &Path, progress: &Progress, gave_item: bool) -> io::Result<Input> {
+        let mut input = Input::open(path)?;
+        let begun = (progress.lines).saturating_add(progress.rest_of_line.is_some().into());
+        input.skip_to_line(begun)?;
+        if input.starts().len() == begun {
+            input.cursor = Cursor::at(progress);
+        }
+        Ok(Input { gave_item, ..input })
+    }
+
     pub fn skip_to_end(&mut self) -> io::Result<()> {
+        self.skip_to_line(usize::MAX)
+    }
+
+    fn skip_to_line(&mut self, count: usize) -> io::Result<()> {
         let mut line = String::new();
-        loop {
+        while self.starts().len() < count {
             match self.lines.take(&mut line)? {
                 Taken::Text => line.clear(),
                 Taken::Starved => self.lines.decoder.fill()?,

@@ -15,7 +15,7 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 pub use bundle::{Bundle, file_identity};
-pub use tape::{Format, Tape};
+pub use tape::{Bookmark, Format, Tape};
 
 use crate::item::FileId;
 use crate::store::{Fault, FaultKind, Transfer, Unwind};
@@ -134,7 +134,12 @@ pub fn processor_time() -> Duration {
 
 /// The error for a failure to `verb` the file called `name`.
 pub fn file_fault(verb: &str, name: &str, error: &io::Error) -> Fault {
-    let reason = error.to_string();
-    let reason = reason.split(" (os error").next().unwrap_or_default();
+    let reason = reason_of(error);
     Fault::new(FaultKind::File, format!("cannot {verb} {name}: {reason}"))
+}
+
+/// What the operating system says of `error`, without its number.
+pub(crate) fn reason_of(error: &io::Error) -> String {
+    let reason = error.to_string();
+    reason.split(" (os error").next().unwrap_or_default().into()
 }

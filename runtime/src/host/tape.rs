@@ -1,12 +1,14 @@
 //! Files, which the manual treats as tapes: read or written in order, from one position.
 
 use std::io::{self, IsTerminal, Read, Write};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Bundle;
 use super::input::Input;
 use super::output::Output;
+use crate::text::Progress;
 
 /// The manual's line length, for a file that was given none.
 const USUAL_WIDTH: usize = 72;
@@ -40,12 +42,30 @@ pub struct Format {
     pub prompts: bool,
 }
 
+impl Format {
+    /// What a width or a line length may be.
+    pub const LENGTHS: RangeInclusive<usize> = 1..=1_000_000;
+}
+
+/// A position that another process can return to.
+#[derive(Clone)]
+pub enum Bookmark {
+    Start,
+    /// With whether the program last took an item.
+    Within(Progress, bool),
+    End,
+    Closed,
+}
+
 enum State {
     /// At its start. The file is not opened, or even made, until it is used.
     Rewound,
     Reading(Box<Input>),
     /// At its end, since writing drops all that follows.
     Writing(Output),
+    /// As `Reading` and `Writing`, in an image. The file is opened when it is used.
+    LeftReading(Progress, bool),
+    LeftWriting,
     Closed,
 }
 
@@ -65,6 +85,35 @@ impl Tape {
             state: State::Reading(Box::new(input)),
             ..Tape::at(path)
         }
+    }
+
+    pub fn left_at(path: &str, bookmark: Bookmark) -> Tape {
+        let state = match bookmark {
+            Bookmark::Start => State::Rewound,
+            Bookmark::Within(progress, gave_item) => State::LeftReading(progress, gave_item),
+            Bookmark::End => State::LeftWriting,
+            Bookmark::Closed => State::Closed,
+        };
+        Tape {
+            state,
+            ..Tape::at(path)
+        }
+    }
+
+    /// Its path and position, unless it is open on something that is no ordinary file.
+    pub fn bookmark(&self) -> Option<(&str, Bookmark)> {
+        let path = self.path()?;
+        let bookmark = match &self.state {
+            State::Rewound => Bookmark::Start,
+            State::Closed => Bookmark::Closed,
+            State::Reading(_) | State::Writing(_) if !path.is_file() => return None,
+            State::Reading(input) => Bookmark::Within(input.cursor.progress(), input.gave_item),
+            State::LeftReading(progress, gave_item) => {
+                Bookmark::Within(progress.clone(), *gave_item)
+            }
+            State::Writing(_) | State::LeftWriting => Bookmark::End,
+        };
+        Some((path.to_str()?, bookmark))
     }
 
     pub fn reading(name: &str, source: impl Read + 'static) -> Tape {
@@ -119,8 +168,11 @@ impl Tape {
         output.flush()
     }
 
-    pub(super) fn is_rewound(&self) -> bool {
-        matches!(self.state, State::Rewound)
+    pub(super) fn is_unopened(&self) -> bool {
+        matches!(
+            self.state,
+            State::Rewound | State::LeftReading(..) | State::LeftWriting
+        )
     }
 
     pub(super) fn is_writing(&self) -> bool {
@@ -137,7 +189,13 @@ impl Tape {
     }
 
     pub(super) fn output(&mut self) -> io::Result<&mut Output> {
+        if matches!(self.state, State::LeftReading(..)) {
+            self.open_to_read()?;
+        }
         let position = match (&self.state, &self.path) {
+            (State::LeftWriting, Some(path)) => {
+                Some((path, (path.metadata().map_or(0, |it| it.len()), "")))
+            }
             (State::Rewound, Some(path)) => Some((path, (0, ""))),
             (State::Reading(input), Some(path)) => Some((path, input.writing_position()?)),
             _ => None,
@@ -196,9 +254,13 @@ impl Tape {
     /// Moves back over one line.
     pub fn backspace(&mut self) -> io::Result<()> {
         let path = self.movable_path()?.to_owned();
-        if self.is_writing() {
-            self.rewind()?;
-            self.wind_to_end()?;
+        match self.state {
+            State::Writing(_) | State::LeftWriting => {
+                self.rewind()?;
+                self.wind_to_end()?;
+            }
+            State::LeftReading(..) => self.open_to_read()?,
+            _ => {}
         }
         match &mut self.state {
             State::Reading(input) => input.backspace(&path),
@@ -222,8 +284,13 @@ impl Tape {
 
 impl State {
     fn input(&mut self, path: Option<&Path>) -> io::Result<Option<&mut Input>> {
-        if let (State::Rewound, Some(path)) = (&self, path) {
-            *self = State::Reading(Box::new(Input::open(path)?));
+        match (&self, path) {
+            (State::Rewound, Some(path)) => *self = State::Reading(Box::new(Input::open(path)?)),
+            (State::LeftReading(progress, gave_item), Some(path)) => {
+                let input = Input::reopen(path, progress, *gave_item)?;
+                *self = State::Reading(Box::new(input));
+            }
+            _ => {}
         }
         match self {
             State::Reading(input) => Ok(Some(input)),

@@ -2,10 +2,12 @@
 
 use std::io;
 
-use super::{Host, Tape};
+use super::{Host, Tape, file_fault};
 use crate::item::{FileId, Item};
 use crate::store::{Outcome, Store};
 use crate::text::{self, Margin, Style};
+
+const READ_ONLY: &str = "a build writes no files for the program";
 
 impl Host {
     /// Adds `item` and then `ending` to the current line. If the item cannot be printed, nothing is.
@@ -70,7 +72,7 @@ impl Host {
 
     /// Lets a tape that is about to be opened see what others have written to its file.
     pub(crate) fn flush_before_opening(&mut self, id: FileId) -> Outcome<()> {
-        if self.tape(id).is_rewound() {
+        if self.tape(id).is_unopened() {
             self.flush_files()?;
         }
         Ok(())
@@ -83,6 +85,14 @@ impl Host {
         writers.try_for_each(|id| self.flush(id))
     }
 
+    /// Refuses a built-in that changes files, if none may be changed.
+    pub(crate) fn check_writable(&self, builtin: &str) -> Outcome<()> {
+        match self.is_read_only {
+            true => Err(file_fault("run", builtin, &io::Error::other(READ_ONLY)).into()),
+            false => Ok(()),
+        }
+    }
+
     fn writing(
         &mut self,
         id: FileId,
@@ -90,7 +100,7 @@ impl Host {
     ) -> Outcome<()> {
         if !self.tape(id).is_writing() {
             if self.is_read_only {
-                let error = io::Error::other("a build writes no files for the program");
+                let error = io::Error::other(READ_ONLY);
                 return Err(self.failure("write", id, &error));
             }
             self.flush_before_opening(id)?;

@@ -5,7 +5,7 @@
 //! which newer entries come first. They are only an index: they hold hashes, and no address.
 //!
 //! A hash may depend on where its key was, or on the index of a name. So whoever loads a heap at
-//! other addresses calls `builtins::reindex_table` on each table, once every item is in place.
+//! other addresses calls `store::hashing::reindex` on each table, once every item is in place.
 
 use super::object::handle;
 use super::{Bits, Item, Object, Type, Vector};

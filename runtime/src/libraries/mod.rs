@@ -44,6 +44,14 @@ pub const RECORDS: Library = library!("records");
 /// The libraries that ACCESS knows by name.
 pub const OFFERED: &[Library] = &[GRAMMARS];
 
+const ALL: &[Library] = &[CLOSURES, GRAMMARS, MEANS, RECORDS];
+
+/// What tells this release's library with `title` from another's. `None` if there is no such.
+pub fn digest(title: &str) -> Option<u64> {
+    let library = ALL.iter().find(|library| library.title == title)?;
+    Some(xxhash_rust::xxh3::xxh3_64(library.source.as_bytes()))
+}
+
 impl Library {
     /// Calls one of the library's procedures, which need not be permanent.
     pub fn call(&self, system: &mut System, procedure: &str, values: &[Item]) -> Outcome {
@@ -64,6 +72,7 @@ impl Library {
 
     /// Loads the library, unless that has been done. It may collect.
     pub fn load(&self, system: &mut System) -> Outcome<()> {
+        debug_assert!(ALL.iter().any(|it| it.title == self.title));
         let sets = &mut system.store.names.sets;
         if sets.all.contains_key(self.title) {
             return Ok(());

@@ -27,7 +27,7 @@ impl NativeCode {
     pub fn offer_to(self, system: &mut System) {
         system.wrap_compiler(|next| {
             Box::new(Linker {
-                native_code: self,
+                native_code: Rc::new(self),
                 fingerprints: FxHashMap::default(),
                 next,
             })
@@ -36,7 +36,7 @@ impl NativeCode {
 }
 
 struct Linker {
-    native_code: NativeCode,
+    native_code: Rc<NativeCode>,
     fingerprints: FxHashMap<CodeId, Fingerprint>,
     /// Gets what the object does not have.
     next: Option<Box<dyn Compiler>>,
@@ -167,6 +167,14 @@ impl Compiler for Linker {
         }
         let linked = self.find(survey, code, entry);
         linked.or_else(|| self.next.as_mut()?.compile(survey, code, entry))
+    }
+
+    fn sibling(&self) -> Option<Box<dyn Compiler>> {
+        Some(Box::new(Linker {
+            native_code: self.native_code.clone(),
+            fingerprints: FxHashMap::default(),
+            next: self.next.as_ref().and_then(|next| next.sibling()),
+        }))
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {

@@ -73,6 +73,10 @@ impl Compiler for Recorder {
         Some(translation)
     }
 
+    fn sibling(&self) -> Option<Box<dyn Compiler>> {
+        self.next.as_ref()?.sibling()
+    }
+
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
         self.next.as_mut()?.trampoline(arity)
     }

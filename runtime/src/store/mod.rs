@@ -3,6 +3,7 @@
 //! Nothing that a [`Store`] can do starts a collection. So a function that is given only the
 //! store may hold items freely, and the compiler checks that it cannot go wrong that way.
 
+pub mod hashing;
 pub mod interrupt;
 mod names;
 mod namesets;

@@ -26,6 +26,15 @@ pub(super) struct Span {
     pub line: usize,
 }
 
+/// How much of a text has been consumed.
+#[derive(Clone)]
+pub struct Progress {
+    /// The whole lines.
+    pub lines: usize,
+    /// What is left of the next, if it has been begun.
+    pub rest_of_line: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Cursor {
     /// The lines in hand. Earlier ones are dropped, so a long file of data takes little memory.
@@ -48,6 +57,23 @@ impl Cursor {
         Cursor {
             lines_passed: lines,
             ..Cursor::default()
+        }
+    }
+
+    /// A cursor for a supply that has already given each line that `progress` has begun.
+    pub fn at(progress: &Progress) -> Cursor {
+        Cursor {
+            text: progress.rest_of_line.clone().unwrap_or_default(),
+            is_within_line: progress.rest_of_line.is_some(),
+            ..Cursor::after_lines(progress.lines)
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        let rest = self.rest().split_inclusive('\n').next().unwrap_or_default();
+        Progress {
+            lines: self.lines_passed,
+            rest_of_line: self.is_within_line.then(|| rest.to_owned()),
         }
     }
 

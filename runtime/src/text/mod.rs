@@ -14,7 +14,7 @@ mod scanner;
 mod wrapping;
 
 pub use brackets::Brackets;
-pub use cursor::{Cursor, Supply};
+pub use cursor::{Cursor, Progress, Supply};
 pub use habits::is_foreign_sign;
 pub use lines::{LineIndex, Position};
 pub use numbers::{decimal, literal_length, parse_number, written_sign};

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{COUNT_LIMIT, integer, tape, tape_or, text};
+use super::{COUNT_LIMIT, integer, path, tape, tape_or};
 use crate::engine::{Args, Builtin, Topic};
 use crate::host::{Host, Tape};
 use crate::item::Item;
@@ -93,14 +93,7 @@ pub const TOPIC: Topic = Topic {
 };
 
 fn file(_: &mut Store, host: &mut Host, args: Args) -> Outcome {
-    let path = text(args, 0)?;
-    if path.is_empty() {
-        return Err(args.refuse(0, "the name of a file"));
-    }
-    let mut tape = match host.aliases.iter().find(|(alias, _)| *alias == path) {
-        Some((_, path)) => Tape::at(path),
-        None => Tape::at(path),
-    };
+    let mut tape = Tape::at(path(host, args, 0)?);
     if args.count() > 1 {
         tape.format.line_length = Some(integer(args, 1, 1, COUNT_LIMIT)?);
         tape.format.width = tape.format.line_length;

@@ -1,14 +1,21 @@
 //! Files, and running commands from them.
 
+mod catalogue;
+mod images;
 mod layout;
 mod running;
 mod transfer;
 
+pub use catalogue::TOPIC as CATALOGUE;
+pub use images::TOPIC as IMAGES;
 pub use layout::TOPIC as LAYOUT;
 pub use running::TOPIC as RUNNING;
 pub use transfer::TOPIC as TRANSFER;
 
+use std::path::PathBuf;
+
 use crate::engine::Args;
+use crate::host::Host;
 use crate::item::{FileId, Item, View};
 use crate::store::Outcome;
 
@@ -32,6 +39,16 @@ fn text(args: Args, index: usize) -> Outcome<String> {
         View::Short(short) => Some(short.chars().iter().collect()),
         _ => None,
     })
+}
+
+/// The path that a string means, by itself or as a name on the control card.
+fn path(host: &Host, args: Args, index: usize) -> Outcome<PathBuf> {
+    let path = text(args, index)?;
+    if path.is_empty() {
+        return Err(args.refuse(index, "the name of a file"));
+    }
+    let alias = host.aliases.iter().find(|(alias, _)| *alias == path);
+    Ok(alias.map_or(path.into(), |(_, meant)| meant.clone()))
 }
 
 /// An integer from `least` to `most`, which may be written in octal.

@@ -1,12 +1,10 @@
 //! Hash tables. Their keys are found here; `T[K]` reaches them from `indexing`.
 
-pub(super) mod hashing;
-
 use super::equality::equal;
 use super::lists::ListBuilder;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::{Entry, Hash, Item, Table};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, hashing};
 
 pub const TOPIC: Topic = Topic {
     title: "Hash tables",
@@ -55,14 +53,6 @@ pub const TOPIC: Topic = Topic {
         ),
     ],
 };
-
-/// Makes the index of `table` again from its entries, after its keys have got other words.
-pub fn reindex_table(store: &Store, table: Table) {
-    match table.is_by_identity() {
-        true => store.heap.rehash(table, hashing::by_identity),
-        false => store.heap.rehash(table, hashing::by_contents),
-    }
-}
 
 #[inline]
 pub fn find(store: &Store, table: Table, key: Item) -> Outcome<Option<Entry>> {

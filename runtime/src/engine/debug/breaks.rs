@@ -48,6 +48,12 @@ impl System {
         self.debugging.breaks.break_loop = Some(break_loop);
     }
 
+    /// Lets BREAK work in an overlay.
+    pub(in crate::engine) fn share_break_loop(&self, overlay: &mut System) {
+        let break_loop = &self.debugging.breaks.break_loop;
+        overlay.debugging.breaks.break_loop.clone_from(break_loop);
+    }
+
     /// Whether errors and Ctrl-C enter the break loop, as BREAK does.
     pub fn breaks_automatically(&self) -> bool {
         let breaks = &self.debugging.breaks;

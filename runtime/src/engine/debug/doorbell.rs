@@ -68,6 +68,22 @@ impl System {
         }
     }
 
+    /// Makes whatever would interrupt this system interrupt `next`, until that passes it back.
+    pub(in crate::engine) fn pass_interrupts_to(&mut self, next: &mut System) {
+        let (own, theirs) = (
+            Doorbell::of(self.registers()),
+            Doorbell::of(next.registers()),
+        );
+        let _ = LISTENING.compare_exchange(own.0, theirs.0, Ordering::SeqCst, Ordering::SeqCst);
+        next.debugging.interrupter = self.debugging.interrupter.take();
+        if let Some(interrupter) = &next.debugging.interrupter {
+            interrupter.ring_at(theirs);
+        }
+        if interrupt::is_requested() {
+            next.registers().request_attention();
+        }
+    }
+
     /// The stack limit, read so that the compiler cannot assume it to stay the same.
     #[inline(always)]
     pub(in crate::engine) fn stack_limit(&self) -> &AtomicUsize {

@@ -32,18 +32,26 @@ impl Interrupter {
         }
     }
 
+    /// Follows control to an overlay, or back from it before it can be dropped.
+    pub(super) fn ring_at(&self, doorbell: Doorbell) {
+        if let Some(current) = &mut *self.doorbell() {
+            *current = doorbell;
+        }
+    }
+
     fn doorbell(&self) -> MutexGuard<'_, Option<Doorbell>> {
         self.doorbell.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl InterruptLine {
-    pub fn to(system: &System) -> InterruptLine {
+    pub fn to(system: &mut System) -> InterruptLine {
         let registers = system.registers().clone();
         let interrupter = Interrupter {
             flag: Arc::default(),
             doorbell: Arc::new(Mutex::new(Some(Doorbell::of(&registers)))),
         };
+        system.debugging.interrupter = Some(interrupter.clone());
         InterruptLine {
             interrupter,
             registers,

@@ -26,12 +26,13 @@ use trace::Traces;
 pub(super) struct Debugging {
     breaks: Breaks,
     listener: Option<Listener>,
+    interrupter: Option<Interrupter>,
     profiler: Option<Profiler>,
     pub traces: Traces,
 }
 
 /// How many ERRORSETs and traced calls are running. A generator takes its own share with it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Nesting {
     shelters: usize,
     traced_calls: usize,

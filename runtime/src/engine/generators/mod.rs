@@ -12,6 +12,8 @@ mod memory;
 mod piece;
 mod table;
 
+use std::ptr;
+
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
 use super::System;
@@ -28,19 +30,20 @@ const NESTING_BYTES: usize = 16 << 10;
 /// The system crosses each switch, so that the compiler knows the other side to have used it.
 type Baton = *mut System;
 
-#[derive(Default)]
 pub(super) struct Generators {
     pub table: StrandTable,
-    /// Of the running generators, the innermost last.
-    edges: Vec<Edge>,
+    /// That of the innermost running generator, or null.
+    edge: *mut Edge,
+    running: usize,
     /// What RESUME or YIELD is handing over. Nothing collects before it is taken.
-    cargo: Option<Item>,
+    cargo: Item,
     /// How the generator that has just finished did so.
     ending: Option<Outcome>,
 }
 
-/// Where a running generator meets its resumer.
+/// Where a running generator meets its resumer. It lies in the resumer's frame.
 struct Edge {
+    outer: *mut Edge,
     generator: Item,
     heights: Heights,
     /// How many files of commands were running.
@@ -52,6 +55,8 @@ struct Edge {
 /// All that a started generator has outside the heap.
 struct Strand {
     coroutine: Coroutine<Baton, Baton, (), MachineStack>,
+    /// Null until it first yields.
+    yielder: *const Yielder<Baton, Baton>,
     values: ValueStack,
     floor: usize,
     piece: Piece,
@@ -67,6 +72,7 @@ impl Strand {
         };
         Strand {
             coroutine: Coroutine::with_stack(memory.machine_stack(), body),
+            yielder: ptr::null(),
             values: memory.value_stack(),
             floor: memory.floor(),
             piece: Piece::default(),
@@ -84,85 +90,118 @@ impl Drop for Strand {
 }
 
 impl Generators {
+    pub fn new() -> Generators {
+        Generators {
+            table: StrandTable::default(),
+            edge: ptr::null_mut(),
+            running: 0,
+            cargo: Item::NIL,
+            ending: None,
+        }
+    }
+
+    #[inline(always)]
+    fn edge(&self) -> Option<&Edge> {
+        // SAFETY: an edge is linked only while its resumer waits.
+        unsafe { self.edge.as_ref() }
+    }
+
+    /// The innermost first.
+    fn edges(&mut self) -> impl Iterator<Item = &mut Edge> {
+        let mut next = self.edge;
+        std::iter::from_fn(move || {
+            // SAFETY: as for `edge`, and each is given once.
+            let edge = unsafe { next.as_mut() }?;
+            next = edge.outer;
+            Some(edge)
+        })
+    }
+
     /// The height of the binding stack and the number of segments outside the running generator.
     pub fn innermost_edge(&self) -> (usize, usize) {
-        let heights = self.edges.last().map(|edge| edge.heights);
-        heights.map_or((0, 0), |heights| (heights.bindings, heights.segments))
+        (self.edge()).map_or((0, 0), |edge| {
+            (edge.heights.bindings, edge.heights.segments)
+        })
     }
 
     /// Hears that the evacuation of `segment` has put `count` entries into the binding stack.
     pub fn note_inserted(&mut self, segment: usize, count: usize) {
-        let heights = self.edges.iter_mut().rev().map(|edge| &mut edge.heights);
-        heights
-            .take_while(|heights| heights.segments > segment)
-            .for_each(|heights| heights.bindings += count);
+        self.edges()
+            .take_while(|edge| edge.heights.segments > segment)
+            .for_each(|edge| edge.heights.bindings += count);
     }
 }
 
 impl System {
     /// Runs `generator` until it yields or finishes. Its waiting YIELD gives `value`.
     #[inline(always)]
-    pub fn resume_generator(&mut self, mut generator: Generator, mut value: Item) -> Outcome {
+    pub fn resume_generator(&mut self, mut generator: Generator, value: Item) -> Outcome {
+        self.generators.cargo = value;
         let number = match generator.career() {
             Career::Started(number) => number,
-            _ => self.start_generator(&mut generator, &mut value)?,
+            _ => {
+                let started = self.start_generator(generator)?;
+                generator = started.0;
+                started.1
+            }
         };
         let mut strand = self.take_strand(number)?;
-        let (heights, outer_floor) = (self.heights(), self.registers().stack_floor.get());
-        self.attach(&mut strand.piece);
-        self.generators.edges.push(Edge {
+        let outer_floor = self.registers().stack_floor.get();
+        let mut edge = Edge {
+            outer: self.generators.edge,
             generator: generator.item(),
-            heights,
+            heights: self.heights(),
             decks: self.host.decks.len(),
-            outer_values: std::mem::replace(&mut self.values, strand.values),
-            yielder: std::ptr::null(),
-        });
-        self.generators.cargo = Some(value);
+            outer_values: self.values,
+            yielder: strand.yielder,
+        };
+        self.generators.edge = &raw mut edge;
+        self.generators.running += 1;
+        self.values = strand.values;
+        self.attach(&mut strand.piece);
         self.move_floor(strand.floor);
 
-        let switched = strand.coroutine.resume(std::ptr::from_mut(self));
+        let switched = strand.coroutine.resume(ptr::from_mut(self));
 
         self.move_floor(outer_floor);
         let has_yielded = matches!(switched, CoroutineResult::Yield(_));
-        if has_yielded {
+        if has_yielded && self.bindings.len() > self.generators.innermost_edge().0 {
             self.announce_swaps(|system| &system.bindings[system.generators.innermost_edge().0..]);
         }
-        let edge = self.generators.edges.pop().expect("it was pushed");
-        strand.values = std::mem::replace(&mut self.values, edge.outer_values);
+        self.generators.edge = edge.outer;
+        self.generators.running -= 1;
+        strand.values.cut(self.values.height());
+        self.values = edge.outer_values;
         if !has_yielded {
-            return self.finish_generator(edge.generator, number);
+            return self.finish_generator(edge.generator, number, strand);
         }
-        self.detach(edge.heights, &mut strand.piece);
+        strand.yielder = edge.yielder;
+        self.detach(&edge.heights, &mut strand.piece);
         self.generators.table.put_back(number, strand);
-        Ok(self.generators.cargo.take().expect("YIELD gives a value"))
+        Ok(self.generators.cargo)
     }
 
     /// Makes the RESUME of the running generator give `value`, and waits for the next.
     #[inline(always)]
     pub fn yield_value(&mut self, value: Item) -> Outcome {
-        let edge = self.generators.edges.last();
-        let Some(edge) = edge.filter(|edge| edge.decks == self.host.decks.len()) else {
-            return Err(misuse(match edge {
-                Some(_) => "YIELD cannot leave a LOAD, an EXECUTE or a break loop",
-                None => "YIELD is outside any generator",
-            }));
+        let yielder = match self.generators.edge() {
+            Some(edge) if edge.decks == self.host.decks.len() => edge.yielder,
+            Some(_) => {
+                return Err(misuse(
+                    "YIELD cannot leave a LOAD, an EXECUTE or a break loop",
+                ));
+            }
+            None => return Err(misuse("YIELD is outside any generator")),
         };
-        let yielder = edge.yielder;
-        self.generators.cargo = Some(value);
+        self.generators.cargo = value;
         // SAFETY: the yielder is at the base of the stack on which this runs.
-        unsafe { &*yielder }.suspend(std::ptr::from_mut(self));
-        Ok(self.arrive_in_generator(yielder))
-    }
-
-    #[inline(always)]
-    fn arrive_in_generator(&mut self, yielder: *const Yielder<Baton, Baton>) -> Item {
-        let generators = &mut self.generators;
-        generators.edges.last_mut().expect("it is running").yielder = yielder;
-        generators.cargo.take().expect("RESUME gives a value")
+        unsafe { &*yielder }.suspend(ptr::from_mut(self));
+        Ok(self.generators.cargo)
     }
 
     fn run_generator(&mut self, yielder: &Yielder<Baton, Baton>) {
-        let call = self.arrive_in_generator(yielder);
+        self.generators.edges().next().expect("it runs").yielder = yielder;
+        let call = self.generators.cargo;
         let call = call.as_pair().expect("the first value is the call");
         let ending = self.values.extend(call.tail().elements().count());
         let ending = ending.and_then(|values| {
@@ -174,26 +213,27 @@ impl System {
         self.generators.ending = Some(ending);
     }
 
-    /// Gives a fresh generator its stack, and makes `value` its call. It may collect.
+    /// Gives a fresh generator its stack, and makes its call the cargo. It may collect.
     #[inline(never)]
-    fn start_generator(&mut self, generator: &mut Generator, value: &mut Item) -> Outcome<usize> {
-        if self.generators.edges.len() * NESTING_BYTES > self.options.stack_size {
+    fn start_generator(&mut self, generator: Generator) -> Outcome<(Generator, usize)> {
+        if self.generators.running * NESTING_BYTES > self.options.stack_size {
             return Err(stack_overflow());
         }
+        self.check_catch_room(0)?;
         (self.generators.table).ask_for_collection(&mut self.store.heap);
-        let moved = self.safepoint_keeping(generator.item())?;
-        *generator = moved.as_generator().expect("it has only moved");
-        let call = match generator.career() {
-            Career::Fresh(call) => call,
-            Career::Started(number) => return Ok(number),
+        let generator = self.safepoint_keeping(generator.item())?;
+        let generator = generator.as_generator().expect("it has only moved");
+        self.generators.cargo = match generator.career() {
+            Career::Fresh(call) => call.item(),
+            Career::Started(_) => return Err(misuse("a break loop has started the generator")),
             Career::Finished => {
                 let fault = Fault::new(FaultKind::Control, "the generator has finished");
                 return Err(fault.help("DONEP tells whether it has").into());
             }
         };
-        let (home, size) = (std::ptr::from_mut(self), self.generator_stack_size());
-        *value = call.item();
-        (self.generators.table).open(&mut self.store.heap, *generator, size, home)
+        let (home, size) = (ptr::from_mut(self), self.generator_stack_size());
+        let number = (self.generators.table).open(&mut self.store.heap, generator, size, home)?;
+        Ok((generator, number))
     }
 
     /// Takes a suspended generator out of the table, once it is safe to attach.
@@ -202,28 +242,31 @@ impl System {
         let Some(strand) = self.generators.table.get(number) else {
             return Err(misuse("the generator is already running"));
         };
-        assert!(std::ptr::eq(strand.home, self), "the system has moved");
-        self.check_catch_room(strand.piece.tag_count())?;
-        self.announce_swaps(|system| {
-            let strand = system.generators.table.get(number);
-            strand.map_or(&[], |strand| strand.piece.bindings())
-        });
+        assert!(ptr::eq(strand.home, self), "the system has moved");
+        if strand.piece.has_more_than_frames {
+            self.check_catch_room(strand.piece.tag_count())?;
+            self.announce_swaps(|system| {
+                let strand = system.generators.table.get(number);
+                strand.map_or(&[], |strand| strand.piece.bindings())
+            });
+        }
         Ok(self.generators.table.take(number))
     }
 
     #[inline(never)]
-    fn finish_generator(&mut self, generator: Item, number: usize) -> Outcome {
+    fn finish_generator(&mut self, generator: Item, number: usize, strand: Box<Strand>) -> Outcome {
         let generator = generator.as_generator().expect("it has only moved");
         self.store.heap.set_finished(generator);
+        self.generators.table.put_back(number, strand);
         self.generators.table.close(number);
         self.generators.ending.take().expect("it has ended")
     }
 
     /// The room for recursion on the stack that is in use.
     pub(super) fn current_stack_size(&self) -> usize {
-        match self.generators.edges.is_empty() {
-            true => self.options.stack_size,
-            false => self.generator_stack_size(),
+        match self.generators.running {
+            0 => self.options.stack_size,
+            _ => self.generator_stack_size(),
         }
     }
 

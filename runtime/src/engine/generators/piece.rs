@@ -19,16 +19,18 @@ use crate::item::Item;
 pub(super) struct Heights {
     pub bindings: usize,
     pub segments: usize,
-    tags: usize,
+    catch_top: usize,
     nesting: Nesting,
 }
 
 /// It is empty while the generator runs.
 #[derive(Default)]
 pub(super) struct Piece {
+    native: Suspension,
+    /// Hot code seldom has any of the rest, or an exposed variable.
+    pub has_more_than_frames: bool,
     bindings: Vec<Binding>,
     tags: Vec<Item>,
-    native: Suspension,
     nesting: Nesting,
 }
 
@@ -55,7 +57,7 @@ impl System {
         Heights {
             bindings: self.bindings.len(),
             segments: self.native.segment_count(),
-            tags: self.catch_tags().len(),
+            catch_top: self.registers().catch_top.get(),
             nesting: self.debugging.nesting(),
         }
     }
@@ -63,39 +65,50 @@ impl System {
     /// Puts `piece` on top of the system's stacks.
     #[inline(always)]
     pub(super) fn attach(&mut self, piece: &mut Piece) {
-        let (registers, height) = (self.store.heap.registers(), self.bindings.len());
-        if !piece.bindings.is_empty() || !piece.native.exposed().is_empty() {
-            piece.bind(registers);
-            self.bindings.append(&mut piece.bindings);
+        self.native.attach(&mut piece.native, self.bindings.len());
+        if piece.has_more_than_frames {
+            self.attach_rest(piece);
         }
-        self.native.attach(&mut piece.native, height);
-        for &tag in &piece.tags {
-            self.push_catch_into_reserve(tag);
-        }
-        piece.tags.clear();
+    }
+
+    #[inline(never)]
+    fn attach_rest(&mut self, piece: &mut Piece) {
+        piece.bind(self.store.heap.registers());
+        piece.native.forget_exposed();
+        self.bindings.append(&mut piece.bindings);
+        (piece.tags.drain(..)).for_each(|tag| self.push_catch_into_reserve(tag));
         self.debugging.add_nesting(piece.nesting);
     }
 
     /// Moves all that is above `heights` into `piece`.
     #[inline(always)]
-    pub(super) fn detach(&mut self, heights: Heights, piece: &mut Piece) {
-        piece.nesting = self.debugging.cut_nesting(heights.nesting);
-        if self.catch_tags().len() > heights.tags {
-            let tags = self.catch_tags()[heights.tags..].iter();
-            piece.tags.extend(tags.map(Cell::get));
-            piece.tags.iter().for_each(|_| self.pop_catch());
-        }
+    pub(super) fn detach(&mut self, heights: &Heights, piece: &mut Piece) {
         (self.native).detach(heights.segments, heights.bindings, &mut piece.native);
-        if self.bindings.len() > heights.bindings || !piece.native.exposed().is_empty() {
-            let own = self.bindings.drain(heights.bindings..);
-            piece.bindings.extend(own);
-            piece.unbind(self.store.heap.registers());
+        piece.has_more_than_frames = self.bindings.len() > heights.bindings
+            || !piece.native.exposed().is_empty()
+            || self.registers().catch_top.get() != heights.catch_top
+            || self.debugging.nesting() != heights.nesting;
+        if piece.has_more_than_frames {
+            self.detach_rest(heights, piece);
         }
+    }
+
+    #[inline(never)]
+    fn detach_rest(&mut self, heights: &Heights, piece: &mut Piece) {
+        piece.nesting = self.debugging.cut_nesting(heights.nesting);
+        let own_bytes = self.registers().catch_top.get() - heights.catch_top;
+        let tags = self.catch_tags();
+        let own_tags = &tags[tags.len() - own_bytes / size_of::<Item>()..];
+        piece.tags.extend(own_tags.iter().map(Cell::get));
+        self.registers().catch_top.set(heights.catch_top);
+        (piece.bindings).extend_from_slice(&self.bindings[heights.bindings..]);
+        self.bindings.truncate(heights.bindings);
+        piece.unbind(self.store.heap.registers());
     }
 
     /// Gives up the native code that takes for constant a cell which `bindings` are about to
     /// change. Doing that may add to them, so they are found afresh each time.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn announce_swaps(&mut self, bindings: impl Fn(&System) -> &[Binding]) {
         while let Some(&Binding { name, .. }) = bindings(self)
             .iter()
@@ -115,7 +128,7 @@ impl System {
                 let (heights, outer) = (self.heights(), self.native.live_count());
                 self.attach(&mut strand.piece);
                 self.evacuate_all_but(outer);
-                self.detach(heights, &mut strand.piece);
+                self.detach(&heights, &mut strand.piece);
                 self.generators.table.put_back(number, strand);
             }
         }

@@ -61,7 +61,8 @@ impl StrandTable {
     #[inline(always)]
     pub(super) fn put_back(&mut self, number: usize, strand: Box<Strand>) {
         let slot = &mut self.slots[number];
-        slot.strand.get_or_insert(strand);
+        // It is empty, and not testing that keeps the code for dropping a strand out of line.
+        std::mem::forget(slot.strand.replace(strand));
         if !std::mem::replace(&mut slot.is_touched, true) {
             self.touched.push(number);
         }
@@ -165,7 +166,7 @@ impl Generators {
     /// Visits what is kept whether or not a ticket is found: the stacks of those who wait for a
     /// running generator, and in a minor collection the old ones that may hold young items.
     pub fn visit_roots(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
-        for edge in &mut self.edges {
+        for edge in self.edges() {
             collector.visit_mut(&mut edge.generator);
             edge.outer_values.trace(collector);
         }

@@ -20,6 +20,9 @@ pub trait Compiler {
         entry: Entry,
     ) -> Option<Translation>;
 
+    /// A compiler for another system, which is an overlay of this one's.
+    fn sibling(&self) -> Option<Box<dyn Compiler>>;
+
     /// The address of an `extern "C" fn(registers, code, arguments: *const Item) -> Item` that
     /// calls native code of `arity` arguments.
     fn trampoline(&mut self, arity: usize) -> Option<usize>;

@@ -158,20 +158,24 @@ impl System {
     }
 
     /// What to give a native frame of the innermost segment, whose call has ended in `outcome`.
-    #[inline]
+    #[inline(always)]
     fn deliver(&mut self, outcome: Outcome) -> Item {
         let is_live = self.native.live.last() == Some(&(self.native.segments.len() - 1));
-        match &outcome {
-            Ok(value) if is_live => return *value,
-            Err(Unwind(transfer)) if is_live => {
-                if let Transfer::Throw { value, depth } = **transfer
-                    && depth + 1 == self.catch_tags().len()
-                {
-                    self.registers().thrown.set(value.bits());
-                    return SIGNAL_THROW;
-                }
-            }
-            _ => {}
+        match outcome {
+            Ok(value) if is_live => value,
+            _ => self.signal(outcome, is_live),
+        }
+    }
+
+    #[inline(never)]
+    fn signal(&mut self, outcome: Outcome, is_live: bool) -> Item {
+        if let Err(Unwind(transfer)) = &outcome
+            && let Transfer::Throw { value, depth } = **transfer
+            && is_live
+            && depth + 1 == self.catch_tags().len()
+        {
+            self.registers().thrown.set(value.bits());
+            return SIGNAL_THROW;
         }
         self.native.message = Some(Message::Result(outcome));
         SIGNAL_LEAVE

@@ -43,6 +43,10 @@ impl Suspension {
         &self.exposed
     }
 
+    pub fn forget_exposed(&mut self) {
+        self.exposed.clear();
+    }
+
     fn with_gates(&self) -> impl Iterator<Item = (&Segment, usize)> {
         let outer_gates = self.segments.iter().map(|segment| segment.outer_gate);
         (self.segments.iter()).zip([self.gate].into_iter().chain(outer_gates))
@@ -94,17 +98,16 @@ impl NativeState {
     /// Puts the segments back, over `height` entries of the binding stack.
     #[inline(always)]
     pub fn attach(&mut self, suspension: &mut Suspension, height: usize) {
-        suspension.exposed.clear();
-        let Some(outermost) = suspension.segments.last_mut() else {
-            return;
-        };
-        outermost.outer_gate = self.registers.gate_frame.replace(suspension.gate);
-        while let Some(mut segment) = suspension.segments.pop() {
-            segment.height += height;
+        let mut outer_gate = Some(self.registers.gate_frame.get());
+        while let Some(segment) = suspension.segments.last() {
+            let (own_height, own_gate) = (segment.height, segment.outer_gate);
             if segment.evacuated.is_none() {
                 self.live.push(self.segments.len());
             }
-            self.segments.push(segment);
+            let segment = move_last(&mut suspension.segments, &mut self.segments);
+            segment.height = own_height + height;
+            segment.outer_gate = outer_gate.take().unwrap_or(own_gate);
+            self.registers.gate_frame.set(suspension.gate);
         }
     }
 
@@ -112,16 +115,15 @@ impl NativeState {
     #[inline(always)]
     pub fn detach(&mut self, kept: usize, height: usize, suspension: &mut Suspension) {
         suspension.gate = self.registers.gate_frame.get();
-        while self.segments.len() > kept {
-            let mut segment = self.segments.pop().expect("there are more");
+        while let Some(segment) = self.segments[kept..].last() {
             let gate = self.registers.gate_frame.replace(segment.outer_gate);
             // That of an evacuated segment is no longer kept right.
-            segment.height = segment.height.saturating_sub(height);
+            let own_height = segment.height.saturating_sub(height);
             if segment.evacuated.is_none() {
                 self.live.pop();
-                self.find_exposed(gate, segment.height, &mut suspension.exposed);
+                self.find_exposed(gate, own_height, &mut suspension.exposed);
             }
-            suspension.segments.push(segment);
+            move_last(&mut self.segments, &mut suspension.segments).height = own_height;
         }
     }
 
@@ -172,5 +174,20 @@ impl NativeState {
             *self.landmarks.line(return_address) = (return_address, landmark);
         }
         landmark
+    }
+}
+
+/// `pop` and then `push` would go by way of the stack, which took a quarter of a switch's time.
+#[inline(always)]
+fn move_last<'to, T>(from: &mut Vec<T>, to: &'to mut Vec<T>) -> &'to mut T {
+    let (last, end) = (from.len().checked_sub(1).expect("there is one"), to.len());
+    to.reserve(1);
+    // SAFETY: there is room for the element, and the lengths leave it with one owner.
+    unsafe {
+        let moved = to.as_mut_ptr().add(end);
+        moved.copy_from_nonoverlapping(from.as_ptr().add(last), 1);
+        from.set_len(last);
+        to.set_len(end + 1);
+        &mut *moved
     }
 }

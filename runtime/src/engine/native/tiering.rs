@@ -87,6 +87,10 @@ impl System {
         }
     }
 
+    pub(in crate::engine) fn sibling_compiler(&self) -> Option<Box<dyn Compiler>> {
+        self.native.compiler.as_ref()?.sibling()
+    }
+
     /// Gives `code` a native entry, if it can have one.
     #[cold]
     pub(in crate::engine) fn compile_entry(&mut self, code: &Code) -> bool {

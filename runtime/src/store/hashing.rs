@@ -5,8 +5,9 @@ use std::hash::{BuildHasher, Hash as Hashable};
 use dashu_int::IBig;
 use rustc_hash::FxBuildHasher;
 
+use super::Store;
+use crate::heap::Heap;
 use crate::item::{Hash, Item, Table, View};
-use crate::store::Store;
 
 /// How many parts of a structure are looked at. So a deep or circular one has a hash too.
 const PART_LIMIT: usize = 256;
@@ -35,6 +36,14 @@ pub fn by_identity(key: Item) -> Hash {
         by_contents(key)
     } else {
         Hash::of_word(key.bits())
+    }
+}
+
+/// Makes the index of `table` again from its entries, after its keys have got other words.
+pub fn reindex(heap: &Heap, table: Table) {
+    match table.is_by_identity() {
+        true => heap.rehash(table, by_identity),
+        false => heap.rehash(table, by_contents),
     }
 }
 

@@ -1,0 +1,256 @@
+//! Overlays: other systems, which take turns with the main one as coroutines.
+//!
+//! Each has its own names, heap, stacks and native code, and no item passes between two of them.
+//! What they share, such as the files, belongs to whichever is running, and moves with control.
+//! Every transfer goes by way of the main system, which resumes the overlay that it is meant for.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::mem::{replace, swap, take};
+
+use corosensei::stack::DefaultStack;
+use corosensei::{Coroutine, CoroutineResult, Yielder};
+
+use super::{Options, System};
+use crate::host::{Host, Tape};
+use crate::store::{Fault, FaultKind, Outcome, Title, Unwind};
+
+/// Makes, in the system that receives it, the outcome of the transfer that is waiting there.
+pub type Delivery = Box<dyn FnOnce(&mut System) -> Outcome>;
+
+/// Work for another system, and its reply. It fails only with a GO, RETURN or THROW that ends in
+/// that system's own waiting frames, in which case there is no reply.
+pub type Errand = Box<dyn FnOnce(&mut System) -> Outcome<Delivery>>;
+
+/// Work that needs the main system with no variable bound.
+pub type Chore = Box<dyn FnOnce(&mut System) -> Outcome<()>>;
+
+pub type Boot = fn(Options, Host) -> io::Result<Box<System>>;
+
+pub enum Message {
+    /// Runs on top of whatever the overlay is waiting in, or else on its empty stack.
+    Call(Errand),
+    /// Ends the wait of a suspended overlay.
+    Wake(Delivery),
+    /// As `Wake`, but it leaves the overlay owing its own reply to the same one as before.
+    Reply(Delivery),
+}
+
+struct Letter {
+    from: Title,
+    to: Title,
+    message: Message,
+}
+
+struct Overlay {
+    /// `None` while it is idle.
+    activity: Option<Coroutine<Letter, Letter, Letter, DefaultStack>>,
+    system: Box<System>,
+}
+
+impl Drop for Overlay {
+    fn drop(&mut self) {
+        if let Some(activity) = &mut self.activity {
+            // SAFETY: as for a generator, the frames own nothing but memory.
+            unsafe { activity.force_reset() };
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Overlays {
+    pub(crate) boot: Option<Boot>,
+    /// This system's title. That of the main one is empty.
+    own: Title,
+    /// The one that gets this one's next reply.
+    caller: Title,
+    yielder: Option<*const Yielder<Letter, Letter>>,
+    /// While COMPILETO is running commands here: how many files of commands there are with that.
+    pub(crate) compiling_depth: Option<usize>,
+    shared: Shared,
+}
+
+#[derive(Default)]
+struct Shared {
+    /// All but the main one. The one that is running has been taken out of its entry.
+    table: BTreeMap<Title, Option<Overlay>>,
+    chores: Vec<Chore>,
+    /// Where the next commands are to go, once a COMPILETO has ended.
+    redirection: Option<Title>,
+}
+
+impl Overlays {
+    pub fn titles(&self) -> Vec<Title> {
+        self.shared.table.keys().cloned().collect()
+    }
+
+    pub fn has(&self, title: &str) -> bool {
+        title.is_empty() || self.shared.table.contains_key(title)
+    }
+
+    pub fn is_own(&self, title: &str) -> bool {
+        *self.own == *title
+    }
+
+    pub fn add(&mut self, title: Title, mut system: Box<System>) {
+        system.overlays.own = title.clone();
+        let activity = None;
+        (self.shared.table).insert(title, Some(Overlay { activity, system }));
+    }
+
+    /// Forgets an overlay other than the running one, and all that it was doing.
+    pub fn remove(&mut self, title: &str) {
+        assert!(!self.is_own(title));
+        self.shared.table.remove(title);
+    }
+
+    /// Whether the overlay is running, or is waiting in a transfer.
+    pub fn is_active(&self, title: &str) -> bool {
+        self.has(title) && self.idle(title).is_err()
+    }
+
+    /// The system of an overlay that has nothing on its stack.
+    pub fn idle(&self, title: &str) -> Outcome<&System> {
+        let state = match self.shared.table.get(title) {
+            Some(Some(overlay)) if overlay.activity.is_none() => return Ok(&overlay.system),
+            Some(Some(_)) => "suspended",
+            _ => "running",
+        };
+        let message = format!("the overlay {title} is {state}");
+        Err(Fault::new(FaultKind::Control, message).into())
+    }
+
+    pub(crate) fn redirection(&mut self) -> &mut Option<Title> {
+        &mut self.shared.redirection
+    }
+}
+
+impl System {
+    /// A system that could be an overlay of this one.
+    pub fn boot_overlay(&self) -> Outcome<Box<System>> {
+        let boot = self.overlays.boot.expect("a booted system knows how");
+        let input = Tape::reading("nothing", io::empty());
+        let host = Host::new(input, Tape::writing("nothing", io::sink(), false));
+        let mut system = boot(self.options.clone(), host).map_err(|_| {
+            Fault::new(FaultKind::Heap, "there is no room for another overlay")
+                .help("with a smaller `--heap SIZE`, each takes less")
+        })?;
+        if let Some(compiler) = self.sibling_compiler() {
+            system.set_compiler(compiler);
+        }
+        Ok(system)
+    }
+
+    /// Gives control to the overlay `to`, which exists, and waits until it comes back. Meanwhile
+    /// this system may be given errands, so it may collect.
+    pub fn transfer(&mut self, to: Title, message: Message) -> Outcome {
+        let from = self.overlays.own.clone();
+        let mut letter = Letter { from, to, message };
+        loop {
+            let decks = self.host.decks.clone();
+            let Letter { from, message, .. } = self.post(letter);
+            self.host.decks = decks;
+            letter = match message {
+                Message::Call(errand) => self.serve(from, errand)?,
+                Message::Reply(delivery) => return delivery(self),
+                Message::Wake(delivery) => {
+                    if from != self.overlays.own {
+                        self.overlays.caller = from;
+                    }
+                    return delivery(self);
+                }
+            };
+        }
+    }
+
+    fn serve(&mut self, caller: Title, errand: Errand) -> Outcome<Letter> {
+        let outer = replace(&mut self.overlays.caller, caller);
+        let reply = errand(self);
+        Ok(Letter {
+            from: self.overlays.own.clone(),
+            to: replace(&mut self.overlays.caller, outer),
+            message: Message::Reply(reply?),
+        })
+    }
+
+    /// Sends `letter`, and gives the next that comes for this system.
+    fn post(&mut self, mut letter: Letter) -> Letter {
+        if let Some(yielder) = self.overlays.yielder {
+            // The main system changes this one while it waits.
+            std::hint::black_box(&mut *self);
+            // SAFETY: the yielder is at the base of this system's stack, which is in use.
+            return unsafe { &*yielder }.suspend(letter);
+        }
+        // A reply that its overlay no longer waits for comes here.
+        while !letter.to.is_empty()
+            && (matches!(letter.message, Message::Call(_)) || self.overlays.is_active(&letter.to))
+        {
+            let title = letter.to.clone();
+            let entry = self.overlays.shared.table.get_mut(&title);
+            let mut overlay = entry.and_then(Option::take).expect("only this one runs");
+            self.hand_over(&mut overlay.system);
+            letter = overlay.run(letter);
+            overlay.system.hand_over(self);
+            self.overlays.shared.table.insert(title, Some(overlay));
+        }
+        letter
+    }
+
+    fn hand_over(&mut self, next: &mut System) {
+        swap(&mut self.host, &mut next.host);
+        swap(&mut self.store.sources, &mut next.store.sources);
+        swap(&mut self.statistics, &mut next.statistics);
+        swap(&mut self.overlays.shared, &mut next.overlays.shared);
+        self.pass_interrupts_to(next);
+        self.share_break_loop(next);
+    }
+
+    /// Has `chore` done at the end of the first command that leaves no variable bound.
+    pub fn postpone(&mut self, chore: Chore) {
+        self.overlays.shared.chores.push(chore);
+    }
+
+    /// Takes the chores that can be done now that a command has ended.
+    pub fn due_chores(&mut self) -> Vec<Chore> {
+        if self.overlays.shared.chores.is_empty() || !self.overlays.own.is_empty() {
+            return Vec::new();
+        }
+        self.evacuate_all_but(0);
+        match self.bindings.iter().all(|binding| binding.name.is_mark()) {
+            true => take(&mut self.overlays.shared.chores),
+            false => Vec::new(),
+        }
+    }
+}
+
+impl Overlay {
+    /// Gives it `letter`, and runs it until it sends one.
+    fn run(&mut self, letter: Letter) -> Letter {
+        let system = &raw mut *self.system;
+        let activity = self.activity.get_or_insert_with(|| {
+            let stack = self.system.idle_stack.take().expect("it is idle");
+            // SAFETY: the box outlasts the coroutine, and is used only while that is suspended.
+            Coroutine::with_stack(stack, move |yielder, letter| unsafe {
+                (*system).run_as_overlay(yielder, letter)
+            })
+        });
+        match activity.resume(letter) {
+            CoroutineResult::Yield(letter) => letter,
+            CoroutineResult::Return(letter) => {
+                self.system.idle_stack = self.activity.take().map(Coroutine::into_stack);
+                letter
+            }
+        }
+    }
+}
+
+impl System {
+    fn run_as_overlay(&mut self, yielder: &Yielder<Letter, Letter>, letter: Letter) -> Letter {
+        let Message::Call(errand) = letter.message else {
+            unreachable!("an idle overlay gets only calls");
+        };
+        self.overlays.yielder = Some(yielder);
+        let reply: Result<Letter, Unwind> = self.serve(letter.from, errand);
+        reply.expect("no frames were waiting")
+    }
+}

@@ -1,0 +1,232 @@
+//! Reading items, in the order in which `writer` wrote them. It does not collect.
+//!
+//! It trusts nothing: whatever the bytes, it gives a well-formed item or an error.
+
+use std::collections::VecDeque;
+
+use dashu_int::IBig;
+
+use super::outside::Surroundings;
+use super::wire::{Intake, Kind, damaged, sound, unknown};
+use crate::engine::System;
+use crate::item::{Block, BuiltinId, Hash, Item, Name, RecordType, Table, View};
+use crate::store::{Outcome, hashing, interrupt};
+
+/// How far one mention may lie within others, as a name does within a record's type.
+const NESTING_LIMIT: usize = 2;
+
+pub struct Reader<'a, 'image> {
+    pub(super) system: &'a mut System,
+    pub(super) intake: &'a mut Intake<'image>,
+    surroundings: &'a Surroundings<'image>,
+    numbered: Vec<Item>,
+    /// Each with the number of items, or of entries, that it is to have.
+    unfilled: VecDeque<(Item, usize)>,
+    unindexed: Vec<Table>,
+}
+
+impl<'a, 'image> Reader<'a, 'image> {
+    pub fn new(
+        system: &'a mut System,
+        intake: &'a mut Intake<'image>,
+        surroundings: &'a Surroundings<'image>,
+    ) -> Self {
+        Reader {
+            system,
+            intake,
+            surroundings,
+            numbered: Vec::new(),
+            unfilled: VecDeque::new(),
+            unindexed: Vec::new(),
+        }
+    }
+
+    /// Reads an item and everything in it.
+    pub fn whole(&mut self) -> Outcome {
+        let whole = self.mention(0)?;
+        while let Some((item, count)) = self.unfilled.pop_front() {
+            interrupt::check()?;
+            self.fill(item, count)?;
+        }
+        for table in self.unindexed.drain(..) {
+            hashing::reindex(&self.system.store.heap, table);
+        }
+        Ok(whole)
+    }
+
+    pub(super) fn name(&mut self) -> Outcome<Name> {
+        sound(self.whole()?.as_name())
+    }
+
+    #[inline]
+    fn fill(&mut self, item: Item, count: usize) -> Outcome<()> {
+        let view = item.view();
+        for index in 0..count {
+            let part = self.mention(0)?;
+            let heap = &mut self.system.store.heap;
+            match view {
+                View::Pair(pair) if index == 0 => heap.set_head(pair, part),
+                View::Pair(pair) => heap.set_tail(pair, part),
+                View::Vector(vector) => heap.set_element(vector, index, part),
+                View::Block(block) => heap.set_item(block, index, part),
+                View::Table(table) => {
+                    // The key may not be filled yet, so its true hash has to wait.
+                    let (hash, value) = (Hash::of_word(0), self.mention(0)?);
+                    self.system.store.heap.add_entry(table, hash, part, value)?;
+                }
+                _ => unreachable!("nothing else is queued"),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn mention(&mut self, depth: usize) -> Outcome {
+        let (intake, heap) = (&mut *self.intake, &mut self.system.store.heap);
+        let item = match intake.kind()? {
+            Kind::Nil => return Ok(Item::NIL),
+            Kind::True => return Ok(Item::TRUE),
+            Kind::Integer => return Ok(heap.integer(intake.take()?)?),
+            Kind::Real => return Ok(heap.real(intake.take()?)?),
+            Kind::Character => return sound(char::from_u32(intake.take()?).map(Item::from)),
+            Kind::File => return self.surroundings.file(intake.take()?),
+            Kind::Again => return sound(self.numbered.get(intake.take::<usize>()?).copied()),
+            Kind::Octal => return self.octal(depth),
+            Kind::Pair => {
+                let pair = heap.cons(Item::NIL, Item::NIL)?;
+                self.to_fill(pair.item(), 2)
+            }
+            kind => self.introduction(kind, depth)?,
+        };
+        self.numbered.push(item);
+        Ok(item)
+    }
+
+    #[inline(never)]
+    fn nested(&mut self, depth: usize) -> Outcome {
+        match depth {
+            NESTING_LIMIT => Err(damaged()),
+            _ => self.mention(depth + 1),
+        }
+    }
+
+    #[inline]
+    fn to_fill(&mut self, item: Item, count: usize) -> Item {
+        self.unfilled.push_back((item, count));
+        item
+    }
+
+    fn introduction(&mut self, kind: Kind, depth: usize) -> Outcome {
+        let (intake, store) = (&mut *self.intake, &mut self.system.store);
+        let heap = &mut store.heap;
+        Ok(match kind {
+            Kind::Big => heap.big_integer(&IBig::from_le_bytes(intake.take()?))?,
+            Kind::Short => heap.short_string(&Vec::from_iter(intake.take::<&str>()?.chars()))?,
+            Kind::Text => heap.string_from(intake.take()?)?.item(),
+            Kind::Bits => {
+                let (length, bytes): (usize, &[u8]) = intake.take()?;
+                sound((bytes.len() == length.div_ceil(8)).then_some(()))?;
+                heap.bits(length, bytes.chunks(8).map(word_of))?.item()
+            }
+            Kind::Builtin => {
+                let text = intake.take()?;
+                self.builtin(text)?.into()
+            }
+            Kind::Name | Kind::PrivateName | Kind::UnlistedName => self.new_name(kind)?.item(),
+            Kind::PlacedPair => {
+                let place = self.surroundings.place(intake.take()?)?;
+                let pair = store.cons_at(Item::NIL, Item::NIL, Some(place))?;
+                self.to_fill(pair.item(), 2)
+            }
+            Kind::Vector => {
+                let vector = heap.blank_vector(intake.count()?)?;
+                self.to_fill(vector.item(), vector.length())
+            }
+            Kind::Table => {
+                let (table, count) = (heap.table(intake.take()?)?, intake.count()?);
+                self.unindexed.push(table);
+                self.to_fill(table.item(), count)
+            }
+            Kind::Block => {
+                let block = heap.blank_block(intake.count()?)?;
+                self.block(block, depth)?
+            }
+            Kind::Record => {
+                let record_type = sound(self.nested(depth)?.as_record_type())?;
+                let record = self.system.store.heap.blank_record(record_type)?;
+                self.block(record, depth)?
+            }
+            Kind::RecordType => self.record_type(depth)?.item(),
+            Kind::Compiled => {
+                let (name, procedure) = (self.nested(depth)?, self.nested(depth)?);
+                sound(name.as_short().and(procedure.as_pair()))?;
+                self.system.store.heap.compiled(name, procedure)?
+            }
+            Kind::Generator => {
+                let generator = heap.blank_generator()?;
+                if let Some(call) = self.nested(depth)?.as_pair() {
+                    self.system.store.heap.set_call(generator, call);
+                }
+                generator.item()
+            }
+            Kind::Nil
+            | Kind::True
+            | Kind::Integer
+            | Kind::Real
+            | Kind::Character
+            | Kind::File
+            | Kind::Again
+            | Kind::Octal
+            | Kind::Pair => unreachable!("it has been dealt with"),
+        })
+    }
+
+    fn octal(&mut self, depth: usize) -> Outcome {
+        let value = self.nested(depth)?;
+        match value.view() {
+            View::Small(_) | View::Big(_) => Ok(self.system.store.heap.octal(value)?),
+            _ => Err(damaged()),
+        }
+    }
+
+    fn builtin(&self, text: &str) -> Outcome<BuiltinId> {
+        (self.system.store.find_builtin(text)).ok_or_else(|| unknown("a built-in", text))
+    }
+
+    fn new_name(&mut self, kind: Kind) -> Outcome<Name> {
+        let (names, text) = (&mut self.system.store.names, self.intake.take()?);
+        let name = match kind {
+            Kind::PrivateName => names.add(text)?,
+            Kind::UnlistedName => names.fresh(text)?,
+            _ => return sound(Some(names.intern(text)?).filter(|name| !name.is_mark())),
+        };
+        if self.intake.take()? {
+            self.system.make_twin(name, self.builtin(text)?);
+        }
+        Ok(name)
+    }
+
+    fn block(&mut self, block: Block, depth: usize) -> Outcome {
+        if let Some(raw_part) = self.nested(depth)?.as_bits() {
+            self.system.store.heap.set_raw_part(block, raw_part);
+        }
+        Ok(self.to_fill(block.item(), block.length()))
+    }
+
+    fn record_type(&mut self, depth: usize) -> Outcome<RecordType> {
+        let names = (0..=self.intake.count()?).map(|_| sound(self.nested(depth)?.as_name()));
+        let names: Vec<Name> = names.collect::<Outcome<_>>()?;
+        let store = &mut self.system.store;
+        if self.surroundings.shares_record_types
+            && let Some(declared) = super::parcel::declared_type(&store.names, &names)
+        {
+            return Ok(declared);
+        }
+        let names: Vec<Item> = names.into_iter().map(Name::item).collect();
+        Ok(store.heap.record_type(&names)?)
+    }
+}
+
+fn word_of(bytes: &[u8]) -> u64 {
+    (bytes.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte))
+}

@@ -1,0 +1,134 @@
+//! One name space: its variables, property lists and namesets.
+//!
+//! It is written as what differs from a system that has just started. So a name that the program
+//! never touched gets whatever a later release gives it.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::reader::Reader;
+use super::reworded;
+use super::writer::Writer;
+use crate::item::{Item, Name};
+use crate::libraries;
+use crate::store::{Entry, Nameset, Outcome};
+
+impl Writer<'_> {
+    pub fn space(mut self) -> Outcome<()> {
+        let store = &self.system.store;
+        self.outlet.put(self.system.removed_builtins());
+        (self.outlet).put((store.random.get_seed(), store.names_generated));
+        self.namesets()?;
+        let is_general = |name: &Name| store.names.find(store.names.text(*name)) == Some(*name);
+        for name in (store.names.all().filter(is_general)).filter(|name| !name.is_mark()) {
+            self.variable(name, name)?;
+            self.strangers_met(Some(name))?;
+        }
+        self.outlet.put(false);
+        Ok(())
+    }
+
+    fn namesets(&mut self) -> Outcome<()> {
+        let sets = &self.system.store.names.sets.all;
+        for set in sets.values() {
+            self.held.extend(set.entries.values().map(|it| it.name));
+            self.held.extend(set.twins.values());
+        }
+        self.outlet.put(sets.len());
+        for (title, set) in sets {
+            self.outlet.put((&**title, libraries::digest(title)));
+            self.outlet.put(set.entries.len());
+            for (spelling, entry) in &set.entries {
+                let origin = entry.origin.as_deref();
+                self.outlet.put((&**spelling, entry.is_permanent, origin));
+                self.whole(entry.name.item())?;
+            }
+            self.outlet.put(set.twins.len());
+            for twin in set.twins.values() {
+                self.whole(twin.item())?;
+            }
+        }
+        self.strangers_met(None)
+    }
+
+    /// Writes the names that can be reached only through items. An error names the variable that
+    /// `led` to them, if one did.
+    fn strangers_met(&mut self, led: Option<Name>) -> Outcome<()> {
+        while let Some(name) = self.strangers.pop() {
+            self.variable(name, led.unwrap_or(name))?;
+        }
+        Ok(())
+    }
+
+    fn variable(&mut self, name: Name, blamed: Name) -> Outcome<()> {
+        let names = &self.system.store.names;
+        let (value, properties) = (self.system.own_value(name), names.properties(name));
+        if value.is_none() && properties.is_nil() {
+            return Ok(());
+        }
+        self.outlet.put((true, value.is_some()));
+        let mut items = [name.item()].into_iter().chain(value).chain([properties]);
+        let written = items.try_for_each(|item| self.whole(item));
+        let blamed = names.text(blamed);
+        written.map_err(|unwind| reworded(unwind, |it| format!("{blamed} leads to {it}")))
+    }
+}
+
+impl Reader<'_, '_> {
+    pub fn space(mut self) -> Outcome<()> {
+        let names = &mut self.system.store.names;
+        for spelling in self.intake.take::<Vec<&str>>()? {
+            if let Some(name) = names.find(spelling) {
+                names.unlist(name);
+            }
+        }
+        let (seed, names_generated) = self.intake.take()?;
+        self.system.store.random.seed(seed);
+        self.system.store.names_generated = names_generated;
+        for _ in 0..self.intake.count()? {
+            self.nameset()?;
+        }
+        while self.intake.take()? {
+            self.variable()?;
+        }
+        Ok(())
+    }
+
+    fn nameset(&mut self) -> Outcome<()> {
+        let (title, digest): (&str, Option<u64>) = self.intake.take()?;
+        let (mut entries, mut twins) = (BTreeMap::new(), BTreeMap::new());
+        for _ in 0..self.intake.count()? {
+            let (spelling, is_permanent, origin): (&str, _, Option<&str>) = self.intake.take()?;
+            let entry = Entry {
+                name: self.name()?,
+                is_permanent,
+                origin: origin.map(Rc::from),
+            };
+            entries.insert(spelling.into(), entry);
+        }
+        for _ in 0..self.intake.count()? {
+            let twin = self.name()?;
+            twins.insert(self.system.store.names.text(twin).into(), twin);
+        }
+        // Another release's library goes on serving the code that has its names. Under a title
+        // that nothing asks for, it leaves this release to load its own.
+        let title = match digest {
+            _ if digest == libraries::digest(title) => title.into(),
+            _ => format!("{title} {:x}", digest.unwrap_or_default()).into(),
+        };
+        let sets = &mut self.system.store.names.sets.all;
+        sets.insert(title, Nameset { entries, twins });
+        Ok(())
+    }
+
+    fn variable(&mut self) -> Outcome<()> {
+        let (has_value, name): (bool, Name) = (self.intake.take()?, self.name()?);
+        if has_value {
+            let value: Item = self.whole()?;
+            self.system.assign(name, value);
+        }
+        let properties = self.whole()?;
+        self.system.store.names.set_properties(name, properties);
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! The smallest parts of an image: numbers and text as Postcard has them, and kinds of item.
+
+use serde::{Deserialize, Serialize};
+
+use super::refusal;
+use crate::store::{Outcome, Unwind};
+
+macro_rules! kinds {
+    ($($kind:ident = $name:literal,)*) => {
+        /// What the first byte of an item says. An image starts with the name for each number, so
+        /// the order here is free. A name, and what follows its byte, may never change.
+        #[derive(Clone, Copy)]
+        pub enum Kind { $($kind,)* }
+
+        impl Kind {
+            const ALL: &[Kind] = &[$(Kind::$kind,)*];
+            pub const NAMES: &[&str] = &[$($name,)*];
+        }
+    };
+}
+
+kinds! {
+    Nil = "nil",
+    True = "true",
+    Integer = "integer",
+    Real = "real",
+    Octal = "octal",
+    Character = "character",
+    File = "file",
+    Again = "again",
+    Big = "big",
+    Short = "short",
+    Text = "string",
+    Bits = "bits",
+    Builtin = "builtin",
+    Name = "name",
+    PrivateName = "private",
+    UnlistedName = "unlisted",
+    Pair = "pair",
+    PlacedPair = "placed",
+    Vector = "vector",
+    Table = "table",
+    Block = "block",
+    Record = "record",
+    RecordType = "type",
+    Compiled = "compiled",
+    Generator = "generator",
+}
+
+#[derive(Default)]
+pub struct Outlet {
+    pub bytes: Vec<u8>,
+}
+
+impl Outlet {
+    #[inline]
+    pub fn put(&mut self, value: impl Serialize) {
+        postcard::to_io(&value, &mut self.bytes).expect("a vector takes any number of bytes");
+    }
+
+    #[inline]
+    pub fn put_kind(&mut self, kind: Kind) {
+        self.bytes.push(kind as u8);
+    }
+}
+
+pub struct Intake<'image> {
+    rest: &'image [u8],
+    /// For each number, its kind, or the name of one that this release does not know.
+    kinds: Vec<Result<Kind, &'image str>>,
+}
+
+impl<'image> Intake<'image> {
+    /// For bytes that this very program wrote.
+    pub fn current(rest: &'image [u8]) -> Intake<'image> {
+        let kinds = Kind::ALL.iter().copied().map(Ok).collect();
+        Intake { rest, kinds }
+    }
+
+    pub fn with_table_of_kinds(rest: &'image [u8]) -> Outcome<Intake<'image>> {
+        let mut intake = Intake::current(rest);
+        let kind = |name| {
+            let index = Kind::NAMES.iter().position(|&known| known == name);
+            index.map(|index| Kind::ALL[index]).ok_or(name)
+        };
+        let names: Vec<&str> = intake.take()?;
+        intake.kinds = names.into_iter().map(kind).collect();
+        Ok(intake)
+    }
+
+    #[inline]
+    pub fn take<T: Deserialize<'image>>(&mut self) -> Outcome<T> {
+        let (value, rest) = postcard::take_from_bytes(self.rest).map_err(|_| damaged())?;
+        self.rest = rest;
+        Ok(value)
+    }
+
+    /// A number of things that are to come, each of which takes at least a byte.
+    pub fn count(&mut self) -> Outcome<usize> {
+        let count = self.take()?;
+        sound((count <= self.rest.len()).then_some(count))
+    }
+
+    #[inline]
+    pub fn kind(&mut self) -> Outcome<Kind> {
+        let number = usize::from(self.take::<u8>()?);
+        sound(self.kinds.get(number))?.map_err(|name| unknown("a kind of item", name))
+    }
+
+    pub fn finish(self) -> Outcome<()> {
+        sound(self.rest.is_empty().then_some(()))
+    }
+}
+
+/// What a sound image would have given.
+#[inline]
+pub fn sound<T>(found: Option<T>) -> Outcome<T> {
+    found.ok_or_else(damaged)
+}
+
+#[cold]
+pub fn damaged() -> Unwind {
+    refusal("it is damaged")
+}
+
+#[cold]
+pub fn unknown(what: &str, name: &str) -> Unwind {
+    refusal(format!("it has {what} that this release lacks, {name:?}"))
+}

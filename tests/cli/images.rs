@@ -1,0 +1,249 @@
+//! SAVE, SAVEALL and `--resume`.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::running::Folder;
+
+const FIXTURE: &[u8] = include_bytes!("../fixtures/format_1.image");
+const HEADER_BYTES: usize = 32;
+
+/// Commands that look at what `fixtures/format_1.balm` left, and what each prints.
+const OBSERVATIONS: &[(&str, &str)] = &[
+    (
+        "NUMBERS EQ LIST(0, -1, 2^62, -(10^30), 1.5, 0, 1.0E-300, 17B, OCTAL(2^70))",
+        "TRUE",
+    ),
+    (
+        "MAPX(NUMBERS, OCTALP)",
+        "(NIL NIL NIL NIL NIL NIL NIL TRUE TRUE)",
+    ),
+    ("TEXTS", "(<é 1> <> #A# #AB# ## NAME NIL TRUE)"),
+    (
+        "EQ(TL TL RING, SHARED[2]) AND EQ(SHARED[3], HD TEXTS)",
+        "TRUE",
+    ),
+    ("EQ(SHARED[4], SHARED)", "TRUE"),
+    ("KEYS(BYVALUE)", "((A B) <S> KEY)"),
+    ("BYVALUE[\"KEY][\"(A B)] + BYVALUE[<S>]", "4"),
+    ("BYIDENTITY[RING]", "FOUND"),
+    ("LIST(CORNER, POINT_Y(RAW[1]))", "({POINT X=3 Y=4} 4)"),
+    (
+        "LIST(SIZE BITS, BITS[2], BITS[69], RAWPART(RAW)[70])",
+        "(70 1 0 1)",
+    ),
+    ("LIST(CUBE(3), SUBRP(CUBE))", "(27 TRUE)"),
+    ("REVERSE(\"(1 2))", "(BACKWARDS 2 1)"),
+    ("LIST(COUNTER(), COUNT)", "(12 10)"),
+    ("2 AVG 10", "6"),
+    ("\"SKY PROP \"COLOUR", "BLUE"),
+    (
+        "LIST(VALUE(SYMBOL), SYMBOL EQ IDFROMS(STRING(SYMBOL)))",
+        "(HIDDEN NIL)",
+    ),
+    ("STRING(GENSYM()) EQ STRING(SYMBOL)", "NIL"),
+    ("LIST(EARLIER, EARLIER EQ \"TWICE)", "(TWICE NIL)"),
+    ("ERRORSET(EXPR TRIM(<A>) END)", "NIL"),
+    ("ACCESS(\"SAFE)", "SAFE"),
+    ("PROC(SECRET, LIST), REVEAL() END(0, CAR)", "(7)"),
+    ("LIST(RESUME(FRESH), DONEP(SPENT))", "(1 TRUE)"),
+    (
+        "LIST(READ(DATA), READLINE(DATA), READ(HD TL FILES))",
+        "(B <C> A)",
+    ),
+    (
+        "LIST(HD FILES EQ OUTPUT, LAST(FILES) EQ DATA)",
+        "(TRUE TRUE)",
+    ),
+    (
+        "DO WRITE(2, NOTES), REWIND(NOTES), LIST(READ(NOTES), READ(NOTES)) END",
+        "(FIRST 2)",
+    ),
+    ("ERRORSET(EXPR WRITE(1, SHUT) END)", "NIL"),
+    ("OVERCALL(\"FAR, \"EVAL, \"SQUARE)", "ELSEWHERE"),
+    ("RANDOM(10^9) EQ DO SETSEED(5), RANDOM(10^9) END", "TRUE"),
+];
+
+fn with_data() -> Folder {
+    Folder::new().with("data", "A B\nC\n")
+}
+
+fn check_state(folder: &Folder, image: &str, flags: &[&str]) {
+    fs::write(folder.path("notes"), "FIRST\n").unwrap();
+    let commands = OBSERVATIONS.iter().map(|it| format!("PRINT({});", it.0));
+    let program: String = commands.collect();
+    let run = folder.run(&[flags, &["--resume", image, "-e", &program]].concat());
+    let expected: Vec<&str> = OBSERVATIONS.iter().map(|it| it.1).collect();
+    assert_eq!(Vec::from_iter(run.success().lines()), expected, "{flags:?}");
+}
+
+#[test]
+fn the_whole_state_survives_on_every_engine() {
+    let folder = with_data().with("a.balm", include_str!("../fixtures/format_1.balm"));
+    for flags in [
+        &["--engine", "auto"][..],
+        &["--engine", "xlisp"],
+        &["--engine", "mbalm"],
+        &["--engine", "native", "--gc-stress", "20"],
+    ] {
+        folder.run(&[flags, &["a.balm"]].concat()).success();
+        check_state(&folder, "format_1.image", flags);
+    }
+}
+
+#[test]
+fn the_first_format_still_opens_and_can_be_saved_again() {
+    let folder = with_data().with("old", FIXTURE);
+    check_state(&folder, "old", &[]);
+    folder
+        .run(&["--resume", "old", "-e", "SAVE(<new>)"])
+        .success();
+    check_state(&folder, "new", &[]);
+    let run = folder.run(&["--resume", "new", "-e", "FAULTY(1)"]);
+    run.assert_failure(1, "format_1.balm:24:");
+    run.assert_failure(1, "FAULTY = PROC(X), HD X END;");
+    let rules = "INFIX(\"ON, 1501, 1500, \"ON); X1 ON X2 MEANS X2; PRINT(1 ON 2 AVG 4)";
+    assert_eq!(
+        folder.run(&["--resume", "new", "-e", rules]).success(),
+        "3\n"
+    );
+}
+
+#[test]
+fn saving_waits_for_a_command_that_leaves_no_variable_bound() {
+    let folder = Folder::new().with("inner", "SAVEALL(<i>); PRINT(X);");
+    let program = "X = 1; DO SAVE(<h>), X = 2 END; PROC(X), LOAD(<inner>) END(3); PRINT(4);";
+    assert_eq!(folder.run(&["-e", program]).success(), "3\n");
+    folder
+        .run(&["-e", "DO SAVE(<j>), X = 2, EXIT() END"])
+        .success();
+    for image in ["h", "i", "j"] {
+        let run = folder.run(&["--resume", image, "-e", "PRINT(X)"]);
+        assert_eq!(run.success(), "2\n");
+    }
+}
+
+#[test]
+fn depth_needs_no_stack() {
+    let program = "D = NIL; FOR I = (1, 1000000) REPEAT D = VECTOR(LIST(D)); SAVE(<i>)";
+    let count = "N = 0; WHILE D REPEAT DO D = HD D[1], N = N + 1 END; PRINT(N)";
+    let folder = Folder::new();
+    folder.run(&["--stack", "256K", "-e", program]).success();
+    let run = folder.run(&["--stack", "256K", "--resume", "i", "-e", count]);
+    assert_eq!(run.success(), "1000000\n");
+    let run = folder.run(&["--heap", "1M", "--resume", "i"]);
+    run.assert_failure(2, "cannot resume i: the heap is full");
+}
+
+#[test]
+fn a_failure_to_save_names_its_cause_and_keeps_the_old_image() {
+    let folder = Folder::new().with("i", "previous");
+    for (program, message) in [
+        (
+            "G = GENERATOR(YIELD); RESUME(G); SAVEALL(<i>);",
+            "cannot save i: G leads to a suspended generator",
+        ),
+        (
+            "COMPILETO(\"O); G = GENERATOR(YIELD); RESUME(G); SAVEALL(<i>); COMPILETO(NIL);",
+            "in the overlay O, G leads to a suspended generator",
+        ),
+        (
+            "COMPILETO(\"O); COMPILETO(NIL); OVERCALL(\"O, \"OVERLAY, NIL); SAVEALL(<i>);",
+            "cannot save i: the overlay O is suspended",
+        ),
+        (
+            "D = FILE(</dev/null>); WRITE(1, D); SAVEALL(<i>);",
+            "the open file /dev/null could not be reopened",
+        ),
+        ("DO SAVEALL(<i>), HD 1 END;", "needs a pair"),
+        ("SAVEALL(<absent/i>);", "cannot save absent/i: No such file"),
+        ("SAVEALL(<.>);", "cannot save .: it is not an ordinary file"),
+    ] {
+        let run = folder.run(&["-e", &format!("{program} PRINT(CATALOGUE());")]);
+        run.assert_failure(1, message);
+        assert_eq!(run.output, "(<i> <stdin>)\n");
+        assert_eq!(folder.read("i"), "previous");
+    }
+}
+
+#[test]
+fn saving_replaces_the_file_and_never_writes_in_it() {
+    let folder = Folder::new().with("i", "previous");
+    fs::hard_link(folder.path("i"), folder.path("same")).unwrap();
+    symlink("i", folder.path("link")).unwrap();
+    folder.run(&["-e", "X = 1; SAVE(<link>)"]).success();
+    assert_eq!(folder.read("same"), "previous");
+    assert_eq!(
+        folder.run(&["--resume", "i", "-e", "PRINT(X)"]).success(),
+        "1\n"
+    );
+}
+
+#[test]
+fn a_cut_damaged_or_foreign_image_is_refused_by_name() {
+    let changed = |index: usize| {
+        let mut image = FIXTURE.to_vec();
+        image[index] ^= 3;
+        image
+    };
+    for (contents, reason) in [
+        (Vec::new(), "it is not a BALM image"),
+        (b"PRINT(1);".to_vec(), "it is not a BALM image"),
+        (FIXTURE[..3].to_vec(), "it has been cut short"),
+        (FIXTURE[..HEADER_BYTES].to_vec(), "it has been cut short"),
+        (
+            FIXTURE[..FIXTURE.len() - 1].to_vec(),
+            "it has been cut short",
+        ),
+        ([FIXTURE, b"x"].concat(), "it is damaged"),
+        (changed(FIXTURE.len() / 2), "it is damaged"),
+        (changed(8), "its format is version 2"),
+        (
+            renamed(b"\x04bits", b"\x04bats"),
+            "it has a kind of item that this release lacks, \"bats\"",
+        ),
+    ] {
+        let run = Folder::new().with("i", contents).run(&["--resume", "i"]);
+        run.assert_failure(2, &format!("cannot resume i: {reason}"));
+    }
+    let run = Folder::new().run(&["--resume", "i"]);
+    run.assert_failure(2, "cannot resume i: No such file");
+}
+
+/// The fixture with the first `old` changed, and a checksum to match.
+fn renamed(old: &[u8], new: &[u8]) -> Vec<u8> {
+    let mut image = FIXTURE.to_vec();
+    let start = image.windows(old.len()).position(|it| it == old).unwrap();
+    image[start..][..new.len()].copy_from_slice(new);
+    resealed(image)
+}
+
+fn resealed(mut image: Vec<u8>) -> Vec<u8> {
+    let checksum = xxh3_64(&image[HEADER_BYTES..]).to_le_bytes();
+    image[HEADER_BYTES - checksum.len()..HEADER_BYTES].copy_from_slice(&checksum);
+    image
+}
+
+#[test]
+fn damage_that_the_checksum_misses_does_not_crash_the_loader() {
+    let (mut random, mut refused) = (fastrand::Rng::with_seed(0), 0);
+    for _ in 0..300 {
+        let mut image = FIXTURE.to_vec();
+        let index = random.usize(HEADER_BYTES..image.len());
+        image[index] = if random.bool() {
+            random.u8(..26)
+        } else {
+            random.u8(..)
+        };
+        let run = Folder::new()
+            .with("i", resealed(image))
+            .run(&["--resume", "i"]);
+        if run.status != 0 {
+            run.assert_failure(2, "cannot resume i: ");
+            refused += 1;
+        }
+    }
+    assert!(refused > 50, "only {refused} were refused");
+}
