@@ -112,6 +112,19 @@ fn the_first_format_still_opens_and_can_be_saved_again() {
 }
 
 #[test]
+fn a_library_of_another_release_serves_beside_this_one() {
+    let title = b"\x07records\x01";
+    let mut image = FIXTURE.to_vec();
+    let start = image.windows(title.len()).position(|it| it == title);
+    image[start.unwrap() + title.len()] ^= 1;
+    let folder = with_data().with("i", resealed(image));
+    let program = "RECORD(\"BOX, \"(V)); PRINT(BOX(POINT_X(CORNER))); PRINT(NAMESETS()); SAVE(<j>)";
+    let run = folder.run(&["--resume", "i", "-e", program]);
+    assert_eq!(run.success(), "{BOX V=3}\n(SAFE)\n");
+    check_state(&folder, "j", &[]);
+}
+
+#[test]
 fn saving_waits_for_a_command_that_leaves_no_variable_bound() {
     let folder = Folder::new().with("inner", "SAVEALL(<i>); PRINT(X);");
     let program = "X = 1; DO SAVE(<h>), X = 2 END; PROC(X), LOAD(<inner>) END(3); PRINT(4);";

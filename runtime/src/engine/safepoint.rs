@@ -40,10 +40,10 @@ impl System {
     /// For a change of machine stack. A request for attention outlasts it.
     #[inline(always)]
     pub(super) fn move_floor(&self, floor: usize) {
-        let registers = self.registers();
+        let (registers, limit): (&Registers, _) = (self.registers(), self.stack_limit());
         registers.stack_floor.set(floor);
-        if self.stack_limit().load(Ordering::Relaxed) != Registers::ATTENTION {
-            self.stack_limit().store(floor, Ordering::Relaxed);
+        if limit.load(Ordering::Relaxed) != Registers::ATTENTION {
+            limit.store(floor, Ordering::Relaxed);
             // Ctrl-C may have come between the load and the store.
             compiler_fence(Ordering::SeqCst);
             if interrupt::is_requested() {

@@ -94,7 +94,7 @@ impl<'a, 'image> Reader<'a, 'image> {
             Kind::Octal => return self.octal(depth),
             Kind::Pair => {
                 let pair = heap.cons(Item::NIL, Item::NIL)?;
-                self.to_fill(pair.item(), 2)
+                self.queued(pair.item(), 2)
             }
             kind => self.introduction(kind, depth)?,
         };
@@ -111,7 +111,7 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     #[inline]
-    fn to_fill(&mut self, item: Item, count: usize) -> Item {
+    fn queued(&mut self, item: Item, count: usize) -> Item {
         self.unfilled.push_back((item, count));
         item
     }
@@ -136,16 +136,16 @@ impl<'a, 'image> Reader<'a, 'image> {
             Kind::PlacedPair => {
                 let place = self.surroundings.place(intake.take()?)?;
                 let pair = store.cons_at(Item::NIL, Item::NIL, Some(place))?;
-                self.to_fill(pair.item(), 2)
+                self.queued(pair.item(), 2)
             }
             Kind::Vector => {
                 let vector = heap.blank_vector(intake.count()?)?;
-                self.to_fill(vector.item(), vector.length())
+                self.queued(vector.item(), vector.length())
             }
             Kind::Table => {
                 let (table, count) = (heap.table(intake.take()?)?, intake.count()?);
                 self.unindexed.push(table);
-                self.to_fill(table.item(), count)
+                self.queued(table.item(), count)
             }
             Kind::Block => {
                 let block = heap.blank_block(intake.count()?)?;
@@ -210,7 +210,7 @@ impl<'a, 'image> Reader<'a, 'image> {
         if let Some(raw_part) = self.nested(depth)?.as_bits() {
             self.system.store.heap.set_raw_part(block, raw_part);
         }
-        Ok(self.to_fill(block.item(), block.length()))
+        Ok(self.queued(block.item(), block.length()))
     }
 
     fn record_type(&mut self, depth: usize) -> Outcome<RecordType> {

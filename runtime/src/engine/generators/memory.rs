@@ -3,8 +3,7 @@
 //! They grow apart from one point, so a shallow generator touches a page or two and one page table.
 
 use std::io;
-
-use corosensei::stack::{Stack, StackPointer};
+use std::ops::Range;
 
 use crate::engine::roots::ValueStack;
 use crate::engine::system::STACK_RESERVE;
@@ -17,24 +16,6 @@ pub(super) struct StackMemory {
     region: Region,
     /// The room in each stack.
     size: usize,
-}
-
-/// The addresses of a machine stack that a [`StackMemory`] owns.
-pub(super) struct MachineStack {
-    base: StackPointer,
-    limit: StackPointer,
-}
-
-// SAFETY: the base is aligned, the memory outlasts the coroutine, and code keeps above the floor
-// by its own checks.
-unsafe impl Stack for MachineStack {
-    fn base(&self) -> StackPointer {
-        self.base
-    }
-
-    fn limit(&self) -> StackPointer {
-        self.limit
-    }
 }
 
 impl StackMemory {
@@ -54,12 +35,8 @@ impl StackMemory {
         self.floor() + self.size + MEETING_OFFSET
     }
 
-    pub fn machine_stack(&self) -> MachineStack {
-        let pointer = |address| StackPointer::new(address).expect("no mapping is at zero");
-        MachineStack {
-            base: pointer(self.meeting_point()),
-            limit: pointer(self.region.start()),
-        }
+    pub fn machine_stack(&self) -> Range<usize> {
+        self.region.start()..self.meeting_point()
     }
 
     pub fn value_stack(&self) -> ValueStack {

@@ -5,30 +5,27 @@
 //! know of it. Only its machine stack and its value stack, which cannot move, are separate.
 //!
 //! - `piece`: cutting that piece off at a YIELD, and putting it back.
-//! - `memory`: the two stacks.
+//! - `memory`, `fiber`: the two stacks, and switching to the machine stack.
 //! - `table`: the started generators, and how the collector finds those that are garbage.
 
+mod fiber;
 mod memory;
 mod piece;
 mod table;
 
 use std::ptr;
 
-use corosensei::{Coroutine, CoroutineResult, Yielder};
-
 use super::System;
 use super::roots::ValueStack;
 use crate::item::{Career, Generator, Item};
 use crate::store::{Fault, FaultKind, Outcome, Unwind, stack_overflow};
-use memory::{MachineStack, StackMemory};
+use fiber::{Baton, Exit, Fiber};
+use memory::StackMemory;
 use piece::{Heights, Piece};
 use table::StrandTable;
 
 /// What a generator that is resuming another counts for against the size of the stack.
 const NESTING_BYTES: usize = 16 << 10;
-
-/// The system crosses each switch, so that the compiler knows the other side to have used it.
-type Baton = *mut System;
 
 pub(super) struct Generators {
     pub table: StrandTable,
@@ -49,14 +46,14 @@ struct Edge {
     /// How many files of commands were running.
     decks: usize,
     outer_values: ValueStack,
-    yielder: *const Yielder<Baton, Baton>,
+    exit: *const Exit,
 }
 
 /// All that a started generator has outside the heap.
 struct Strand {
-    coroutine: Coroutine<Baton, Baton, (), MachineStack>,
+    fiber: Fiber,
     /// Null until it first yields.
-    yielder: *const Yielder<Baton, Baton>,
+    exit: *const Exit,
     values: ValueStack,
     floor: usize,
     piece: Piece,
@@ -66,26 +63,19 @@ struct Strand {
 
 impl Strand {
     fn new(memory: &StackMemory, home: Baton) -> Strand {
-        let body = |yielder: &Yielder<Baton, Baton>, system: Baton| {
+        let body = |system: Baton, exit| {
             // SAFETY: the resumer leaves the system unused until it gets control back.
-            unsafe { &mut *system }.run_generator(yielder);
+            unsafe { &mut *system }.run_generator(exit);
         };
         Strand {
-            coroutine: Coroutine::with_stack(memory.machine_stack(), body),
-            yielder: ptr::null(),
+            // SAFETY: the table keeps the memory for this strand alone.
+            fiber: unsafe { Fiber::new(memory.machine_stack(), body) },
+            exit: ptr::null(),
             values: memory.value_stack(),
             floor: memory.floor(),
             piece: Piece::default(),
             home,
         }
-    }
-}
-
-impl Drop for Strand {
-    fn drop(&mut self) {
-        // SAFETY: unwinding cannot pass native frames, so the Rust frames are forgotten instead.
-        // Nothing outside the stack refers to them, and they own nothing but memory.
-        unsafe { self.coroutine.force_reset() };
     }
 }
 
@@ -153,21 +143,26 @@ impl System {
             heights: self.heights(),
             decks: self.host.decks.len(),
             outer_values: self.values,
-            yielder: strand.yielder,
+            exit: strand.exit,
         };
-        self.generators.edge = &raw mut edge;
+        let edge = &raw mut edge;
+        self.generators.edge = edge;
         self.generators.running += 1;
         self.values = strand.values;
         self.attach(&mut strand.piece);
         self.move_floor(strand.floor);
 
-        let switched = strand.coroutine.resume(ptr::from_mut(self));
+        // SAFETY: only a strand that is waiting is in the table.
+        unsafe { strand.fiber.enter(self) };
 
         self.move_floor(outer_floor);
-        let has_yielded = matches!(switched, CoroutineResult::Yield(_));
-        if has_yielded && self.bindings.len() > self.generators.innermost_edge().0 {
+        let has_yielded = self.generators.ending.is_none();
+        // SAFETY: it is the local above, which others may have changed through this pointer.
+        if has_yielded && self.bindings.len() > unsafe { (*edge).heights.bindings } {
             self.announce_swaps(|system| &system.bindings[system.generators.innermost_edge().0..]);
         }
+        // SAFETY: as above, and it is about to be unlinked.
+        let edge = unsafe { &*edge };
         self.generators.edge = edge.outer;
         self.generators.running -= 1;
         strand.values.cut(self.values.height());
@@ -175,7 +170,7 @@ impl System {
         if !has_yielded {
             return self.finish_generator(edge.generator, number, strand);
         }
-        strand.yielder = edge.yielder;
+        strand.exit = edge.exit;
         self.detach(&edge.heights, &mut strand.piece);
         self.generators.table.put_back(number, strand);
         Ok(self.generators.cargo)
@@ -184,8 +179,8 @@ impl System {
     /// Makes the RESUME of the running generator give `value`, and waits for the next.
     #[inline(always)]
     pub fn yield_value(&mut self, value: Item) -> Outcome {
-        let yielder = match self.generators.edge() {
-            Some(edge) if edge.decks == self.host.decks.len() => edge.yielder,
+        let exit = match self.generators.edge() {
+            Some(edge) if edge.decks == self.host.decks.len() => edge.exit,
             Some(_) => {
                 return Err(misuse(
                     "YIELD cannot leave a LOAD, an EXECUTE or a break loop",
@@ -194,13 +189,13 @@ impl System {
             None => return Err(misuse("YIELD is outside any generator")),
         };
         self.generators.cargo = value;
-        // SAFETY: the yielder is at the base of the stack on which this runs.
-        unsafe { &*yielder }.suspend(ptr::from_mut(self));
+        // SAFETY: this runs on the fiber of the innermost generator.
+        unsafe { (*exit).leave(self) };
         Ok(self.generators.cargo)
     }
 
-    fn run_generator(&mut self, yielder: &Yielder<Baton, Baton>) {
-        self.generators.edges().next().expect("it runs").yielder = yielder;
+    fn run_generator(&mut self, exit: *const Exit) {
+        self.generators.edges().next().expect("it runs").exit = exit;
         let call = self.generators.cargo;
         let call = call.as_pair().expect("the first value is the call");
         let ending = self.values.extend(call.tail().elements().count());
