@@ -8,7 +8,7 @@ use crate::targets::{Bound, Target};
 
 type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
 
-const PROBES: [(&str, Probe); 7] = [
+const PROBES: &[(&str, Probe)] = &[
     ("start-up", start_up),
     ("built-start-up", built_start_up),
     ("live-heap", |prober| LIVE_HEAP.probe(prober)),
@@ -25,7 +25,7 @@ const RUNS_A_ROUND: u32 = 20;
 pub fn run(runner: &Runner, options: &Options) -> Outcome<Vec<Target>> {
     let prober = Prober { runner, options };
     let mut targets = Vec::new();
-    for (name, probe) in PROBES {
+    for &(name, probe) in PROBES {
         if options.selects(name) {
             eprintln!("[probe] {name}");
             targets.extend(probe(&prober)?);
