@@ -186,6 +186,7 @@ pub(crate) fn recover(system: &mut System) -> Outcome<()> {
 
 /// The next command, or `None` at the end. It may collect.
 pub fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
+    system.store.heap.make_room_for_command();
     recover(system)?;
     let operators =
         [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));

@@ -12,10 +12,15 @@ const PATIENT_NURSERY: usize = 16 * MEGABYTE;
 
 const LEAST_OLD_BUDGET: usize = 12 * MEGABYTE;
 
+/// What a command may allocate even in a heap that is crammed, and what all such may keep.
+const COMMAND_GRACE: usize = MEGABYTE;
+const MOST_GRACE: usize = 256 * MEGABYTE;
+
 pub(super) struct Policy {
     pub limit: usize,
     pub stress: Option<usize>,
     nursery: usize,
+    grace: usize,
     /// The size of the old generation at which it is next collected.
     old_budget: usize,
     minors_since_major: usize,
@@ -28,6 +33,7 @@ impl Policy {
             limit,
             stress,
             nursery: LEAST_NURSERY,
+            grace: 0,
             old_budget: LEAST_OLD_BUDGET.min(limit),
             minors_since_major: 0,
             major_requested: false,
@@ -36,7 +42,7 @@ impl Policy {
 
     /// Live data and garbage together never pass this.
     pub fn capacity(&self) -> usize {
-        2 * self.limit + PATIENT_NURSERY
+        2 * self.limit + PATIENT_NURSERY + self.grace
     }
 
     pub fn nursery_size(&self) -> usize {
@@ -74,6 +80,18 @@ impl Heap {
     pub fn request_minor(&mut self) {
         self.registers.heap_limit.set(0);
         self.registers.request_attention();
+    }
+
+    /// A program that goes on after the heap is full can fill it to the brim. This lets the next
+    /// command be read all the same, and finds out whether the last one has let the data go.
+    pub fn make_room_for_command(&mut self) {
+        self.policy.grace = 0;
+        let shortfall = (self.old_bytes() + COMMAND_GRACE).saturating_sub(self.policy.capacity());
+        self.policy.grace = shortfall.min(MOST_GRACE);
+        self.set_allocation_limits();
+        if self.old_bytes() > self.limit() {
+            self.request_major();
+        }
     }
 
     /// The collection that is due, if one is.

@@ -92,20 +92,34 @@ impl Parser<'_> {
             }
             index = found + 1;
             let next = self.tokens.significant(index);
-            if next.is_some_and(|(_, next)| is_argument_list(next.item)) {
+            if next.is_some_and(|(_, next)| self.is_argument_list(next.item)) {
                 return answer;
             }
             answer = !answer;
         }
         !answer
     }
-}
 
-/// Whether `item` has the commas of an argument list, rather than those of a bracket inside it.
-fn is_argument_list(item: Item) -> bool {
-    let mut names = item.elements().filter_map(Item::as_name);
-    let first = names.find(|&name| matches!(name, Name::COMMA_SIGN | Name::DO | Name::BEGIN));
-    first == Some(Name::COMMA_SIGN)
+    /// Whether `item` has the commas of an argument list, rather than those of a bracket inside it.
+    fn is_argument_list(&self, item: Item) -> bool {
+        let mut open_brackets = 0usize;
+        item.elements().any(|token| {
+            if self
+                .operators
+                .unary(token)
+                .is_some_and(|operator| operator.kind == Name::BRACKET)
+            {
+                open_brackets += 1;
+            } else if self
+                .operators
+                .infix(token)
+                .is_some_and(|operator| operator.closes())
+            {
+                open_brackets = open_brackets.saturating_sub(1);
+            }
+            open_brackets == 0 && token == Name::COMMA_SIGN.item()
+        })
+    }
 }
 
 /// A procedure that a program has put among the items, as the book's MEANS does, is a constant.

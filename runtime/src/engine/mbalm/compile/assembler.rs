@@ -20,6 +20,8 @@ pub(super) struct Assembler {
     pub slots_in_use: usize,
     pub scopes: Vec<Scope>,
     pub bypasses: FxHashMap<usize, Bypass>,
+    /// The last instruction that may run any BALM code, and so replace a built-in.
+    pub last_call: Option<usize>,
     instructions: Vec<Instruction>,
     origins: Vec<Origin>,
     constants: Vec<Cell<Item>>,
@@ -44,6 +46,7 @@ impl Assembler {
             slots_in_use: 1,
             scopes: Vec::new(),
             bypasses: FxHashMap::default(),
+            last_call: None,
             instructions: Vec::new(),
             origins: Vec::new(),
             constants: vec![Cell::new(source.item())],
@@ -100,6 +103,13 @@ impl Assembler {
         a: Operand,
         b: Operand,
     ) {
+        use Opcode::{Call, CallBuiltin, CallOnForms, Eval, Interpret, Vet};
+        if matches!(
+            opcode,
+            Call | CallBuiltin | CallOnForms | Eval | Interpret | Vet
+        ) {
+            self.last_call = Some(self.here());
+        }
         self.instructions.push(Instruction {
             dispatch: Cell::new(opcode),
             opcode,

@@ -143,6 +143,11 @@ impl Compiler<'_> {
             Operand::of_number(index),
         );
         self.open_scope(ScopeKind::Block(starts.clone()), bindings, then);
+        // A label's value is a list, which may happen to start with LAMBDA.
+        labels
+            .iter()
+            .filter(|label| label.statements.is_procedure())
+            .for_each(|label| self.vet(label.name));
         self.open.last_mut()?.labels = labels;
         for (tail, (_, start)) in tails.into_iter().zip(starts) {
             self.out.place(start);

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand};
+use crate::engine::mbalm::{Location, Opcode, Operand};
 use crate::engine::xlisp::shapes;
 use crate::item::{Item, Name, Pair};
 
@@ -183,10 +183,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn for_loop(&mut self, counter: Name, limits: [Pair; 3], body: Pair, then: Then) {
-        let known_step = self
+        let written_step = self
             .constant_value(limits[2].head())
             .and_then(Item::as_small);
         let [first, last, step] = limits.map(|limit| self.lasting_operand(limit));
+        let known_step = written_step.filter(|_| matches!(step.location(), Location::Constant(_)));
         let (head, end, zero) = (
             self.out.label(),
             self.out.label(),

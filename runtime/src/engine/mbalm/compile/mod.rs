@@ -43,6 +43,7 @@ pub(in crate::engine) fn compile(
         out: Assembler::new(source),
         open: Vec::new(),
         nesting: 0,
+        form_start: 0,
         pairs_read: Vec::new(),
         free: FxHashSet::default(),
         changed: FxHashSet::default(),
@@ -94,6 +95,8 @@ struct Compiler<'system> {
     /// Outermost first.
     open: Vec<OpenScope>,
     nesting: usize,
+    /// Where the code of the innermost form begins.
+    form_start: usize,
     pairs_read: Vec<Pair>,
     free: FxHashSet<Name>,
     changed: FxHashSet<Name>,
@@ -171,6 +174,7 @@ impl Compiler<'_> {
         self.out.origin.call = call;
         self.out.origin.place = call.place.or(outer.place);
         self.nesting += 1;
+        let outer_start = std::mem::replace(&mut self.form_start, start);
         if self.dispatch(form, then).is_none() {
             debug_assert_eq!(
                 self.out.here(),
@@ -183,6 +187,7 @@ impl Compiler<'_> {
             });
         }
         self.nesting -= 1;
+        self.form_start = outer_start;
         (self.out.origin, self.out.slots_in_use) = (outer, slots);
         // Of the forms that start together, the outermost comes last and stays.
         if self.out.here() > start {
@@ -288,7 +293,14 @@ impl Compiler<'_> {
 
     /// Evaluates the form in `holder` to an operand that later forms cannot change.
     fn lasting_operand(&mut self, holder: Pair) -> Operand {
-        if let Some(constant) = self.constant_value(holder.head()) {
+        // After a call, even a constant form needs code of its own, for `defer_to_lists` to find.
+        let follows_call = self
+            .out
+            .last_call
+            .is_some_and(|call| call >= self.form_start);
+        if let Some(constant) = self.constant_value(holder.head())
+            && !(follows_call && holder.head().is_pair())
+        {
             return self.out.constant(constant);
         }
         let slot = self.out.slot();
@@ -298,9 +310,13 @@ impl Compiler<'_> {
 
     /// Evaluates the forms in order.
     fn operands(&mut self, holders: &[Pair]) -> Vec<Operand> {
+        // A noisy form may replace a built-in, so no call after it is surely quiet.
+        let is_noisy = holders
+            .iter()
+            .any(|holder| !self.is_quiet(holder.head(), 0));
         let last_noisy = holders
             .iter()
-            .rposition(|holder| !self.is_quiet(holder.head(), 0))
+            .rposition(|holder| is_noisy && holder.head().is_pair())
             .unwrap_or(0);
         let compile = |(index, &holder)| {
             if index < last_noisy {
