@@ -102,8 +102,15 @@ impl Parser<'_> {
 
     /// Whether `item` has the commas of an argument list, rather than those of a bracket inside it.
     fn is_argument_list(&self, item: Item) -> bool {
-        let mut open_brackets = 0usize;
+        let (mut open_brackets, mut is_escaped) = (0usize, false);
         item.elements().any(|token| {
+            if std::mem::take(&mut is_escaped) {
+                return false;
+            }
+            is_escaped = matches!(
+                token.as_name(),
+                Some(Name::NOOP | Name::QUOTE_MARK | Name::COMMENT)
+            );
             if self
                 .operators
                 .unary(token)
