@@ -2,7 +2,7 @@
 
 use super::tokens::{Token, is_negative};
 use super::{NESTING_LIMIT, Parser, Phrase, Setting, Waiting, mistakes};
-use crate::item::{Item, Name, View};
+use crate::item::{Item, Name, Pair, View};
 use crate::store::{Convention, Outcome};
 
 impl Parser<'_> {
@@ -103,7 +103,8 @@ impl Parser<'_> {
     /// Whether `item` has the commas of an argument list, rather than those of a bracket inside it.
     fn is_argument_list(&self, item: Item) -> bool {
         let (mut open_brackets, mut is_escaped) = (0usize, false);
-        item.elements().any(|token| {
+        item.pairs().any(|pair| {
+            let token = pair.head();
             if std::mem::take(&mut is_escaped) {
                 return false;
             }
@@ -111,11 +112,7 @@ impl Parser<'_> {
                 token.as_name(),
                 Some(Name::NOOP | Name::QUOTE_MARK | Name::COMMENT)
             );
-            if self
-                .operators
-                .unary(token)
-                .is_some_and(|operator| operator.kind == Name::BRACKET)
-            {
+            if self.opens_bracket(pair) {
                 open_brackets += 1;
             } else if self
                 .operators
@@ -127,11 +124,29 @@ impl Parser<'_> {
             open_brackets == 0 && token == Name::COMMA_SIGN.item()
         })
     }
+
+    /// Whether `items` start with a bracket that has an operand, and so is not a plain name.
+    fn opens_bracket(&self, items: Pair) -> bool {
+        let is_bracket = self
+            .operators
+            .unary(items.head())
+            .is_some_and(|operator| operator.kind == Name::BRACKET);
+        let starts_operand = |rest: Pair| {
+            let (next, arguments) = (rest.head(), rest.tail().elements().next());
+            self.operators.infix(next).is_none()
+                || self.operators.unary(next).is_some()
+                || (next != Name::COMMA_SIGN.item()
+                    && arguments.is_some_and(|list| {
+                        list.elements()
+                            .any(|token| token == Name::COMMA_SIGN.item())
+                    }))
+        };
+        is_bracket && items.tail().as_pair().is_some_and(starts_operand)
+    }
 }
 
 /// A procedure that a program has put among the items, as the book's MEANS does, is a constant.
 fn is_procedure_list(list: Item) -> bool {
-    let has_parameters =
-        |[_, parameters, _]: [crate::item::Pair; 3]| parameters.head().list_length().is_some();
+    let has_parameters = |[_, parameters, _]: [Pair; 3]| parameters.head().list_length().is_some();
     Convention::of_list(list).is_some() && list.exactly().is_some_and(has_parameters)
 }
