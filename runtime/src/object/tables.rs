@@ -69,7 +69,7 @@ enum StoredHeld {
 
 /// The list whose code runs when `item` is called or evaluated.
 fn list_of(item: Item) -> Item {
-    item.as_compiled().map_or(item, |entry| entry.procedure())
+    item.procedure_list().map_or(item, Item::from)
 }
 
 /// The encoded tables of `translation`, which was made from `code` and uses `links`.

@@ -69,9 +69,7 @@ impl Survey<'_> {
 
     /// The code of `procedure`, if it takes `count` values.
     pub fn procedure_code(&mut self, procedure: Item, count: usize) -> Option<Rc<Code>> {
-        let list = procedure
-            .as_compiled()
-            .map_or(procedure, |entry| entry.procedure());
+        let list = procedure.procedure_list()?.item();
         Convention::of_list(list).filter(|&convention| convention == Convention::Values)?;
         self.code_for(list, Role::Procedure)
             .filter(|code| code.arity() == count)
