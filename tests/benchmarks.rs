@@ -93,7 +93,7 @@ fn check_all_built(is_trained: bool) {
         let mut build = vec!["build", "-c", program, "-o", "built.o"];
         if is_trained {
             balm(&["--record-profile", "profile", program, REPEATS, "small"]);
-            build.extend(["--profile", "profile"]);
+            build.extend(["--use-profile", "profile"]);
         }
         assert_eq!(balm(&build), ["", ""], "{program}");
         let [printed, figures] = balm(&["--stats", "built.o", REPEATS, "small"]);

@@ -110,7 +110,7 @@ impl Runner {
             Contender::Built => job.run(&["-o", &binary_name], "")?,
             Contender::Trained => {
                 let profile = self.train(stem)?;
-                job.run(&["--profile", &profile, "-o", &binary_name], "")?
+                job.run(&["--use-profile", &profile, "-o", &binary_name], "")?
             }
             _ => return Ok(Some(job)),
         };

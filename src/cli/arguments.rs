@@ -13,7 +13,7 @@ use clap::{Args, FromArgMatches, Parser, Subcommand};
 const USAGE: &str = "balm [OPTIONS] [FILE [ARG]...]
        balm [OPTIONS] -e COMMANDS [ARG]...
        balm dump --stage STAGE [OPTIONS] FILE [ARG]...
-       balm build [-c] [--profile PROFILE] FILE -o OUT";
+       balm build [-c] [--use-profile PATH] FILE -o OUT";
 
 /// The environment variable from which a built program takes its flags.
 const FLAGS_VARIABLE: &str = "BALM_FLAGS";
@@ -72,7 +72,7 @@ pub struct Build {
     pub is_object: bool,
 
     /// Compile for what a run with --record-profile saw
-    #[arg(long)]
+    #[arg(long = "use-profile", value_name = "PATH")]
     pub profile: Option<PathBuf>,
 }
 
@@ -112,7 +112,7 @@ pub struct Flags {
     #[arg(long)]
     pub fail_fast: bool,
 
-    /// Write what the compiler learns from this run, for `balm build --profile`
+    /// Write what the compiler learns from this run, for `balm build --use-profile`
     #[arg(long, value_name = "PATH")]
     pub record_profile: Option<PathBuf>,
 

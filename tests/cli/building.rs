@@ -180,8 +180,14 @@ fn a_build_that_cannot_be_done_says_why() {
         ("main.balm -o ./main.balm", "would overwrite ./main.balm"),
         ("main.balm -o absent/main", "write absent/main: No such"),
         ("main.balm -o folder", "cannot write folder"),
-        ("main.balm -o main --profile absent", "cannot read absent"),
-        ("main.balm -o main --profile main.balm", "--record-profile"),
+        (
+            "main.balm -o main --use-profile absent",
+            "cannot read absent",
+        ),
+        (
+            "main.balm -o main --use-profile main.balm",
+            "--record-profile",
+        ),
     ] {
         let arguments: Vec<&str> = ["build"].into_iter().chain(arguments.split(' ')).collect();
         folder.run(&arguments).assert_failure(2, message);

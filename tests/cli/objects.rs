@@ -66,7 +66,7 @@ fn the_same_source_gives_the_same_bytes() {
         folder
             .run(&["--record-profile", "p", "main.balm"])
             .success();
-        [folder.object(&[]), folder.object(&["--profile", "p"])]
+        [folder.object(&[]), folder.object(&["--use-profile", "p"])]
     });
     assert!(first == second);
     assert!(first[0] != first[1]);
@@ -79,7 +79,7 @@ fn a_profile_of_another_program_does_no_harm() {
         .run(&["--record-profile", "p", "main.balm"])
         .success();
     let folder = folder.with("main.balm", HOT);
-    folder.object(&["--profile", "p"]);
+    folder.object(&["--use-profile", "p"]);
     assert_eq!(folder.run(&["main.o"]).success(), "6765\n");
 }
 
