@@ -1,10 +1,11 @@
 //! The `balm` command.
 
 mod arguments;
+mod files;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use balm_runtime::engine::{Stage, System};
@@ -19,6 +20,8 @@ use crate::build::{Failure, Product, build, executable};
 use crate::repl::{Repl, Terminal};
 use arguments::{Action, Build, CommandLine, Flags, Run};
 
+const FAILURE: u8 = 1;
+
 /// The exit status for a command line that cannot be obeyed. Clap uses the same.
 const WRONG_COMMAND_LINE: u8 = 2;
 
@@ -29,9 +32,13 @@ pub fn main() -> ExitCode {
         false => obey(CommandLine::parse()),
     };
     ExitCode::from(outcome.unwrap_or_else(|message| {
-        let _ = writeln!(io::stderr(), "error: {message}");
+        complain(&message);
         WRONG_COMMAND_LINE
     }))
+}
+
+fn complain(message: &str) {
+    let _ = writeln!(io::stderr(), "error: {message}");
 }
 
 /// Gives the exit status, or why the command line cannot be obeyed.
@@ -55,7 +62,7 @@ fn build_program(order: &Build) -> Result<u8, String> {
         &order.target,
     ) {
         Ok(()) => Ok(0),
-        Err(Failure::Program) => Ok(1),
+        Err(Failure::Program) => Ok(FAILURE),
         Err(Failure::Refused(reason)) => Err(reason),
     }
 }
@@ -63,20 +70,22 @@ fn build_program(order: &Build) -> Result<u8, String> {
 fn run_own_program() -> Result<u8, String> {
     let program = executable::program().map_err(reason)?;
     let arguments = std::env::args_os().skip(1);
-    run_program(&Flags::from_environment(), Some(program), arguments, None)
+    let flags = Flags::from_environment();
+    files::refuse_overwriting(&flags, None)?;
+    run_program(&flags, Some(program), arguments, None)
 }
 
 fn run_named_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     let mut words = run.words.iter().cloned();
-    let program = match &run.commands {
-        Some(commands) => {
+    let file = run.commands.is_none().then(|| words.next()).flatten();
+    let file = file.filter(|word| word != "-").map(PathBuf::from);
+    files::refuse_overwriting(&run.flags, file.as_deref())?;
+    let program = match (&run.commands, file) {
+        (Some(commands), _) => {
             Some(Tape::reading("<-e>", io::Cursor::new(format!("{commands}\n"))).into())
         }
-        None => {
-            let path = words.next().filter(|word| word != "-");
-            let script = path.map(|path| Script::at(Path::new(&path)));
-            script.transpose().map_err(reason)?
-        }
+        (None, Some(file)) => Some(Script::at(&file).map_err(reason)?),
+        (None, None) => None,
     };
     run_program(&run.flags, program, words, dump)
 }
@@ -92,7 +101,7 @@ fn run_program(
     arguments: impl Iterator<Item = OsString>,
     dump: Option<Stage>,
 ) -> Result<u8, String> {
-    let mut host = prepare_host(flags, program.as_ref().map(|script| &script.tape), dump)?;
+    let mut host = files::prepare_host(flags, dump.is_some())?;
     host.arguments = (arguments.map(|word| word.to_string_lossy().into())).collect();
     let mut system = balm_runtime::boot(flags.options(dump), host)
         .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
@@ -104,7 +113,7 @@ fn run_program(
     let recording =
         (flags.record_profile.as_ref()).map(|path| (path, Recording::start(&mut system)));
     let run_all = prepare_executive(&mut system, flags, deck)?;
-    let status = if flags.profile {
+    let mut status = if flags.profile {
         let profiled = system.profile(run_all);
         let (status, profile) = profiled.map_err(|error| format!("cannot profile: {error}"))?;
         let _ = write!(io::stderr(), "{profile}");
@@ -115,9 +124,11 @@ fn run_program(
     if flags.stats {
         print_statistics(&system);
     }
-    if let Some((path, recording)) = recording {
-        std::fs::write(path, recording.to_bytes())
-            .map_err(|error| file_fault("write", &path.display().to_string(), &error).message)?;
+    if let Some((path, recording)) = recording
+        && let Err(error) = std::fs::write(path, recording.to_bytes())
+    {
+        complain(&file_fault("write", &path.display().to_string(), &error).message);
+        status = status.max(FAILURE);
     }
     // The process is ending, and freeing the system piece by piece would only delay that.
     std::mem::forget(system);
@@ -145,59 +156,6 @@ fn prepare_executive(
         Some(repl) => executive::run_to_end(system, |system| repl.run(system, program)),
         None => executive::run_program(system, deck),
     })
-}
-
-/// The host that the flags describe.
-fn prepare_host(
-    flags: &Flags,
-    program: Option<&Tape>,
-    dump: Option<Stage>,
-) -> Result<Host, String> {
-    let mut input = match &flags.input {
-        Some(path) => readable(path)?,
-        None => Tape::standard_input(),
-    };
-    input.format.prompts |= flags.tty;
-    let output = match &flags.output {
-        _ if dump.is_some() => Tape::writing("standard output", io::sink(), false),
-        Some(path) => emptied(path, program.into_iter().chain([&input]))?,
-        None if flags.tty => Tape::writing("standard output", io::stdout(), true),
-        None => Tape::standard_output(),
-    };
-
-    let mut host = Host::new(input, output);
-    host.fails_fast = flags.fail_fast;
-    for (name, path) in [("TAPE3", &flags.tape3), ("TAPE4", &flags.tape4)] {
-        host.aliases
-            .extend(path.clone().map(|path| (name.to_owned(), path)));
-    }
-    Ok(host)
-}
-
-fn readable(path: &Path) -> Result<Tape, String> {
-    let mut tape = Tape::at(path);
-    let opened = tape.open_to_read();
-    opened.map_err(|error| file_fault("read", &tape.name, &error).message)?;
-    Ok(tape)
-}
-
-/// A tape to stand for standard output, which must not destroy one of the `inputs`.
-fn emptied<'a>(path: &Path, inputs: impl Iterator<Item = &'a Tape>) -> Result<Tape, String> {
-    let mut inputs = inputs.filter_map(|input| input.path()?.canonicalize().ok());
-    if path
-        .canonicalize()
-        .is_ok_and(|output| inputs.any(|input| input == output))
-    {
-        return Err(format!(
-            "--output would overwrite {}, which is to be read",
-            path.display()
-        ));
-    }
-    let mut tape = Tape::at(path);
-    tape.format.width = None;
-    let opened = tape.end_here();
-    opened.map_err(|error| file_fault("write", &tape.name, &error).message)?;
-    Ok(tape)
 }
 
 fn print_statistics(system: &System) {

@@ -81,6 +81,37 @@ fn output_never_overwrites_the_program() {
 }
 
 #[test]
+fn output_never_overwrites_an_object_or_an_image() {
+    let folder = Folder::new().with("a.balm", "PRINT(1); SAVE(<image>);");
+    folder
+        .run(&["build", "-c", "a.balm", "-o", "a.o"])
+        .success();
+    folder.run(&["a.o"]).success();
+    for arguments in [
+        &["--output", "a.o", "a.o"][..],
+        &["--output", "image", "--resume", "image"],
+    ] {
+        folder.run(arguments).assert_failure(2, "would overwrite");
+    }
+    assert_eq!(folder.run(&["--resume", "image", "a.o"]).success(), "1\n");
+    let device = ["--input", "/dev/null", "--output", "/dev/null"];
+    folder.run(&device).success();
+}
+
+#[test]
+fn a_profile_replaces_only_a_profile() {
+    let folder = Folder::new().with("a.balm", "PRINT(1);");
+    let run = folder.run(&["--record-profile", "a.balm"]);
+    run.assert_failure(2, "a.balm, which is not a profile");
+    for _ in 0..2 {
+        let run = folder.run(&["--record-profile", "profile", "a.balm"]);
+        assert_eq!(run.success(), "1\n");
+    }
+    let run = folder.run(&["--record-profile", "absent/profile", "a.balm"]);
+    run.assert_failure(1, "cannot write absent/profile");
+}
+
+#[test]
 fn tty_prompts_for_commands() {
     let run = Folder::new().with("stdin", "PRINT(1);\n").run(&["--tty"]);
     assert_eq!([run.output, run.errors], ["1\n", "- - "]);
@@ -96,6 +127,15 @@ fn dump_shows_the_translation_in_place_of_the_output() {
     let tree = "(SETQ TWICE (PROC (COMMA X (PLUS X X))))\n(PRINT (TWICE 4321))\n";
     let xlisp = "(SETQ TWICE (QUOTE (LAMBDA (X) (PLUS X X))))\n(PRINT (TWICE 4321))\n";
     assert_eq!([dump("tree"), dump("xlisp")], [tree, xlisp]);
+}
+
+#[test]
+fn dump_lets_the_output_go_to_a_file() {
+    let folder = Folder::new();
+    let run = folder.run(&[
+        "dump", "--stage", "xlisp", "--output", "out", "-e", "PRINT(1)",
+    ]);
+    assert_eq!([run.success(), folder.read("out")], ["(PRINT 1)\n", "1\n"]);
 }
 
 #[test]

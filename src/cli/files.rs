@@ -1,0 +1,71 @@
+//! The files that the flags name, and keeping a slip in them from destroying another.
+
+use std::fs;
+use std::io;
+use std::path::Path;
+
+use balm_runtime::host::{Host, Tape, file_fault, file_identity};
+use balm_runtime::object::Profile;
+
+use super::arguments::Flags;
+
+/// The host that the flags describe. When there is a dump, it takes standard output.
+pub fn prepare_host(flags: &Flags, is_dumping: bool) -> Result<Host, String> {
+    let mut input = match &flags.input {
+        Some(path) => readable(path)?,
+        None => Tape::standard_input(),
+    };
+    input.format.prompts |= flags.tty;
+    let output = match &flags.output {
+        Some(path) => emptied(path)?,
+        None if is_dumping => Tape::writing("standard output", io::sink(), false),
+        None if flags.tty => Tape::writing("standard output", io::stdout(), true),
+        None => Tape::standard_output(),
+    };
+
+    let mut host = Host::new(input, output);
+    host.fails_fast = flags.fail_fast;
+    for (name, path) in [("TAPE3", &flags.tape3), ("TAPE4", &flags.tape4)] {
+        host.aliases
+            .extend(path.clone().map(|path| (name.to_owned(), path)));
+    }
+    Ok(host)
+}
+
+fn readable(path: &Path) -> Result<Tape, String> {
+    let mut tape = Tape::at(path);
+    let opened = tape.open_to_read();
+    opened.map_err(|error| file_fault("read", &tape.name, &error).message)?;
+    Ok(tape)
+}
+
+fn emptied(path: &Path) -> Result<Tape, String> {
+    let mut tape = Tape::at(path);
+    tape.format.width = None;
+    let opened = tape.end_here();
+    opened.map_err(|error| file_fault("write", &tape.name, &error).message)?;
+    Ok(tape)
+}
+
+/// Checks the files that the flags would replace, for a run of the file `program`, if any.
+pub fn refuse_overwriting(flags: &Flags, program: Option<&Path>) -> Result<(), String> {
+    let refusal = |flag, path: &Path, reason| {
+        Err(format!(
+            "{flag} would overwrite {}, which {reason}",
+            path.display()
+        ))
+    };
+    let inputs = [program, flags.input.as_deref(), flags.resume.as_deref()];
+    if let Some(path) = flags.output.as_deref().filter(|path| path.is_file())
+        && (inputs.into_iter().flatten()).any(|input| file_identity(input) == file_identity(path))
+    {
+        return refusal("--output", path, "is to be read");
+    }
+    // With its PATH forgotten, this flag takes the program for it.
+    if let Some(path) = (flags.record_profile.as_deref()).filter(|path| path.is_file())
+        && fs::read(path).is_ok_and(|old| !old.is_empty() && Profile::from_bytes(&old).is_none())
+    {
+        return refusal("--record-profile", path, "is not a profile");
+    }
+    Ok(())
+}
