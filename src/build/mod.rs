@@ -66,6 +66,10 @@ fn file_failure(verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure::Refused(file_fault(verb, &path.display().to_string(), error).message)
 }
 
+fn not_ordinary() -> io::Error {
+    io::Error::other("it is not an ordinary file")
+}
+
 fn read_profile(path: &Path) -> Result<Profile, Failure> {
     let bytes = fs::read(path).map_err(|error| file_failure("read", path, &error))?;
     Profile::from_bytes(&bytes).ok_or_else(|| {
@@ -116,7 +120,7 @@ fn replace(
     write: impl FnOnce(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
     if fs::metadata(target).is_ok_and(|earlier| !earlier.is_file()) {
-        return Err(io::Error::other("it is not an ordinary file"));
+        return Err(not_ordinary());
     }
     let folder = target.parent().unwrap_or(target);
     let mut options = File::options();

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use balm_runtime::engine::{Kept, System};
 use balm_runtime::executive::{self, Script};
-use balm_runtime::host::Tape;
+use balm_runtime::host::{Host, Tape, file_fault};
 use balm_runtime::item::{FileId, Item, Name};
 use balm_runtime::object::{Object, SourceFile};
 use balm_runtime::report::{Severity, render};
@@ -17,7 +17,7 @@ use path_clean::clean;
 
 use super::inert::{builtin_called, is_inert};
 use super::reach::{Reach, Walk};
-use super::{Failure, file_failure};
+use super::{Failure, file_failure, not_ordinary};
 
 #[derive(Default)]
 pub struct Reading {
@@ -70,7 +70,7 @@ impl Reading {
     fn postponed_files(&mut self, system: &mut System) {
         self.has_lost_track = true;
         while let Some(path) = self.postponed.pop_front() {
-            if fs::read(&path).is_ok_and(|contents| self.embed(&path, contents)) {
+            if path.is_file() && fs::read(&path).is_ok_and(|contents| self.embed(&path, contents)) {
                 // If it cannot be run, the program finds that out when it tries.
                 let _ = Script::at(&path).and_then(|script| self.file(system, script));
             }
@@ -170,14 +170,7 @@ impl Reading {
     }
 
     fn load(&mut self, system: &mut System, name: &str, place: Option<Place>) -> Outcome<()> {
-        let path = system.host.beside_commands(name);
-        // An object that is itself embedded has its own files.
-        if system.host.bundle().is_none()
-            && let Ok(contents) = fs::read(&path)
-        {
-            self.embed(&path, contents);
-        }
-        let script = Script::named(&mut system.host, name);
+        let script = self.embedded(&mut system.host, name);
         if let Err(unwind) = script.and_then(|script| self.file(system, script)) {
             let fault = unwind.into_fault()?.at(place);
             let fault = fault.help("the program will try again when it runs");
@@ -185,6 +178,22 @@ impl Reading {
             self.has_lost_track = true;
         }
         Ok(())
+    }
+
+    /// What `LOAD(name)` would run, which from now on is part of the object.
+    fn embedded(&mut self, host: &mut Host, name: &str) -> Outcome<Script> {
+        let path = host.beside_commands(name);
+        // A pipe or a device has nothing yet, and may never end.
+        if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
+            return Err(file_fault("read", name, &not_ordinary()).into());
+        }
+        // An object that is itself embedded has its own files.
+        if host.bundle().is_none()
+            && let Ok(contents) = fs::read(&path)
+        {
+            self.embed(&path, contents);
+        }
+        Script::named(host, name)
     }
 
     /// `command` is a form, or the items of a command that could not be translated.

@@ -196,6 +196,15 @@ fn a_build_that_cannot_be_done_says_why() {
 }
 
 #[test]
+fn a_build_leaves_a_device_for_the_program_to_load() {
+    let folder = program("LOAD(</dev/zero>); IF ARGUMENTS() THEN LOAD(</dev/zero>);");
+    let build = folder.build();
+    assert_eq!(build.status, 0);
+    assert!(build.errors.contains("not an ordinary file"), "{build:?}");
+    assert_eq!(folder.run_elsewhere("", &[]), folder.run(&["main.balm"]));
+}
+
+#[test]
 fn an_executable_that_is_cut_short_is_refused() {
     let folder = program("PRINT(1);");
     folder.build().success();
