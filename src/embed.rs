@@ -1,5 +1,6 @@
 //! The interface for a Rust program that contains BALM.
 
+use std::fmt;
 use std::io::Cursor;
 
 use balm_runtime::embed::{Error, Item, Session, Value};
@@ -11,6 +12,12 @@ use balm_runtime::host::Tape;
 /// A process can have any number. Each stays on the thread that made it. After an error it is
 /// still usable. Its code can use files as the process can, so it is no sandbox.
 pub struct System(Session);
+
+impl fmt::Debug for System {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("System").finish_non_exhaustive()
+    }
+}
 
 /// The settings of a [`System`] that is yet to be made.
 ///
@@ -30,13 +37,13 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// The most live data, from 1 MiB to 1 TiB. The default is a quarter of the machine's memory.
+    /// The most live data, from 1 MiB to 1 TiB. The default is that of `balm --heap`.
     pub fn heap(mut self, bytes: usize) -> Builder {
         self.options.heap_size = bytes;
         self
     }
 
-    /// The room for recursion, from 256 KiB to 64 GiB. The default is 1 GiB.
+    /// The room for recursion, from 256 KiB to 64 GiB. The default is that of `balm --stack`.
     pub fn stack(mut self, bytes: usize) -> Builder {
         self.options.stack_size = bytes;
         self
@@ -72,6 +79,9 @@ impl System {
 
     /// Runs commands up to the first that fails, and gives the value of the last.
     ///
+    /// The system keeps the text for its reports, so [`System::call`] suits what is done very
+    /// often. A NAMESET stays in force afterwards, as at the prompt.
+    ///
     /// ```
     /// let mut system = balm::System::new()?;
     /// let error = system.run("WIDTH = 6;\nWIDTH * HEIGHT;").unwrap_err();
@@ -100,6 +110,8 @@ impl System {
     }
 
     /// Makes `name` a procedure of `arity` arguments, which calls `closure` on copies of them.
+    ///
+    /// The name is a word of BALM, in either case, and `arity` is at most 255.
     ///
     /// If the closure fails or panics, the call is a BALM error, which ERRORSET can catch. The
     /// closure runs on the system's stack, with about 4 MiB to spare.

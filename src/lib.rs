@@ -12,8 +12,11 @@
 //! assert_eq!(system.value(&result)?, Value::Integer(75025));
 //! # Ok::<(), balm::Error>(())
 //! ```
+//!
+//! What these pages show is promised to later releases. The wording of errors is not: go by
+//! [`Error::kind`]. Nor is anything in `balm-runtime`, from which some of these types come.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 // This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
 
@@ -33,8 +36,10 @@ mod cli;
 
 mod embed;
 
-pub use balm_runtime::embed::{Error, ErrorKind, Item, Value};
-pub use balm_runtime::engine::Interrupter;
+#[doc(inline)]
+pub use balm_runtime::{Error, ErrorKind, Interrupter, Item, Value};
+pub use embed::{Builder, System};
+
+// Only for this package's own executable.
 #[doc(hidden)]
 pub use cli::main;
-pub use embed::{Builder, System};

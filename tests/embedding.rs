@@ -114,7 +114,21 @@ fn a_closure_keeps_state_and_can_hold_a_procedure() {
 
     let error = system.run("REMEMBER();").unwrap_err().to_string();
     assert_eq!(error, "REMEMBER takes 1 argument, but was given 0");
-    assert!(system.define("NO GOOD(", 0, |_| Ok(Value::Nil)).is_err());
+}
+
+#[test]
+fn a_procedure_that_could_not_be_called_is_not_defined() {
+    let mut system = system();
+    for (name, arity) in [
+        ("NO GOOD(", 0),
+        ("", 0),
+        ("nil", 0),
+        ("TRUE", 0),
+        ("F", 256),
+    ] {
+        let refusal = system.define(name, arity, |_| Ok(Value::Nil)).unwrap_err();
+        assert!(refusal.to_string().starts_with("cannot define"), "{name}");
+    }
 }
 
 #[test]

@@ -17,7 +17,7 @@ pub enum Section {
     Xlisp,
     /// Built executables, with and without a profile, against the JIT
     Built,
-    /// start-up, built-start-up, live-heap, deep-calls, deep-allocation and redefinition
+    /// Start-up, scaling, and the other targets that have programs of their own
     Probes,
 }
 

@@ -1,4 +1,5 @@
 //! The functions of `include/balm.h`, which says what each does and what its caller must ensure.
+//! That header is all that this package promises. It has no interface for Rust.
 
 #![expect(clippy::missing_safety_doc, reason = "the header is the contract")]
 
@@ -8,6 +9,7 @@ use balm_runtime::embed::{Error, Item, Session, Value};
 use balm_runtime::engine::Options;
 use balm_runtime::object::Object;
 
+// The header's `balm_kind`. An enum would not do, since C may pass any number.
 const NIL: c_int = 0;
 const TRUE: c_int = 1;
 const INTEGER: c_int = 2;

@@ -1,38 +1,64 @@
 //! The runtime of BALM: everything that a program needs except a compiler to native code.
 //!
-//! Each module imports only from those listed before it. This crate serves the `balm` package,
-//! and its interface may change in any release.
+//! **Use the `balm` crate instead.** This one is a separate package only so that the C library
+//! can do without Cranelift. The types below are promised as `balm` exports them. All else is
+//! hidden, and may change in any release.
 
+// Each module imports only from those listed before it.
+
+#[doc(hidden)]
 pub mod item;
 
+#[doc(hidden)]
 pub mod heap;
 
+#[doc(hidden)]
 pub mod store;
 
+#[doc(hidden)]
 pub mod text;
 
+#[doc(hidden)]
 pub mod host;
 
+#[doc(hidden)]
 pub mod engine;
 
+#[doc(hidden)]
 pub mod translate;
 
+#[doc(hidden)]
 pub mod object;
 
+#[doc(hidden)]
 pub mod unparse;
 
 mod libraries;
 
+#[doc(hidden)]
 pub mod image;
 
+#[doc(hidden)]
 pub mod report;
 
+#[doc(hidden)]
 pub mod executive;
 
+#[doc(hidden)]
 pub mod builtins;
 
 mod boot;
 
+#[doc(hidden)]
 pub mod embed;
 
+#[doc(hidden)]
 pub use boot::boot;
+
+pub use embed::{Error, ErrorKind, Item, Value};
+pub use engine::Interrupter;
+
+/// Whether machine code is made and run here. Where it has not been tested, the interpreters do
+/// all the work.
+#[doc(hidden)]
+pub const HAS_NATIVE_CODE: bool = cfg!(all(target_arch = "x86_64", target_os = "linux"));

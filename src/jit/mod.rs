@@ -15,7 +15,6 @@ use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
-use target_lexicon::{Architecture, HOST};
 
 use crate::emit::{self, GATE_SYMBOL, Target};
 use crate::optimise::Caution;
@@ -23,9 +22,9 @@ use disassembly::disassemble;
 use memory::{CodeMemory, Lease};
 
 /// Lets the hot code of `system` become native. With `perf_map`, each function is named in the
-/// file where `perf` looks. On a processor that we have not tested, the interpreters do it all.
+/// file where `perf` looks.
 pub fn attach(system: &mut System, perf_map: bool) {
-    if HOST.architecture == Architecture::X86_64 {
+    if balm_runtime::HAS_NATIVE_CODE {
         let perf_map = perf_map
             .then(|| File::create(format!("/tmp/perf-{}.map", std::process::id())).ok())
             .flatten();

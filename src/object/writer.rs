@@ -11,7 +11,7 @@ use cranelift_codegen::{Context, isa};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rustc_hash::FxHashMap;
-use target_lexicon::{Architecture, BinaryFormat, HOST};
+use target_lexicon::HOST;
 
 use crate::emit::{self, GATE_SYMBOL, Target};
 use crate::optimise::Caution;
@@ -42,13 +42,11 @@ fn failure(error: impl Error) -> String {
 impl Writer {
     pub fn new() -> Result<Writer, String> {
         // Unlike the JIT's, this target has none of the present processor's extensions.
-        let is_supported =
-            HOST.architecture == Architecture::X86_64 && HOST.binary_format == BinaryFormat::Elf;
         let isa = isa::lookup(HOST)
             .ok()
-            .filter(|_| is_supported)
+            .filter(|_| balm_runtime::HAS_NATIVE_CODE)
             .and_then(emit::configure);
-        let isa = isa.ok_or("object files can be built only for x86-64 with ELF")?;
+        let isa = isa.ok_or("`balm build` works only on x86-64 Linux")?;
         let mut module = ObjectModule::new(
             ObjectBuilder::new(isa, "balm", default_libcall_names()).map_err(failure)?,
         );

@@ -72,8 +72,9 @@ fn compiled(name: &str, status: &NativeStatus, engine: Engine) -> String {
     let mut lines = vec![match status.calls_to_wait {
         _ if status.has_entry => format!("{name} is native code."),
         _ if engine == Engine::Mbalm => interpreted("`--engine mbalm` allows no other"),
+        _ if !balm_runtime::HAS_NATIVE_CODE => interpreted("this platform has no native code"),
         Some(calls) => interpreted(&format!("it becomes native code {}", after(calls))),
-        None => interpreted("it is too large for native code, or this processor has none"),
+        None => interpreted("it is too large for native code"),
     }];
     if status.loops > 0 {
         let loops = counted(status.loops as u64, "hot loop");

@@ -159,18 +159,16 @@ fn signature(name: &str, arity: usize) -> Outcome<String> {
     const MOST_PARAMETERS: usize = 255;
     let is_word = name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if !is_word || arity > MOST_PARAMETERS {
+    let spelling = name.to_uppercase();
+    let is_constant = matches!(spelling.as_str(), "NIL" | "TRUE");
+    if !is_word || is_constant || arity > MOST_PARAMETERS {
         let message = format!(
-            "cannot define `{name}`: it must be a word, with at most {MOST_PARAMETERS} parameters"
+            "cannot define `{name}`: it must be a name that is a word, with at most {MOST_PARAMETERS} parameters"
         );
         return Err(Fault::new(FaultKind::Argument, message).into());
     }
     let parameters: Vec<String> = (1..=arity).map(|index| format!("X{index}")).collect();
-    Ok(format!(
-        "{}({})",
-        name.to_uppercase(),
-        parameters.join(", ")
-    ))
+    Ok(format!("{spelling}({})", parameters.join(", ")))
 }
 
 /// Turns a closure's failure into a BALM error. A panic could not unwind through native frames.

@@ -32,11 +32,12 @@ pub enum Value {
     String(String),
     /// A name, spelt exactly: those that a program writes are in upper case.
     Name(String),
-    /// A list that ends in NIL.
+    /// A list that ends in NIL. An empty one is NIL, and so comes back as [`Value::Nil`].
     List(Vec<Value>),
     /// A vector.
     Vector(Vec<Value>),
-    /// The item itself. Anything with no other form comes so, such as a procedure.
+    /// The item itself. Anything with no other form comes so: a procedure, a larger integer, an
+    /// octal, a short string, a table, or a name that its spelling would not find.
     Item(Item),
 }
 

@@ -123,7 +123,7 @@ impl Object {
         }
         let sources = read_sources(&file[range], &header)?;
         // Without its native code the program still runs, so a failure to map it is no error.
-        let is_usable = header.is_for_this_runtime;
+        let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
         let load = move || map(&parse(&file).ok()?, header);
         Ok(Object {
             sources,
@@ -143,7 +143,7 @@ impl Object {
             )
         };
         let sources = read_sources(bytes, &header)?;
-        let is_usable = header.is_for_this_runtime;
+        let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
         let machine_code = MachineCode {
             descriptor: bytes,
             header,

@@ -1,5 +1,6 @@
 //! Interrupting one system from another thread.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::doorbell::Doorbell;
@@ -41,6 +42,12 @@ impl Interrupter {
 
     fn doorbell(&self) -> MutexGuard<'_, Option<Doorbell>> {
         self.doorbell.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Interrupter {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Interrupter").finish_non_exhaustive()
     }
 }
 
