@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::engine::{Options, System};
+use crate::engine::{Options, System, Topic};
 use crate::host::Host;
 use crate::{builtins, executive, translate};
 

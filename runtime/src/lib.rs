@@ -53,7 +53,7 @@ mod boot;
 pub mod embed;
 
 #[doc(hidden)]
-pub use boot::boot;
+pub use boot::{boot, boot_with};
 
 pub use embed::{Error, ErrorKind, Item, Value};
 pub use engine::Interrupter;

@@ -17,7 +17,7 @@ impl System {
     }
 
     /// Puts a compiler in front of the present one, if the engine is to run native code at all.
-    pub(crate) fn wrap_compiler(
+    pub fn wrap_compiler(
         &mut self,
         wrap: impl FnOnce(Option<Box<dyn Compiler>>) -> Box<dyn Compiler>,
     ) {
