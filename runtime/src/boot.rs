@@ -8,7 +8,16 @@ use crate::{builtins, executive, translate};
 
 /// A system with the standard procedures and syntax.
 pub fn boot(options: Options, host: Host) -> io::Result<Box<System>> {
-    let mut system = Box::new(System::new(options, host, builtins::TOPICS)?);
+    boot_with(builtins::TOPICS, options, host)
+}
+
+/// As [`boot`], with other built-ins. Its overlays have the standard ones.
+pub fn boot_with(
+    topics: &'static [Topic],
+    options: Options,
+    host: Host,
+) -> io::Result<Box<System>> {
+    let mut system = Box::new(System::new(options, host, topics)?);
     system.overlays.boot = Some(boot);
     system
         .enter(|system| {
