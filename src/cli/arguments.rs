@@ -1,7 +1,7 @@
 //! What the command line may say.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU16, NonZeroUsize};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -152,9 +152,17 @@ pub struct Flags {
     #[arg(long, help_heading = "Looking inside")]
     pub profile: bool,
 
-    /// Collect at every Nth allocation, and poison the space that is freed
+    /// Collect at every Nth allocation, verify the heap, and poison the space that is freed
     #[arg(long, value_name = "N", help_heading = "Looking inside")]
     gc_stress: Option<NonZeroUsize>,
+
+    /// For testing: make native code after N calls, and scale the other thresholds to match
+    #[arg(long, value_name = "N", hide = true)]
+    hot_after: Option<NonZeroU16>,
+
+    /// For testing: force about one in N of native code's guards to fail
+    #[arg(long, value_name = "N", hide = true)]
+    exit_stress: Option<NonZeroU16>,
 
     /// Name native code for `perf`, in /tmp/perf-PID.map
     #[arg(long, help_heading = "Looking inside")]
@@ -188,6 +196,8 @@ impl Flags {
             heap_size: self.heap.unwrap_or(defaults.heap_size),
             stack_size: self.stack.unwrap_or(defaults.stack_size),
             gc_stress: self.gc_stress.map(NonZeroUsize::get),
+            hot_after: self.hot_after.map_or(defaults.hot_after, NonZeroU16::get),
+            exit_stress: self.exit_stress.map(NonZeroU16::get),
             dump,
         }
     }

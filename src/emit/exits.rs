@@ -1,13 +1,17 @@
 //! Frame states, and the ways out of native code that use them.
 
+use std::mem::offset_of;
+
 use balm_runtime::engine::native::{
     Activation, Bound, FrameState, Held, Pause, Routine, SIGNAL_THROW,
 };
+use balm_runtime::heap::Registers;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
 
 use super::Emitter;
+use super::conditions::Test;
 use super::state::Resident;
 use crate::optimise::{Form, Home, Known};
 
@@ -39,7 +43,20 @@ impl Emitter<'_, '_> {
             .stretch
             .unwrap_or_else(|| self.exit(Pause::WrongGuess));
         self.exits.stretch = Some(exit);
+        if self.survey.system().options().exit_stress.is_some() {
+            self.count_guard(exit);
+        }
         exit
+    }
+
+    /// Takes `exit` if the guards have had their share of passes.
+    fn count_guard(&mut self, exit: Block) {
+        let counter = offset_of!(Registers, guards_to_pass);
+        let left = self.load_register(counter);
+        let left = self.ins().iadd_imm_s(left, -1);
+        self.store_register(counter, left);
+        let is_spent = self.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
+        self.unless(Test::Flag(is_spent), exit);
     }
 
     /// Ends the path by giving the current instruction to the interpreter.

@@ -52,7 +52,7 @@ pub(super) struct Library {
     codes: FxHashMap<CodeId, Rc<Code>>,
     /// Those made since the last collection: only they can hold young items.
     young: Vec<CodeId>,
-    next_id: u32,
+    next_id: u64,
     made_since_major: usize,
     /// By role: procedures, forms, parts.
     standings: [AddressTable<Standing>; 3],

@@ -28,8 +28,12 @@ pub struct Options {
     /// The most live data, in bytes.
     pub heap_size: usize,
     pub stack_size: usize,
-    /// Collect after this many allocations, and poison what is freed.
+    /// Collect after this many allocations, verify the heap, and poison what is freed.
     pub gc_stress: Option<usize>,
+    /// How many calls make a procedure hot. The other thresholds of native code follow from it.
+    pub hot_after: u16,
+    /// Make about one in this many of native code's guards fail, whatever it finds.
+    pub exit_stress: Option<u16>,
     /// Show everything that reaches this stage.
     pub dump: Option<Stage>,
 }
@@ -47,6 +51,8 @@ impl Default for Options {
             heap_size: (available_memory() / 4).max(64 << 20),
             stack_size: 1 << 30,
             gc_stress: None,
+            hot_after: 500,
+            exit_stress: None,
             dump: None,
         }
     }

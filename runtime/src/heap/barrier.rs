@@ -54,6 +54,13 @@ impl Heap {
         }
     }
 
+    /// The addresses of the old slots that may hold young items.
+    pub(super) fn remembered_slots(&self) -> impl Iterator<Item = usize> + use<> {
+        let entries = self.remembered.start()..self.registers.remembered_top.get();
+        // SAFETY: the entries below the top have been written. Callers use them at once.
+        (entries.step_by(WORD)).map(|entry| unsafe { *(entry as *const usize) })
+    }
+
     #[inline]
     fn in_nursery(&self, address: usize) -> bool {
         address.wrapping_sub(self.registers.nursery_start.get()) < self.registers.nursery_size.get()

@@ -5,7 +5,9 @@
 //! a header of raw contents says how many words to skip. Whatever survives once is old.
 
 use std::cell::Cell;
+use std::ops::Range;
 
+use super::verifier::Census;
 use super::{Heap, Space, WORD};
 use crate::item::{Header, Item, Name, Object, Pair, Type};
 
@@ -37,6 +39,8 @@ pub struct Collector<'heap> {
     /// The numbers on the tickets that have been kept, and not yet reported.
     tickets: Vec<usize>,
     roots: usize,
+    /// Under stress: the heap as it was, by which to check each root.
+    census: Option<Box<Census>>,
 }
 
 impl<'heap> Collector<'heap> {
@@ -46,8 +50,10 @@ impl<'heap> Collector<'heap> {
             Generation::Minor => (heap.old, Vec::new()),
             Generation::Major => (Space::at(heap.spare_start), vec![false; names]),
         };
-        let first_remembered = heap.remembered.start();
-        let end_remembered = heap.registers.remembered_top.replace(first_remembered);
+        let census =
+            (heap.is_worth_verifying(generation)).then(|| Census::take(heap, names).into());
+        let remembered = heap.remembered_slots();
+        heap.registers.remembered_top.set(heap.remembered.start());
         let mut collector = Collector {
             heap,
             generation,
@@ -57,11 +63,12 @@ impl<'heap> Collector<'heap> {
             names_reached,
             tickets: Vec::new(),
             roots: 0,
+            census,
         };
         if generation == Generation::Minor {
-            for entry in (first_remembered..end_remembered).step_by(WORD) {
-                // SAFETY: each entry is the address of a slot of an old object, which stays put.
-                let slot = unsafe { *(entry as *const &Cell<Item>) };
+            for address in remembered {
+                // SAFETY: it is that of a slot of an old object, which stays put.
+                let slot = unsafe { &*(address as *const Cell<Item>) };
                 slot.set(collector.forward(slot.get()));
             }
         }
@@ -72,10 +79,26 @@ impl<'heap> Collector<'heap> {
         self.generation
     }
 
+    /// Whether the heap verifier is checking this collection.
+    pub fn is_verified(&self) -> bool {
+        self.census.is_some()
+    }
+
+    /// The addresses of what has been copied so far.
+    fn copies(&self) -> Range<usize> {
+        match self.generation {
+            Generation::Minor => self.heap.old.top..self.to.top,
+            Generation::Major => self.to.start..self.to.top,
+        }
+    }
+
     /// Keeps what `root` holds, and updates it.
     #[inline]
     pub fn visit(&mut self, root: &Cell<Item>) {
         self.roots += 1;
+        if let Some(census) = &self.census {
+            census.check_root(root.get(), self.copies());
+        }
         root.set(self.forward(root.get()));
     }
 
@@ -220,10 +243,7 @@ impl<'heap> Collector<'heap> {
         let heap = self.heap;
         let root_bytes = self.roots * WORD;
         let nursery = heap.registers.nursery_start.get();
-        let young = Space {
-            start: heap.young_start,
-            top: heap.registers.heap_top.get(),
-        };
+        let young = heap.young();
         let from = std::mem::replace(&mut heap.old, self.to);
         heap.collections += 1;
         match self.generation {
@@ -242,7 +262,8 @@ impl<'heap> Collector<'heap> {
                 heap.policy.after_major(heap.old_bytes(), root_bytes);
             }
         }
-        heap.free(young, KEPT_BYTES.max(heap.policy.nursery_size()));
+        // The next round will end a little past the working size too.
+        heap.free(young, KEPT_BYTES + heap.policy.nursery_size());
         let creep = heap.policy.stress.is_some() && young.top - nursery < 1 << 20;
         heap.young_start = if creep { young.top } else { nursery };
         heap.registers.heap_top.set(heap.young_start);

@@ -5,6 +5,7 @@
 //! safepoint, where every live item is in a root. So a built-in, or a stretch of native code,
 //! allocates as often as it likes and spills nothing.
 
+mod addresses;
 mod barrier;
 mod blocks;
 mod chains;
@@ -14,16 +15,17 @@ mod generators;
 mod policy;
 mod region;
 mod registers;
-mod table;
+mod verifier;
 
 use std::io;
 
 use rustc_hash::FxHashMap;
 
+pub use addresses::AddressTable;
 pub use collector::{Collector, Generation};
 pub use region::{Region, prefer_huge_pages};
 pub use registers::{CALL_CACHE_SIZE, CacheLine, MAX_NAMES, Registers, SharedRegisters};
-pub use table::AddressTable;
+pub(crate) use verifier::require as verify;
 
 use crate::item::{Header, Item, Object, Pair, Type};
 use policy::Policy;
@@ -146,6 +148,13 @@ impl Heap {
     /// The bytes outside the nursery, live or not.
     pub fn old_bytes(&self) -> usize {
         self.old.used() + self.large_bytes
+    }
+
+    fn young(&self) -> Space {
+        Space {
+            start: self.young_start,
+            top: self.registers.heap_top.get(),
+        }
     }
 
     fn set_allocation_limits(&self) {

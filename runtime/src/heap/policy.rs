@@ -16,6 +16,9 @@ const LEAST_OLD_BUDGET: usize = 12 * MEGABYTE;
 const COMMAND_GRACE: usize = MEGABYTE;
 const MOST_GRACE: usize = 256 * MEGABYTE;
 
+/// Under stress, each allocation pays for verifying this much of the heap.
+const VERIFIED_BYTES: usize = 32 << 10;
+
 pub(super) struct Policy {
     pub limit: usize,
     pub stress: Option<usize>,
@@ -92,6 +95,13 @@ impl Heap {
         if self.old_bytes() > self.limit() {
             self.request_major();
         }
+    }
+
+    /// Under stress the verifier checks every major collection, and the minor ones of a small heap.
+    pub(super) fn is_worth_verifying(&self, generation: Generation) -> bool {
+        self.policy.stress.is_some_and(|allocations| {
+            generation == Generation::Major || self.old_bytes() / VERIFIED_BYTES < allocations
+        })
     }
 
     /// The collection that is due, if one is.

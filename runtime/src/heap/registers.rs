@@ -51,6 +51,8 @@ pub struct Registers {
     pub gate_frame: Cell<usize>,
     /// The `System` that native code is running for.
     pub system: Cell<usize>,
+    /// Under `Options::exit_stress`: how many more guards may pass.
+    pub guards_to_pass: Cell<isize>,
     /// The addresses of the runtime routines that native code calls.
     pub routines: [Cell<usize>; 16],
     pub call_cache: [CacheLine; CALL_CACHE_SIZE],

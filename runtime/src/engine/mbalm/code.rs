@@ -14,7 +14,7 @@ use crate::item::{BuiltinId, Item, Name, Pair, tag};
 use crate::store::{Call, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct CodeId(pub(in crate::engine) u32);
+pub struct CodeId(pub(in crate::engine) u64);
 
 /// What a code block was made from.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]

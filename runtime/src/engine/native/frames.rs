@@ -9,12 +9,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::evacuation::Rebuilt;
+use super::evacuation::{Rebuilt, Words};
 use super::suspension::Landmarks;
-use super::{CallSite, Compiler, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
+use super::{CallSite, Compiler, FrameState, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
 use crate::engine::System;
 use crate::engine::mbalm::{Code, Frame, Progress};
-use crate::heap::{Collector, Generation, SharedRegisters};
+use crate::heap::{Collector, Generation, SharedRegisters, verify};
 use crate::item::Item;
 use crate::store::{Outcome, Transfer};
 
@@ -71,6 +71,22 @@ impl NativeFrame<'_> {
     /// `None` for a frame that has already left.
     pub fn state_index(self) -> Option<usize> {
         self.call.state
+    }
+
+    /// Checks that the stack map has each address that the frame state would read.
+    #[cold]
+    fn verify_stack_map(self) {
+        let state = self
+            .state_index()
+            .map(|it| &self.native.translation.states[it]);
+        for word in state.into_iter().flat_map(FrameState::item_words) {
+            let address = Words::of(self).address(word);
+            // SAFETY: a frame state names only words of its frame, which is waiting.
+            let item = unsafe { &*address }.get();
+            let offset = (address as usize).wrapping_sub(self.pointer) as i32;
+            let is_safe = !item.is_pointer() || self.call.roots.contains(&offset);
+            verify(is_safe, "a stack map lacks a live word", item);
+        }
     }
 }
 
@@ -205,7 +221,12 @@ impl NativeState {
             if major {
                 frame.native.mark_reached();
             }
-            for &offset in (frame.call.roots.iter()).filter(|_| segment.evacuated.is_none()) {
+            if segment.evacuated.is_some() {
+                continue;
+            } else if collector.is_verified() {
+                frame.verify_stack_map();
+            }
+            for &offset in &frame.call.roots {
                 // SAFETY: the stack map says that this word of the frame holds an item.
                 let root = unsafe {
                     &*(frame.pointer.wrapping_add_signed(offset as isize) as *const Cell<Item>)

@@ -95,6 +95,21 @@ pub struct FrameState {
     pub pause: Pause,
 }
 
+impl FrameState {
+    /// The words of the frame that hold items.
+    pub(super) fn item_words(&self) -> impl Iterator<Item = usize> {
+        let all = self.activations.iter().flat_map(|activation| {
+            let bound = (activation.bindings.iter())
+                .map(|&(Bound::Hidden(_, held) | Bound::Shadowing(_, held))| held);
+            bound.chain(activation.slots.iter().map(|&(_, held)| held))
+        });
+        all.filter_map(|held| match held {
+            Held::Item(word) => Some(word),
+            _ => None,
+        })
+    }
+}
+
 /// What the innermost activation was doing.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize)]
 pub enum Pause {

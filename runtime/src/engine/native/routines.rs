@@ -215,7 +215,7 @@ impl System {
             }
         };
         self.statistics.native_exits += 1;
-        if rebuilt.pause == Pause::WrongGuess {
+        if rebuilt.pause == Pause::WrongGuess && !self.take_forced_exit() {
             self.count_wrong_guess(&native);
         }
         let taken_over = self.native.segments[segment]
@@ -227,6 +227,21 @@ impl System {
             outcome,
             taken_over.map(|slots| unsafe { &*slots }),
         )
+    }
+
+    /// Whether it was stress that made a guard fail. If so, the next such failure is drawn, and
+    /// now and then the frames that are waiting are forced out too.
+    fn take_forced_exit(&mut self) -> bool {
+        let guards = &self.registers().guards_to_pass;
+        let Some(interval) = self.options.exit_stress.filter(|_| guards.get() < 0) else {
+            return false;
+        };
+        let mut random = fastrand::Rng::with_seed(self.statistics.native_exits);
+        guards.set(random.isize(0..2 * interval as isize));
+        if random.u8(..4) == 0 {
+            self.evacuate_all_but(0);
+        }
+        true
     }
 
     /// Runs the activations to their ends, innermost first, except one that was taken over.

@@ -5,21 +5,13 @@ use std::rc::Rc;
 
 use super::{Assumption, Compiler, Entry, Native, Survey};
 use crate::engine::mbalm::{Code, Frame, Progress};
-use crate::engine::{Engine, System};
+use crate::engine::{Engine, Options, System};
 use crate::store::stack_pointer;
-
-const CALLS_TO_COMPILE: i32 = 500;
-const TURNS_TO_COMPILE: i32 = 1000;
 
 /// A block whose loops have turned over this many calls is compiled for its next call first.
 const CALLS_OF_SHORT_LOOPS: i32 = 4;
 
-/// The wait after the first invalidation. It doubles each time, so nothing recompiles for ever.
-const FIRST_COOLDOWN: i32 = 25;
-
-/// How often a guess may fail before the code is made again from what the interpreter then saw.
-const WRONG_GUESSES_TOLERATED: u32 = 16;
-
+/// Each this much of the stack in use lets a guess fail once more.
 const STACK_BYTES_PER_GUESS: usize = 8192;
 
 /// A count that does not run out.
@@ -27,6 +19,27 @@ const NEVER: i32 = i32::MAX;
 
 /// Compiling may compile callees to MBALM, which may break what was just assumed.
 const ATTEMPTS: usize = 4;
+
+struct Thresholds {
+    calls: i32,
+    turns: i32,
+    /// The wait after the first invalidation. It doubles each time, so nothing recompiles for ever.
+    first_cooldown: i32,
+    /// How often a guess may fail before the code is made again from what has been seen since.
+    wrong_guesses: usize,
+}
+
+impl Thresholds {
+    fn of(options: &Options) -> Thresholds {
+        let calls = i32::from(options.hot_after);
+        Thresholds {
+            calls,
+            turns: 2 * calls,
+            first_cooldown: (calls / 20).max(2),
+            wrong_guesses: (calls as usize / 30).max(1),
+        }
+    }
+}
 
 pub(in crate::engine) struct Tiering {
     pub entry: Cell<usize>,
@@ -39,11 +52,10 @@ pub(in crate::engine) struct Tiering {
 }
 
 impl Tiering {
-    pub fn new(engine: Engine) -> Tiering {
-        let (calls, turns) = if engine == Engine::Native {
-            (0, 0)
-        } else {
-            (CALLS_TO_COMPILE, TURNS_TO_COMPILE)
+    pub fn new(options: &Options) -> Tiering {
+        let (calls, turns) = match (options.engine, Thresholds::of(options)) {
+            (Engine::Native, _) => (0, 0),
+            (_, thresholds) => (thresholds.calls, thresholds.turns),
         };
         Tiering {
             entry: Cell::new(0),
@@ -115,13 +127,13 @@ impl System {
             .iter()
             .find(|native| native.entry == Entry::Loop(head))
             .cloned();
-        let calls_left = tiering.calls_left.get();
+        let (calls_left, thresholds) = (tiering.calls_left.get(), Thresholds::of(&self.options));
         if existing.is_none() {
             tiering.calls_left.set(calls_left.min(0));
-            if (1..CALLS_TO_COMPILE - CALLS_OF_SHORT_LOOPS).contains(&calls_left)
+            if (1..thresholds.calls - CALLS_OF_SHORT_LOOPS).contains(&calls_left)
                 && tiering.invalidations.get() == 0
             {
-                tiering.turns_left.set(TURNS_TO_COMPILE);
+                tiering.turns_left.set(thresholds.turns);
                 return Progress::At(head);
             }
         }
@@ -131,7 +143,7 @@ impl System {
             return Progress::At(head);
         };
         // If the frame comes back, the interpreter watches a few turns to learn why.
-        tiering.turns_left.set(FIRST_COOLDOWN);
+        tiering.turns_left.set(thresholds.first_cooldown);
         self.continue_natively(frame, head, address)
     }
 
@@ -218,7 +230,7 @@ impl System {
         native.wrong_guesses.update(|count| count + 1);
         // Giving the code up may evacuate the whole stack, so a deep one makes for more patience.
         let room = stack_pointer().saturating_sub(self.registers().stack_floor.get());
-        let patience = WRONG_GUESSES_TOLERATED as usize
+        let patience = Thresholds::of(&self.options).wrong_guesses
             + self.current_stack_size().saturating_sub(room) / STACK_BYTES_PER_GUESS;
         if native.is_valid() && native.wrong_guesses.get() as usize > patience {
             native.code.tiering.setbacks.update(|count| count + 1);
@@ -229,13 +241,14 @@ impl System {
     /// Makes sure that none of `natives` runs another instruction of the program.
     pub(in crate::engine) fn invalidate(&mut self, mut natives: Vec<Rc<Native>>) {
         natives.retain(|native| native.valid.replace(false));
+        let first_cooldown = Thresholds::of(&self.options).first_cooldown;
         for native in &natives {
             let tiering = &native.code.tiering;
             tiering
                 .natives
                 .borrow_mut()
                 .retain(|native| native.is_valid());
-            let cooldown = FIRST_COOLDOWN << tiering.invalidations.get().min(20);
+            let cooldown = first_cooldown << tiering.invalidations.get().min(18);
             tiering
                 .invalidations
                 .update(|count| count.saturating_add(1));

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::Engine;
+use crate::engine::Options;
 use crate::engine::mbalm::code::{Bypass, Callees, NamesUsed, Origin, Then};
 use crate::engine::mbalm::{
     Code, CodeId, Instruction, Location, Opcode, Operand, Role, Scope, ScopeKind,
@@ -141,7 +141,7 @@ impl Assembler {
         );
     }
 
-    pub fn finish(mut self, id: CodeId, role: Role, names: NamesUsed, engine: Engine) -> Code {
+    pub fn finish(mut self, id: CodeId, role: Role, names: NamesUsed, options: &Options) -> Code {
         // Code that nothing reaches may fall or jump to the very end, so the end is an instruction.
         let (nil, bound) = (self.constant(Item::NIL), self.scopes[0].bindings.len());
         if self.labels.contains(&Some(self.here()))
@@ -188,7 +188,7 @@ impl Assembler {
             origins: self.origins.into(),
             bypasses: self.bypasses,
             callees: vec![Cell::new(Callees::None); self.sites].into(),
-            tiering: Tiering::new(engine),
+            tiering: Tiering::new(options),
             retired: Cell::new(false),
             dependents: Default::default(),
             reached: Cell::new(false),

@@ -64,12 +64,8 @@ pub(in crate::engine) fn compile(
         changed,
         builtins,
     };
-    (pairs_read.len() < PAIR_LIMIT).then(|| {
-        (
-            out.finish(id, role, names, system.options.engine),
-            pairs_read,
-        )
-    })
+    (pairs_read.len() < PAIR_LIMIT)
+        .then(|| (out.finish(id, role, names, &system.options), pairs_read))
 }
 
 /// Whether one evaluation of `list` could take long enough to repay compiling it first.
