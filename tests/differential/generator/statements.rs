@@ -1,26 +1,15 @@
 //! Random statements: assignments, loops, blocks and transfers.
 
-use crate::expressions::{LISTS, NUMBERS, RECORDS, VECTORS};
-use crate::program::Generator;
+use super::{Generator, LISTS, TEXTS, VECTORS};
 
 impl Generator {
-    pub fn any_variable(&mut self) -> &'static str {
-        match self.choices.below(13) {
-            0..7 => self.choices.pick(NUMBERS),
-            7 | 8 => self.choices.pick(LISTS),
-            9 => self.choices.pick(VECTORS),
-            10 => self.choices.pick(RECORDS),
-            _ => self.choices.pick(&["G", "E"]),
-        }
-    }
-
     fn assignment(&mut self, name: &str, depth: usize) -> String {
         format!("{name} = {}", self.value_for(name, depth))
     }
 
-    pub fn statement(&mut self, depth: usize) -> String {
+    pub(super) fn statement(&mut self, depth: usize) -> String {
         let below = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 7 } else { 19 }) {
+        match self.choices.below(if depth == 0 { 9 } else { 26 }) {
             0..4 => {
                 let name = self.any_variable();
                 self.assignment(name, depth)
@@ -32,8 +21,22 @@ impl Generator {
                 self.number(depth)
             ),
             6 => format!("HD {} = {}", self.choices.pick(LISTS), self.number(depth)),
-            7 => format!("(IF {} THEN {})", self.test(below), self.statement(below)),
-            8 => format!(
+            7 => format!("{} = LIST({}, K)", self.keeper(), self.number(depth)),
+            8 => self.event(),
+            19 => format!("(IF {} THEN {})", self.test(below), self.statement(below)),
+            20 => format!("UNLESS({}, {})", self.test(below), self.statement(below)),
+            21 => format!("SEEN[{}] = {}", self.list(below), self.number(below)),
+            22 => format!(
+                "SUBSTR({}, 2, {}) = {}",
+                self.choices.pick(TEXTS),
+                self.choices.below(2),
+                self.choices.pick(&["<b>", "<ab>"])
+            ),
+            23 if !self.scope.labels.is_empty() => {
+                let label = self.choices.pick(&self.scope.labels);
+                format!("(IF K GT {} THEN {label} = TL {label})", self.moment())
+            }
+            24 => format!(
                 "(IF {} THEN {} ELSE {})",
                 self.test(below),
                 self.statement(below),
@@ -52,13 +55,13 @@ impl Generator {
         let counter = self.fresh("I");
         let outer = self.repeats;
         self.repeats *= 4;
-        self.counters.push(counter.clone());
+        self.scope.counters.push(counter.clone());
         let body = format!(
             "DO {}, {} END",
             self.statement(depth),
             self.statement(depth)
         );
-        self.counters.pop();
+        self.scope.counters.pop();
         self.repeats = outer;
         let label = self.fresh("AGAIN");
         let range = self.choices.pick(&[
@@ -80,17 +83,19 @@ impl Generator {
 
     fn transfer(&mut self, depth: usize) -> String {
         match self.choices.below(8) {
-            0..3 if !self.labels.is_empty() => {
-                let label = self.choices.pick(&self.labels.clone());
+            0..3 if !self.scope.labels.is_empty() => {
+                let label = self.choices.pick(&self.scope.labels);
                 let ways = [
                     format!("GO {label}"),
                     format!("GO TL {label}"),
                     format!("EVAL(EXPR GO {label} END)"),
+                    format!("JUMP({label})"),
+                    format!("DO TO = {label}, GO TO END"),
                 ];
-                ways[self.choices.below(5).saturating_sub(2)].clone()
+                ways[self.choices.below(7).saturating_sub(2)].clone()
             }
-            3 | 4 if self.may_return => format!("RETURN {}", self.number(depth)),
-            5 if self.may_return => "EVAL(EXPR RETURN A END)".into(),
+            3 | 4 if self.scope.may_return => format!("RETURN {}", self.number(depth)),
+            5 if self.scope.may_return => "EVAL(EXPR RETURN A END)".into(),
             _ => format!(
                 "THROW(\"{}, {})",
                 self.choices.pick(&["INNER", "OUTER"]),
@@ -100,24 +105,24 @@ impl Generator {
     }
 
     /// A block whose value is a number. Its one label lies ahead of every GO to it.
-    pub fn block(&mut self, depth: usize) -> String {
+    pub(super) fn block(&mut self, depth: usize) -> String {
         let name = self.any_variable();
         let (outer, label) = (self.value_for(name, 1), self.fresh("SKIP"));
-        let could_return = std::mem::replace(&mut self.may_return, true);
-        self.labels.push(label.clone());
+        let could_return = std::mem::replace(&mut self.scope.may_return, true);
+        self.scope.labels.push(label.clone());
         let first: Vec<String> = (0..=self.choices.below(3))
             .map(|_| self.statement(depth))
             .collect();
-        self.labels.pop();
+        self.scope.labels.pop();
         let (second, value) = (self.statement(0), self.number(depth));
-        self.may_return = could_return;
+        self.scope.may_return = could_return;
         format!(
             "DO U = {outer}, BEGIN({name}), {name} = U, {}, {label}, {second}, RETURN {value} END END",
             first.join(", ")
         )
     }
 
-    pub fn catch(&mut self, depth: usize) -> String {
+    pub(super) fn catch(&mut self, depth: usize) -> String {
         format!(
             "CATCH(\"INNER, DO {}, {} END)",
             self.statement(depth),

@@ -1,0 +1,193 @@
+//! A random program that ends. It defines some procedures, then calls them in rounds, often enough
+//! to be compiled, and changes what they rely on while they are hot.
+//!
+//! Each name keeps to one type, so that most of a program runs without error, but procedures,
+//! blocks and the top level all share the same few names.
+
+mod choices;
+mod conditions;
+mod data;
+mod events;
+mod numbers;
+mod procedures;
+mod statements;
+
+pub use choices::{Choices, shrink};
+use procedures::Procedure;
+
+/// Some are the names of built-ins.
+const NUMBERS: &[&str] = &["A", "B", "C", "N", "INDEX", "MAX"];
+const LISTS: &[&str] = &["L", "LIST"];
+const VECTORS: &[&str] = &["V", "W"];
+const RECORDS: &[&str] = &["R", "S"];
+const TEXTS: &[&str] = &["WORD", "STRING"];
+
+/// Enough for code to get hot, more than once, under `--hot-after`.
+const ROUNDS: usize = 40;
+
+/// A long program has this many times the rounds, which is enough for the usual thresholds.
+const LONG: usize = 35;
+
+const START_OF_ROUND: &str = "A=1, B=K, C=2, N=3, INDEX=4, MAX=5, L=LIST(1,K,3), LIST=LIST(K), \
+    V[1]=V[2]=V[3]=V[4]=1, W=VECTOR(K,2,3,4,5), R=DUO(K,2), S=DUO(3,4), WORD=STRING=<ab>&K";
+
+const END_OF_ROUND: &str = "PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W,R,S,WORD))";
+
+const ENDING: &str = "PRINT(MAPX(\"(A B C N INDEX MAX K L LIST V W R S WORD STRING RATE), VALUE));
+PRINT(LIST(KEEP[1], KEEP[2], KEEP[3], CHAIN, BOX, SHELF, PROPL(\"SHELF), H, SEEN));\n";
+
+pub struct Program {
+    pub text: String,
+    pub rounds: usize,
+    pub choices: Vec<u32>,
+}
+
+impl Program {
+    pub fn is_long(&self) -> bool {
+        self.rounds > ROUNDS
+    }
+}
+
+struct Generator {
+    choices: Choices,
+    /// The rounds, and the moments among them, are multiplied by this.
+    scale: usize,
+    /// Whether reals and huge integers appear from the start, and not only once the code is hot.
+    is_awkward: bool,
+    /// Whether each round runs in a generator, which `PAUSE` leaves.
+    has_generators: bool,
+    procedures: Vec<Procedure>,
+    names_made: usize,
+    /// The most steps that the code made so far takes, in one call of its procedure.
+    cost: usize,
+    /// How often the code being made runs in one call.
+    repeats: usize,
+    scope: Scope,
+}
+
+/// What the code being made may use.
+#[derive(Default)]
+struct Scope {
+    /// The procedures below this may be called, so that there is no unbounded recursion.
+    callable: usize,
+    /// Whether G and E may be.
+    may_call: bool,
+    may_return: bool,
+    counters: Vec<String>,
+    labels: Vec<String>,
+}
+
+pub fn generate(mut choices: Choices) -> Program {
+    let mut generator = Generator {
+        scale: if choices.one_in(40) { LONG } else { 1 },
+        is_awkward: choices.one_in(2),
+        has_generators: choices.one_in(3),
+        choices,
+        procedures: Vec::new(),
+        names_made: 0,
+        cost: 0,
+        repeats: 1,
+        scope: Scope::default(),
+    };
+    Program {
+        text: generator.program(),
+        rounds: ROUNDS * generator.scale,
+        choices: generator.choices.made,
+    }
+}
+
+impl Generator {
+    fn program(&mut self) -> String {
+        let mut text = String::from(include_str!("prelude.balm"));
+        if self.has_generators {
+            text += include_str!("scheduler.balm");
+        }
+        if self.scale == 1 && self.choices.one_in(40) {
+            // It is now too large to be moved.
+            text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
+        }
+        for _ in 0..=self.choices.below(4) {
+            text += &self.new_procedure();
+        }
+        let rounds = self.rounds();
+        text += &match self.choices.one_in(2) {
+            true => format!("MAIN = PROC(A,L), BEGIN(K,B,N,W), {rounds} END END;\nMAIN(0,0);\n"),
+            false => format!("{rounds};\n"),
+        };
+        text + ENDING
+    }
+
+    fn rounds(&mut self) -> String {
+        let callable = self.procedures.len();
+        self.cost = 0;
+        self.scope = Scope {
+            callable,
+            may_call: true,
+            ..Scope::default()
+        };
+        let events: String = (0..self.choices.below(3))
+            .map(|_| format!("  {},\n", self.event()))
+            .collect();
+        let sum = format!("{} + {}", self.call_of(callable - 1, 1), self.number(2));
+        let mut work = format!("CATCH(\"OUTER, CATCH(\"INNER, {sum}))");
+        if self.scale == 1 && self.choices.one_in(12) {
+            work = format!("DEEP(300, EXPR {work} END)");
+        }
+        if self.has_generators {
+            work = format!("SCHEDULE(GENERATOR(PROC(), {work} END))");
+        }
+        if !self.choices.one_in(5) {
+            work = format!("ERRORSET(EXPR {work} END) OR LASTERROR()");
+        }
+        format!(
+            "FOR K=(1,{}) REPEAT DO\n  {START_OF_ROUND},\n{events}  PRINT({work}),\n  {END_OF_ROUND} END",
+            ROUNDS * self.scale
+        )
+    }
+
+    /// A round at which to change something: mostly one by which the code is hot.
+    fn moment(&mut self) -> usize {
+        self.choices.pick(&[30, 20, 14, 25, 35, 39, 2, 9]) * self.scale
+    }
+
+    fn fresh(&mut self, stem: &str) -> String {
+        self.names_made += 1;
+        format!("{stem}{}", self.names_made)
+    }
+
+    fn spend(&mut self, steps: usize) {
+        self.cost += steps * self.repeats;
+    }
+
+    /// A number for a procedure or a form that will be run from anywhere, so it calls nothing.
+    fn without_calls(&mut self, depth: usize) -> String {
+        let outer = std::mem::take(&mut self.scope);
+        let text = self.number(depth.min(2));
+        self.scope = outer;
+        text
+    }
+
+    /// An expression of the type that `name` keeps to.
+    fn value_for(&mut self, name: &str, depth: usize) -> String {
+        match name {
+            "G" => self.closure(depth),
+            "E" => format!("EXPR {} END", self.without_calls(depth)),
+            _ if LISTS.contains(&name) => self.list(depth),
+            _ if VECTORS.contains(&name) => self.vector(depth),
+            _ if RECORDS.contains(&name) => self.record(depth),
+            _ if TEXTS.contains(&name) => self.text(depth),
+            _ => self.number(depth),
+        }
+    }
+
+    fn any_variable(&mut self) -> &'static str {
+        match self.choices.below(14) {
+            0..7 => self.choices.pick(NUMBERS),
+            7 | 8 => self.choices.pick(LISTS),
+            9 => self.choices.pick(VECTORS),
+            10 => self.choices.pick(RECORDS),
+            11 => self.choices.pick(TEXTS),
+            _ => self.choices.pick(&["G", "E"]),
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Running one program in each of the ways that must agree.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use wait_timeout::ChildExt;
+
+use crate::generator::Program;
+
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Sums of the figures of `--stats`.
+pub type Figures = BTreeMap<String, u64>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Way {
+    Lists,
+    Mbalm,
+    /// All the engines in turn, with low thresholds unless the program is long.
+    Tiered,
+    ForcedExits,
+    GcStress,
+    /// Native code from the first call, with nothing seen beforehand.
+    Native,
+    Built,
+    BuiltFromProfile,
+}
+
+impl Way {
+    /// Those to hold to the list interpreter. The dearer ones take turns.
+    pub fn for_seed(seed: u64) -> Vec<Way> {
+        let in_turn = match seed % 8 {
+            0 => Way::Built,
+            4 => Way::BuiltFromProfile,
+            2 | 6 => Way::Native,
+            _ => Way::Tiered,
+        };
+        vec![Way::Mbalm, Way::GcStress, Way::ForcedExits, in_turn]
+    }
+}
+
+pub struct Trial<'a> {
+    program: &'a Program,
+    /// It picks the thresholds and the intervals of stress.
+    seed: u64,
+    folder: tempfile::TempDir,
+    pub figures: Figures,
+}
+
+impl Trial<'_> {
+    pub fn new(program: &Program, seed: u64) -> Trial<'_> {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("random.balm"), &program.text).unwrap();
+        Trial {
+            program,
+            seed,
+            folder,
+            figures: Figures::new(),
+        }
+    }
+
+    /// The first of `ways` that disagrees with the list interpreter, and how.
+    pub fn disagreement(&mut self, ways: &[Way]) -> Option<(Way, String)> {
+        let expected = self.run(Way::Lists);
+        if !expected.ends_with("exit status: 0") && !expected.ends_with("exit status: 1") {
+            return Some((Way::Lists, first_difference("an ordinary end", &expected)));
+        }
+        ways.iter().find_map(|&way| {
+            let actual = self.run(way);
+            (actual != expected).then(|| (way, first_difference(&expected, &actual)))
+        })
+    }
+
+    /// The arguments of each `balm` that it takes.
+    pub fn commands(&self, way: Way) -> Vec<String> {
+        let mut random = fastrand::Rng::with_seed(self.seed);
+        let mut pick = |choices: [u32; 4]| choices[random.usize(..4)];
+        let (tiers, collections) = match self.program.is_long() {
+            true => (String::new(), pick([37, 101, 211, 503])),
+            false => (
+                format!("--hot-after {}", pick([2, 4, 6, 9])),
+                pick([7, 19, 37, 101]),
+            ),
+        };
+        let (exits, object) = (pick([5, 17, 60, 200]), format!("{tiers} --stats random.o"));
+        let flags = match way {
+            Way::Lists => "--engine xlisp".into(),
+            Way::Mbalm => "--engine mbalm".into(),
+            Way::Tiered => tiers,
+            Way::ForcedExits => format!("{tiers} --exit-stress {exits}"),
+            Way::GcStress => format!("{tiers} --gc-stress {collections}"),
+            Way::Native => "--engine native".into(),
+            Way::Built => return vec!["build -c random.balm -o random.o".into(), object],
+            Way::BuiltFromProfile => {
+                return vec![
+                    format!("{tiers} --record-profile profile random.balm"),
+                    "build -c --use-profile profile random.balm -o random.o".into(),
+                    object,
+                ];
+            }
+        };
+        vec![format!("{flags} --stats random.balm")]
+    }
+
+    /// Everything that a run shows, and how it ends.
+    pub fn run(&mut self, way: Way) -> String {
+        let mut shown = String::new();
+        for arguments in self.commands(way) {
+            shown = balm(&arguments, self.folder.path());
+            if arguments.starts_with("build") && !shown.ends_with("exit status: 0") {
+                break;
+            }
+        }
+        *self.figures.entry(format!("runs: {way:?}")).or_default() += 1;
+        let mut lines: Vec<&str> = shown.lines().collect();
+        lines.retain(|line| {
+            let figure = figure(line);
+            figure.inspect(|&(name, n)| *self.figures.entry(name.into()).or_default() += n);
+            figure.is_none()
+        });
+        without_tail_calls(lines).join("\n")
+    }
+}
+
+fn balm(arguments: &str, folder: &Path) -> String {
+    let output = File::create(folder.join("output")).unwrap();
+    let program = std::env::var_os("BALM").unwrap_or(env!("CARGO_BIN_EXE_balm").into());
+    let mut child = Command::new(program)
+        .args(arguments.split_whitespace())
+        .current_dir(folder)
+        .stderr(output.try_clone().unwrap())
+        .stdout(output)
+        .spawn()
+        .unwrap();
+    let Some(status) = child.wait_timeout(PATIENCE).unwrap() else {
+        child.kill().and_then(|()| child.wait()).unwrap();
+        return "it does not end".into();
+    };
+    let shown = fs::read(folder.join("output")).unwrap();
+    format!("{}\n{status}", String::from_utf8_lossy(&shown))
+}
+
+/// The name and the number on a line of `--stats`.
+fn figure(line: &str) -> Option<(&str, u64)> {
+    let (name, number) = line.split_once(": ")?;
+    let is_name = name.chars().all(|it| it.is_ascii_lowercase() || it == '-');
+    Some((name, number.parse().ok().filter(|_| is_name)?))
+}
+
+/// A backtrace may show a run of self tail calls as one frame, so make every run one.
+fn without_tail_calls(mut lines: Vec<&str>) -> Vec<&str> {
+    let callee = |line: &str| Some(line.split_once(", called at")?.0.to_owned());
+    lines.dedup_by(|outer, inner| {
+        let is_same_run = callee(outer).is_some() && callee(outer) == callee(inner);
+        *inner = if is_same_run { outer } else { inner };
+        is_same_run
+    });
+    lines
+}
+
+fn first_difference(expected: &str, actual: &str) -> String {
+    let pairs = expected.lines().zip(actual.lines());
+    let line = pairs.take_while(|(one, other)| one == other).count();
+    let from_there = |text: &str| Vec::from_iter(text.lines().skip(line).take(6)).join("\n");
+    let remarks = actual.lines().filter(|it| it.starts_with("heap verifier"));
+    let remarks = Vec::from_iter(remarks.chain(actual.lines().last())).join(", ");
+    format!(
+        "from line {line}, expected\n{}\nbut got\n{}\nand in the end {remarks}",
+        from_there(expected),
+        from_there(actual)
+    )
+}
