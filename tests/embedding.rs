@@ -132,6 +132,15 @@ fn a_procedure_that_could_not_be_called_is_not_defined() {
 }
 
 #[test]
+fn a_nameset_in_the_place_of_a_library_is_an_error() {
+    let mut system = system();
+    let title = Value::Name("records".into());
+    system.call("NAMESET", &[title]).unwrap();
+    let error = system.run("RECORD(\"POINT, \"(X Y));").unwrap_err();
+    assert_eq!(error.to_string(), "the library records has lost DECLARE");
+}
+
+#[test]
 fn defining_again_leaves_the_earlier_procedure_as_it_was() {
     let mut system = system();
     for n in [1, 2] {

@@ -11,7 +11,7 @@ pub mod means;
 
 use crate::engine::System;
 use crate::item::Item;
-use crate::store::{Outcome, Store};
+use crate::store::{Fault, FaultKind, Outcome, Store};
 use crate::text::{Cursor, Reader, Supply};
 use crate::translate::{analyze, expand, seal, with_standard_syntax};
 
@@ -57,8 +57,12 @@ impl Library {
     pub fn call(&self, system: &mut System, procedure: &str, values: &[Item]) -> Outcome {
         let mut outcome = system.rooted_all(values, |system, values| {
             self.load(system)?;
+            // An image, or the host of an embedded system, can bring a nameset with this title.
             let entries = &system.store.names.sets.all[self.title].entries;
-            let name = entries[procedure].name;
+            let Some(name) = entries.get(procedure).map(|entry| entry.name) else {
+                let message = format!("the library {} has lost {procedure}", self.title);
+                return Err(Fault::new(FaultKind::Call, message).into());
+            };
             let values: Vec<Item> = values.iter().map(|value| value.get()).collect();
             system.apply_named(name, &values)
         });
