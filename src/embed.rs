@@ -79,6 +79,9 @@ impl System {
 
     /// Runs commands up to the first that fails, and gives the value of the last.
     ///
+    /// LOAD, EXECUTE and COMPILETO do as they always do: they report the errors of their own
+    /// commands on standard error, and go on.
+    ///
     /// The system keeps the text for its reports, so [`System::call`] suits what is done very
     /// often. A NAMESET stays in force afterwards, as at the prompt.
     ///

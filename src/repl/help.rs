@@ -25,7 +25,7 @@ Tab completes, Ctrl-R searches the history, Ctrl-C stops and Ctrl-D leaves.
 TRACE(F) shows the calls of F, and BREAK() stops a program where it is.
 ";
 
-/// The words that have no procedure of their own, by the syntax that they are part of.
+/// The words that have no procedure of their own, by what they are part of.
 const SYNTAX: &[(&str, &str)] = &[
     (
         "IF THEN ELSEIF ELSE",
@@ -68,6 +68,11 @@ const SYNTAX: &[(&str, &str)] = &[
     (
         ",",
         "A comma separates arguments, and the parts of a bracket.",
+    ),
+    ("NIL", "NIL is a constant: false, and the empty list."),
+    (
+        "TRUE",
+        "TRUE is a constant, which predicates give. Any item but NIL counts as true.",
     ),
     ("NOOP", "`NOOP X` makes the operator X a plain name."),
     (

@@ -17,7 +17,7 @@ fn on_each_engine(test: impl Fn(&mut Terminal)) {
     let settings = ENGINES.map(|engine| ["--engine", engine]);
     for [flag, setting] in settings.into_iter().chain([["--gc-stress", "3"]]) {
         let mut terminal = Terminal::open(&[flag, setting, "--break", "-i", "-e", PROGRAM]);
-        if setting == "auto" && cfg!(target_arch = "x86_64") {
+        if setting == "auto" && balm_runtime::HAS_NATIVE_CODE {
             terminal.expect(":engine SHARE", "OUTER");
         }
         test(&mut terminal);

@@ -18,6 +18,7 @@ fn help_covers_procedures_operators_and_syntax() {
         ),
         (":help +", "PLUS(NUMBER...)"),
         (":help elseif", "IF A THEN B"),
+        (":help nil", "the empty list"),
         (":help fib", "FIB(N)"),
         (":help :time", "allocation"),
         (":help nonesuch", ":search NONESUCH"),
@@ -86,7 +87,7 @@ fn each_stage_can_be_shown() {
     assert_eq!(terminal.enter(":show fib"), FIB);
     terminal.expect(":show fib xlisp", "(LAMBDA (N) (COND ((LESSP N 2) N)");
     terminal.expect(":show fib mbalm", "FIB");
-    if cfg!(target_arch = "x86_64") {
+    if balm_runtime::HAS_NATIVE_CODE {
         terminal.expect(":show fib clif", "block0");
         terminal.expect(":show fib asm", "0000  55                    push rbp");
     }
@@ -94,7 +95,7 @@ fn each_stage_can_be_shown() {
     assert_eq!(terminal.enter("FIB(20);"), "= 6765");
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 #[test]
 fn a_typed_procedure_climbs_to_native_code() {
     let mut terminal = Terminal::open(&[]);
@@ -112,7 +113,7 @@ fn a_typed_procedure_climbs_to_native_code() {
     assert_eq!(terminal.enter(":engine FIB"), "FIB is native code.");
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 #[test]
 fn a_redefinition_reaches_hot_callers_at_once() {
     let mut terminal = Terminal::open(&[]);

@@ -25,7 +25,7 @@ fn tracing_reaches_calls_that_were_inlined() {
         );
         assert_eq!(terminal.enter("UNTRACE();"), "= NIL");
         assert_eq!(terminal.enter("FOR I = (1, 900) REPEAT SUM(3, 4);"), "= 7");
-        if engine == "auto" && cfg!(target_arch = "x86_64") {
+        if engine == "auto" && balm_runtime::HAS_NATIVE_CODE {
             terminal.expect(":engine SUM", "SUM is native code");
         }
     }

@@ -1,4 +1,4 @@
-//! Interrupts: Ctrl-C, which belongs to the process, and each embedded system's own [`Flag`].
+//! Interrupts: Ctrl-C, which belongs to the process, and each embedded system's own `Flag`.
 //!
 //! Running BALM code sees one at its next safepoint. A built-in that can take long calls [`check`]
 //! as it goes, or hands its work to [`patiently`].
