@@ -203,6 +203,7 @@ impl Emitter<'_, '_> {
             Class::NoValue => self.is_item(word, Item::NO_VALUE),
             Class::Pair => self.has_tag(word, tag::PAIR),
             Class::Object => self.has_tag(word, tag::OBJECT),
+            Class::ObjectOrReal => self.has_bits(word, tag::OBJECT, tag::OBJECT_OR_REAL_MASK),
             Class::Name => self.has_byte_tag(word, tag::NAME),
             Class::Vector => self.is_object_of(word, Type::VECTOR, no),
             Class::Text => self.is_object_of(word, Type::STRING, no),
@@ -248,8 +249,12 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn has_tag(&mut self, word: ir::Value, tag: u64) -> ir::Value {
+        self.has_bits(word, tag, tag::MASK)
+    }
+
+    fn has_bits(&mut self, word: ir::Value, tag: u64, mask: u64) -> ir::Value {
         let untagged = self.ins().iadd_imm_s(word, -(tag as i64));
-        let low_bits = self.ins().band_imm_s(untagged, tag::MASK as i64);
+        let low_bits = self.ins().band_imm_s(untagged, mask as i64);
         self.ins().icmp_imm_s(IntCC::Equal, low_bits, 0)
     }
 

@@ -68,6 +68,7 @@ impl Kinds {
             Class::RecordType => Kinds::RECORD_TYPE,
             Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC,
             Class::Object => Kinds::OBJECT,
+            Class::ObjectOrReal => Kinds::OBJECT | Kinds::REAL,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
             Class::Procedure => {
                 return (
@@ -135,7 +136,10 @@ impl Facts {
         }
     }
 
+    /// A path on which no number could fit must have been ended, since arithmetic on the bounds
+    /// takes each to be a possible value.
     pub const fn between(low: i64, high: i64) -> Facts {
+        debug_assert!(low <= high);
         Facts {
             kinds: Kinds::SMALL,
             low,

@@ -37,6 +37,8 @@ pub mod tag {
     pub const PAIR: u64 = 0b001;
     pub const OBJECT: u64 = 0b011;
     pub const REAL: u64 = 0b101;
+    /// Once `OBJECT` has been subtracted, these bits are clear in just those two.
+    pub const OBJECT_OR_REAL_MASK: u64 = MASK & !(REAL - OBJECT);
 
     /// An immediate's whole low byte is its tag.
     pub const CONSTANT: u8 = 0x07;

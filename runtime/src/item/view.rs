@@ -2,7 +2,7 @@
 
 use super::{
     Big, Bits, Block, BuiltinId, Compiled, FileId, Generator, Item, Name, Object, Pair, RecordType,
-    Table, Text, Type, Vector,
+    Table, Text, Type, Vector, tag,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -105,17 +105,26 @@ impl Item {
         )
     }
 
-    /// The procedure EQ: identity, but numbers of one type and short strings go by value.
+    /// Whether it may be the same, by EQ, as an item with another word.
+    #[inline]
+    pub fn is_object_or_real(self) -> bool {
+        self.bits().wrapping_sub(tag::OBJECT) & tag::OBJECT_OR_REAL_MASK == 0
+    }
+
+    /// The procedure EQ: identity, but numbers of one type and short strings go by value. All NaNs
+    /// are the same, since the sign that arithmetic gives one depends on how it was compiled.
     #[inline]
     pub fn is_same(self, other: Item) -> bool {
         if self == other {
             return true;
         }
-        if self.as_object().is_none() || other.as_object().is_none() {
+        if !self.is_object_or_real() || !other.is_object_or_real() {
             return false;
         }
         match (self.view(), other.view()) {
-            (View::Real(x), View::Real(y)) => x.to_bits() == y.to_bits(),
+            (View::Real(x), View::Real(y)) => {
+                x.to_bits() == y.to_bits() || (x.is_nan() && y.is_nan())
+            }
             (View::Big(a), View::Big(b)) => a.sign() == b.sign() && a.words() == b.words(),
             (View::Octal(a), View::Octal(b)) => a.is_same(b),
             (View::Short(a), View::Short(b)) => a.chars() == b.chars(),

@@ -49,7 +49,7 @@ pub fn reindex(heap: &Heap, table: Table) {
 
 #[inline]
 fn goes_by_value(key: Item) -> bool {
-    key.as_object().is_some() && (key.is_number() || key.as_short().is_some())
+    key.is_object_or_real() && (key.is_number() || key.as_short().is_some())
 }
 
 #[derive(Clone, Copy)]
@@ -118,6 +118,7 @@ impl Contents<'_> {
 fn real(x: f64) -> u64 {
     match IBig::try_from(x) {
         Ok(n) if x.fract() == 0.0 => integer(&n),
+        _ if x.is_nan() => 0,
         _ => digest(x.to_bits()),
     }
 }

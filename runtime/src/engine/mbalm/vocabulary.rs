@@ -18,6 +18,8 @@ pub enum Class {
     Plain,
     /// Has a header.
     Object,
+    /// Has a header, or is an immediate real.
+    ObjectOrReal,
     /// A small integer or an immediate real.
     ImmediateNumber,
     /// Anything that can take the place of a built-in.
@@ -132,6 +134,7 @@ impl Class {
             Class::RecordType => item.as_record_type().is_some(),
             Class::Plain => item.is_plain(),
             Class::Object => item.as_object().is_some(),
+            Class::ObjectOrReal => item.is_object_or_real(),
             Class::ImmediateNumber => {
                 item.as_small().is_some() || item.bits() & tag::MASK == tag::REAL
             }

@@ -41,12 +41,12 @@ pub(super) fn equal<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
     compare(m, i, Comparison::Equal)
 }
 
-/// Only two objects can be the same without being identical, and vectors and blocks cannot.
+/// Only objects and reals can be the same without being identical, and vectors and blocks cannot.
 #[inline(always)]
 pub(super) fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
     let [a_is_plain, b_is_plain] = [i.a, i.b].map(|from| {
-        let is_object = is(m, from, Class::Object);
-        m.not(is_object)
+        let may_differ = is(m, from, Class::ObjectOrReal);
+        m.not(may_differ)
     });
     let (one_is_plain, a_is_vector) = (m.either(a_is_plain, b_is_plain), is(m, i.a, Class::Vector));
     let (words_decide, a_is_block) = (
