@@ -72,7 +72,7 @@ impl Emitter<'_, '_> {
 
     fn check_index(&mut self, vector: Value, index: Value) -> Fast {
         let length = self.length(vector);
-        if index.facts.high < 1 {
+        if index.facts.high < 1 || length.facts.high < 1 {
             return Err(Slow);
         } else if index.facts.low >= 1 {
             self.require(Test::integers(Comparison::AtMost, index, length))?;

@@ -11,6 +11,7 @@ mod events;
 mod numbers;
 mod procedures;
 mod statements;
+mod untyped;
 
 pub use choices::{Choices, shrink};
 use procedures::Procedure;
@@ -106,10 +107,19 @@ impl Generator {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
-        for _ in 0..=self.choices.below(4) {
-            text += &self.new_procedure();
-        }
-        let rounds = self.rounds();
+        let round = if self.choices.one_in(4) {
+            text += &self.untyped_procedure();
+            untyped::ROUND.into()
+        } else {
+            for _ in 0..=self.choices.below(4) {
+                text += &self.new_procedure();
+            }
+            self.round()
+        };
+        let rounds = format!(
+            "FOR K=(1,{}) REPEAT DO\n  {START_OF_ROUND},\n{round},\n  {END_OF_ROUND} END",
+            ROUNDS * self.scale
+        );
         text += &match self.choices.one_in(2) {
             true => format!("MAIN = PROC(A,L), BEGIN(K,B,N,W), {rounds} END END;\nMAIN(0,0);\n"),
             false => format!("{rounds};\n"),
@@ -117,7 +127,7 @@ impl Generator {
         text + ENDING
     }
 
-    fn rounds(&mut self) -> String {
+    fn round(&mut self) -> String {
         let callable = self.procedures.len();
         self.cost = 0;
         self.scope = Scope {
@@ -139,10 +149,7 @@ impl Generator {
         if !self.choices.one_in(5) {
             work = format!("ERRORSET(EXPR {work} END) OR LASTERROR()");
         }
-        format!(
-            "FOR K=(1,{}) REPEAT DO\n  {START_OF_ROUND},\n{events}  PRINT({work}),\n  {END_OF_ROUND} END",
-            ROUNDS * self.scale
-        )
+        format!("{events}  PRINT({work})")
     }
 
     /// A round at which to change something: mostly one by which the code is hot.

@@ -2,8 +2,8 @@
 
 use super::{Generator, NUMBERS, VECTORS};
 
-const EVERYDAY: &[&str] = &["1", "2", "0", "3", "7", "(-1)", "10", "(-5)", "100"];
-const AWKWARD: &[&str] = &[
+pub const EVERYDAY: &[&str] = &["1", "2", "0", "3", "7", "(-1)", "10", "(-5)", "100"];
+pub const AWKWARD: &[&str] = &[
     "0.5",
     "2.0",
     "(-1.25)",

@@ -53,6 +53,11 @@ impl Compiler<'_> {
         let name = self.system.builtin(id).name();
         let opcode =
             Opcode::for_builtin(name).filter(|_| self.system.builtin(id).accepts(arguments.len()));
+        debug_assert!(
+            matches!(opcode, None | Some(Opcode::Eval | Opcode::Throw))
+                || self.system.builtin(id).is_leaf(),
+            "the optimiser takes {name} to see no variable"
+        );
         match (
             name,
             opcode.map(|opcode| (opcode, opcode.shape())),
