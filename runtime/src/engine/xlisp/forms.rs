@@ -56,9 +56,8 @@ fn sequence(
 
 pub fn cond(system: &mut System, clauses: Item) -> Outcome {
     system.rooted([clauses, Item::NIL], |system, [clauses, forms]| {
-        while let Some(holder) = clauses.get().as_pair() {
-            let clause = shapes::clause(holder.head())?;
-            clauses.set(holder.tail());
+        while clauses.get().is_pair() {
+            let clause = shapes::clause(system.step_along(clauses)?.head())?;
             forms.set(clause.tail());
             let test = system.interpret_head(clause)?;
             if !test.is_nil() {

@@ -38,11 +38,21 @@ impl System {
     /// The value of the first form of `rest`, which moves on to the next; `None` at the end.
     #[inline]
     fn interpret_next(&mut self, rest: Root) -> Outcome<Option<Item>> {
-        let Some(holder) = rest.get().as_pair() else {
+        if !rest.get().is_pair() {
             return Ok(None);
-        };
-        rest.set(holder.tail());
+        }
+        let holder = self.step_along(rest)?;
         self.interpret_head(holder).map(Some)
+    }
+
+    /// The first pair of `rest`, which moves on. It is a safepoint, since a program can make the
+    /// list that it is running circular.
+    #[inline]
+    fn step_along(&mut self, rest: Root) -> Outcome<Pair> {
+        self.safepoint()?;
+        let first = rooted_pair(rest);
+        rest.set(first.tail());
+        Ok(first)
     }
 
     fn interpret_call(&mut self, form: Item) -> Outcome {

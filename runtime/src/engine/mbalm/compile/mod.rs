@@ -30,6 +30,9 @@ const NESTING_LIMIT: usize = 200;
 /// A list with more pairs than this is not compiled. It may well be circular.
 const PAIR_LIMIT: usize = 1 << 20;
 
+/// How many elements are looked at for a loop. The list may share its parts, or contain itself.
+const LOOP_SEARCH_LIMIT: usize = 40_000;
+
 /// The code for `source`, and every pair whose change would make it wrong. It does not allocate.
 pub(in crate::engine) fn compile(
     system: &System,
@@ -71,14 +74,15 @@ pub(in crate::engine) fn compile(
 /// Whether one evaluation of `list` could take long enough to repay compiling it first.
 pub(in crate::engine) fn has_loop(list: Pair) -> bool {
     let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[list]);
-    for _ in 0..10_000 {
-        let Some(list) = lists.pop() else {
-            break;
-        };
+    let mut budget = LOOP_SEARCH_LIMIT;
+    while let Some(list) = lists.pop() {
         match list.head().as_name() {
             Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
             Some(Name::QUOTE) => {}
-            _ => lists.extend(list.item().elements().filter_map(Item::as_pair)),
+            _ => {
+                let elements = list.item().elements().take(budget);
+                lists.extend(elements.inspect(|_| budget -= 1).filter_map(Item::as_pair));
+            }
         }
     }
     false
