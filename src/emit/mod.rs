@@ -11,6 +11,7 @@ mod allocation;
 mod bindings;
 mod calls;
 mod conditions;
+mod emitted;
 mod exits;
 mod fields;
 mod hashing;
@@ -26,7 +27,6 @@ mod routines;
 mod sequences;
 mod state;
 mod stubs;
-mod tables;
 mod transfers;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -41,9 +41,9 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataId, FuncId, Module};
 use rustc_hash::FxHashMap;
 
+pub use emitted::Emitted;
 pub use isa::configure;
 pub use stubs::{GATE_SYMBOL, emit_gate, emit_trampoline, gate_signature, procedure_signature};
-pub use tables::Emitted;
 
 use crate::optimise::{Caution, Flow, LoopKey, Path, Plan};
 use exits::Exits;

@@ -7,11 +7,13 @@
 mod effects;
 mod facts;
 mod flow;
+mod kinds;
 mod plan;
 mod summary;
 
 pub use effects::Effects;
-pub use facts::{Facts, Kinds, Known};
+pub use facts::{Facts, Known};
 pub use flow::{Flow, SlotSet};
+pub use kinds::Kinds;
 pub use plan::{Candidate, Caution, LoopKey, Path, Plan};
 pub use summary::{Form, Home, Note, Summary};

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use super::builtin::arguments;
-use super::library::EVAL_KEY;
 use super::mbalm::{CodeRef, Role};
 use super::{Args, Body, Engine, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
@@ -66,11 +65,7 @@ impl System {
 
     pub(super) fn evaluate_as(&mut self, form: Item, role: Role) -> Outcome {
         let form = self.safepoint_keeping(form)?;
-        if let Some(code) = self
-            .library
-            .probe(form, EVAL_KEY)
-            .filter(|_| role == Role::Form)
-        {
+        if let Some(code) = self.library.cache.form(form).filter(|_| role == Role::Form) {
             return self.call_code(code, &[]);
         }
         let Some(form) = form.as_pair() else {
@@ -122,7 +117,7 @@ impl System {
     /// As [`System::apply`], for values that are already roots.
     pub(super) fn call(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
         // Every way on is a tail call, so that a deep recursion pays no stack for this frame.
-        if let Some(code) = self.library.cached(procedure, values.len()) {
+        if let Some(code) = self.library.cache.procedure(procedure, values.len()) {
             return self.call_code(code, values);
         }
         match (procedure.as_builtin(), self.convention(procedure)?) {
@@ -185,7 +180,9 @@ impl System {
         match self.code_if_warm(list, Role::Procedure) {
             Some(code) if code.get().arity() == values.len() => {
                 if Convention::of_list(list.item()) == Some(Convention::Values) {
-                    self.library.cache(procedure, values.len(), code);
+                    self.library
+                        .cache
+                        .add_procedure(procedure, values.len(), code);
                 }
                 self.call_code(code, values)
             }

@@ -1,34 +1,12 @@
-//! GO, RETURN, THROW and errors: finding where each one ends, and what it does on its way.
+//! GO and RETURN: finding where each one ends, and what it does on its way.
 //!
 //! The target is found before anything unwinds, so a transfer with nowhere to go is an error in
 //! the bindings where it was made.
 
-use std::cell::Cell;
-use std::io;
-
 use super::System;
 use super::bindings::Binding;
-use crate::heap::{Region, Registers};
 use crate::item::{Item, Name};
-use crate::store::{
-    Call, Convention, Fault, FaultKind, Outcome, Place, Transfer, Unwind, stack_overflow,
-};
-use crate::text::describe;
-
-/// The tags of the running CATCHes. Its top is a register, since native code pushes on it too.
-pub(super) struct CatchStack(Region);
-
-impl CatchStack {
-    pub fn new(registers: &Registers, stack_size: usize) -> io::Result<CatchStack> {
-        // Rust stops at a third. A native frame is at least as large as the tags that it pushes.
-        let memory = Region::reserve(3 * stack_size + (8 << 20))?;
-        // The first word matches no tag, for code that looks at the top tag of an empty stack.
-        registers.catch_top.set(memory.start() + size_of::<Item>());
-        // SAFETY: the word is within the region.
-        unsafe { (memory.start() as *mut Item).write(Item::NO_VALUE) };
-        Ok(CatchStack(memory))
-    }
-}
+use crate::store::{Convention, Fault, FaultKind, Outcome, Transfer, Unwind};
 
 /// What a transfer that has reached its block asks of it.
 pub(super) enum Arrival {
@@ -65,61 +43,6 @@ impl Unwind {
 }
 
 impl System {
-    pub(super) fn catch_tags(&self) -> &[Cell<Item>] {
-        let first = self.catches.0.start() + size_of::<Item>();
-        let count = (self.registers().catch_top.get() - first) / size_of::<Item>();
-        // SAFETY: the words below the top are within the region, and have been pushed.
-        unsafe { std::slice::from_raw_parts(first as *const Cell<Item>, count) }
-    }
-
-    pub(super) fn push_catch(&mut self, tag: Item) -> Outcome<()> {
-        self.check_catch_room(1)?;
-        self.push_catch_into_reserve(tag);
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn check_catch_room(&self, tags: usize) -> Outcome<()> {
-        if (self.catch_tags().len() + tags) * size_of::<Item>() > self.options.stack_size {
-            return Err(stack_overflow());
-        }
-        Ok(())
-    }
-
-    pub(super) fn push_catch_into_reserve(&mut self, tag: Item) {
-        let top = &self.registers().catch_top;
-        // SAFETY: the top is within the region, whose reserve holds the tags of any generator.
-        unsafe { (top.get() as *mut Item).write(tag) };
-        top.update(|top| top + size_of::<Item>());
-    }
-
-    pub(super) fn pop_catch(&mut self) {
-        self.registers()
-            .catch_top
-            .update(|top| top - size_of::<Item>());
-    }
-
-    /// Offers `unwind` to the innermost CATCH, which gets a value if it is the target.
-    pub(super) fn reach_catch(&self, unwind: Unwind) -> Outcome {
-        match *unwind.0 {
-            Transfer::Throw { value, depth } if depth + 1 == self.catch_tags().len() => Ok(value),
-            _ => Err(unwind),
-        }
-    }
-
-    pub fn throw(&mut self, tag: Item, value: Item) -> Unwind {
-        match self
-            .catch_tags()
-            .iter()
-            .rposition(|running| running.get().is_same(tag))
-        {
-            Some(depth) => Transfer::Throw { value, depth }.into(),
-            None => Fault::new(FaultKind::Control, "no CATCH is running for the tag")
-                .about(tag)
-                .into(),
-        }
-    }
-
     /// The transfer for `GO statements`. A label at the very end of its block has the value NIL,
     /// as all such labels do, so there the `label` as written tells the blocks apart.
     pub(super) fn go(&mut self, statements: Item, label: Option<Name>) -> Unwind {
@@ -179,40 +102,6 @@ impl System {
                 return Some(levels);
             }
             self.evacuate_innermost();
-        }
-    }
-
-    /// Adds to an error what a form knows: its place, and the name that it called.
-    #[cold]
-    pub(super) fn locate(&self, mut unwind: Unwind, call: Call) -> Unwind {
-        let Some(fault) = unwind.fault_mut() else {
-            return unwind;
-        };
-        self.word_fault(fault);
-        fault.place = fault.place.or(call.place);
-        if std::mem::take(&mut fault.left_procedure)
-            && fault.backtrace.len() < Fault::BACKTRACE_LIMIT
-            && fault.backtrace.last() != Some(&call)
-        {
-            fault.backtrace.push(call);
-        }
-        unwind
-    }
-
-    pub(super) fn locate_at(&self, unwind: Unwind, place: Option<Place>) -> Unwind {
-        self.locate(
-            unwind,
-            Call {
-                callee: None,
-                place,
-            },
-        )
-    }
-
-    /// Finishes the message of `fault`, after which it holds no item.
-    pub fn word_fault(&self, fault: &mut Fault) {
-        if let Some(culprit) = fault.culprit.take() {
-            fault.message = format!("{} {}", fault.message, describe(&self.store, culprit));
         }
     }
 }

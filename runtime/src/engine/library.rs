@@ -6,26 +6,17 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::call_cache::CallCache;
 use super::mbalm::{self, Code, CodeId, CodeRef, Role};
 use super::native::{NativeState, NativeStatus};
 use super::{Engine, Stage, System};
-use crate::heap::{
-    AddressTable, CALL_CACHE_SIZE, CacheLine, Collector, Generation, SharedRegisters,
-};
-use crate::item::{Item, Name, Pair};
+use crate::heap::{AddressTable, Collector, Generation, SharedRegisters};
+use crate::item::{Name, Pair};
 
 /// How often a list without loops is interpreted before it is compiled. A form is often made for
 /// one use, so it waits longer.
 const PROCEDURE_PATIENCE: u8 = 2;
 const FORM_PATIENCE: u8 = 8;
-
-/// What a key of the call cache says, in the place of a number of arguments, for an EVAL.
-pub const EVAL_KEY: usize = 255;
-
-/// Added to an item to make its key in the call cache. No address reaches these bits.
-pub const fn key_offset(count: usize) -> u64 {
-    (count as u64) << 56
-}
 
 enum Standing {
     Interpreted { uses: u8 },
@@ -47,6 +38,7 @@ pub enum Tier {
 }
 
 pub(super) struct Library {
+    pub cache: CallCache,
     registers: SharedRegisters,
     /// Every code block that may yet run, which includes retired ones that are still running.
     codes: FxHashMap<CodeId, Rc<Code>>,
@@ -61,7 +53,8 @@ pub(super) struct Library {
 
 impl Library {
     pub fn new(registers: &SharedRegisters) -> Library {
-        let library = Library {
+        Library {
+            cache: CallCache::new(registers),
             registers: registers.clone(),
             codes: FxHashMap::default(),
             young: Vec::new(),
@@ -69,9 +62,7 @@ impl Library {
             made_since_major: 0,
             standings: Default::default(),
             watchers: AddressTable::default(),
-        };
-        library.clear_cache();
-        library
+        }
     }
 
     pub fn get(&self, id: CodeId) -> Option<&Rc<Code>> {
@@ -80,46 +71,6 @@ impl Library {
 
     pub fn all(&self) -> impl Iterator<Item = &Code> {
         self.codes.values().map(|code| &**code)
-    }
-
-    #[inline]
-    fn cache_line(&self, procedure: Item) -> &CacheLine {
-        &self.registers.call_cache[procedure.bits() as usize / 16 % CALL_CACHE_SIZE]
-    }
-
-    /// The code of a procedure that takes `count` values, if it was called lately.
-    #[inline]
-    pub fn cached(&self, procedure: Item, count: usize) -> Option<CodeRef> {
-        if count < EVAL_KEY {
-            self.probe(procedure, count)
-        } else {
-            None
-        }
-    }
-
-    #[inline]
-    pub fn probe(&self, list: Item, key: usize) -> Option<CodeRef> {
-        let line = self.cache_line(list);
-        (line.key.get() == list.bits().wrapping_add(key_offset(key)))
-            .then(|| CodeRef::at(line.code.get()))
-    }
-
-    pub fn cache(&self, procedure: Item, count: usize, code: CodeRef) {
-        if count < EVAL_KEY {
-            self.fill_line(procedure, count, code);
-        }
-    }
-
-    fn fill_line(&self, list: Item, key: usize, code: CodeRef) {
-        let line = self.cache_line(list);
-        line.key.set(list.bits() + key_offset(key));
-        line.code.set(code.address());
-    }
-
-    fn clear_cache(&self) {
-        for line in &self.registers.call_cache {
-            line.key.set(Item::internal(2).bits());
-        }
     }
 
     pub fn users_of_builtin(&self, name: Name) -> Vec<Rc<Code>> {
@@ -162,7 +113,7 @@ impl Library {
             }
             Generation::Major => self.trace_live(collector, native, drain),
         };
-        self.clear_cache();
+        self.cache.clear();
         for table in &mut self.standings {
             table.follow(collector, |_, _, _| {});
         }
@@ -260,7 +211,7 @@ impl System {
             }
         };
         if role == Role::Form {
-            self.library.fill_line(source.item(), EVAL_KEY, code);
+            self.library.cache.add_form(source.item(), code);
         }
         Some(code)
     }
@@ -341,7 +292,7 @@ impl System {
     pub(super) fn retire(&mut self, code: &Code) {
         if !code.retired.replace(true) && code.role != Role::Command {
             self.library.standings[code.role as usize].remove(code.source());
-            self.library.clear_cache();
+            self.library.cache.clear();
         }
         let dependents = code.dependents.borrow_mut().take();
         self.invalidate(dependents);

@@ -4,9 +4,13 @@
 
 mod arguments;
 mod assumptions;
+mod backtrace;
 mod bindings;
 mod builtin;
+mod call_cache;
 mod calls;
+mod catches;
+mod collection;
 mod control;
 mod debug;
 mod dump;
@@ -20,6 +24,7 @@ mod overlays;
 mod roots;
 mod safepoint;
 mod system;
+mod titles;
 pub(crate) mod xlisp;
 
 pub use arguments::Args;

@@ -7,7 +7,7 @@ use corosensei::stack::{DefaultStack, Stack};
 
 use super::assumptions::CellFacts;
 use super::bindings::Binding;
-use super::control::CatchStack;
+use super::catches::CatchStack;
 use super::debug::Debugging;
 use super::dump::Capture;
 use super::embedding::Embedding;

@@ -11,10 +11,6 @@ use super::verifier::Census;
 use super::{Heap, Space, WORD};
 use crate::item::{Header, Item, Name, Object, Pair, Type};
 
-/// In a moved pair's head; its tail is then the new pair. A moved object's header is replaced by
-/// the new object.
-const MOVED: Item = Item::internal(1);
-
 /// Under stress, freed words become a pair at an address that no process can read.
 const POISON: Item = Item::from_bits(0xDEAD_DEAD_DEAD_DEA1);
 
@@ -140,7 +136,7 @@ impl<'heap> Collector<'heap> {
     fn evacuate(&mut self, item: Item) -> Item {
         let copy = self.to.top as *mut Item;
         if let Some(pair) = item.as_pair() {
-            if pair.head() == MOVED {
+            if pair.head() == Item::MOVED {
                 return pair.tail();
             }
             let moved = Pair::at(copy).item();
@@ -149,11 +145,12 @@ impl<'heap> Collector<'heap> {
             unsafe {
                 let original = pair.address().cast::<[Item; 2]>();
                 copy.cast::<[Item; 2]>()
-                    .write(original.replace([MOVED, moved]));
+                    .write(original.replace([Item::MOVED, moved]));
             }
             return moved;
         }
         let object = item.as_object().expect("a pointer is a pair or an object");
+        // The header of an object that has been moved is replaced by the new object.
         let first_word = Item::from_bits(object.header().bits());
         let Some(header) = Header::from_word(first_word) else {
             return first_word;
@@ -223,7 +220,7 @@ impl<'heap> Collector<'heap> {
     pub fn survivor(&self, pair: Pair) -> Option<Pair> {
         let major = self.generation == Generation::Major;
         if self.heap.is_young(pair.item()) || (major && self.is_old(pair.item())) {
-            pair.tail().as_pair().filter(|_| pair.head() == MOVED)
+            pair.tail().as_pair().filter(|_| pair.head() == Item::MOVED)
         } else {
             Some(pair)
         }

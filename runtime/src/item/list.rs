@@ -24,7 +24,8 @@ impl Pair {
 
     #[inline]
     pub fn head(self) -> Item {
-        // SAFETY: only the heap makes pairs, each of two words.
+        // SAFETY: only the heap makes pairs, each of two words, and no item outside a root is used
+        // after a collection.
         unsafe { *self.address() }
     }
 

@@ -75,6 +75,12 @@ impl Item {
     pub const TRUE: Item = Item::immediate(tag::CONSTANT, 1);
     /// What the cell of a name with no value holds.
     pub const NO_VALUE: Item = Item::internal(0);
+    /// In the head of a pair that a collection has moved. Its tail is then the new pair.
+    pub(crate) const MOVED: Item = Item::internal(1);
+    /// In an empty line of the call cache.
+    pub(crate) const NO_KEY: Item = Item::internal(2);
+    /// The first of the words that are left for the signals of native code.
+    pub(crate) const FIRST_SIGNAL: u32 = 3;
 
     pub const SMALL_MIN: i64 = i64::MIN >> 1;
     pub const SMALL_MAX: i64 = i64::MAX >> 1;

@@ -97,7 +97,8 @@ impl Object {
 
     #[inline]
     pub fn header(self) -> Header {
-        // SAFETY: only the heap makes objects, and it writes the header first.
+        // SAFETY: only the heap makes objects, and it writes the header first. No item outside a
+        // root is used after a collection.
         Header(unsafe { *self.address() }.0)
     }
 

@@ -11,7 +11,6 @@ use super::{
     Code, CodeRef, Frame, Instruction, Opcode, Operand, ScopeKind, Seen, Shape, Slow, perform,
 };
 use crate::engine::System;
-use crate::engine::library::EVAL_KEY;
 use crate::item::{BuiltinId, Item, Name};
 use crate::store::{Convention, Outcome};
 
@@ -104,8 +103,8 @@ impl System {
                     let slots = operands.spread(instruction.a, instruction.count());
                     let (called, values) = (slots[0].get(), &slots[1..]);
                     let cached = match opcode {
-                        Opcode::Eval => self.library.probe(called, EVAL_KEY),
-                        _ => self.library.cached(called, values.len()),
+                        Opcode::Eval => self.library.cache.form(called),
+                        _ => self.library.cache.procedure(called, values.len()),
                     };
                     let outcome = cached.map(|code| {
                         note_callee(frame.code, instruction, called, code);

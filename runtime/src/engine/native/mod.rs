@@ -11,6 +11,7 @@
 
 mod evacuation;
 mod frames;
+mod leaving;
 mod links;
 mod product;
 mod routines;
@@ -19,7 +20,7 @@ mod survey;
 mod suspension;
 mod tiering;
 
-pub use super::library::{EVAL_KEY, key_offset};
+pub use super::call_cache::{EVAL_KEY, key_offset};
 pub(super) use frames::NativeState;
 pub use links::Link;
 pub(super) use product::Native;

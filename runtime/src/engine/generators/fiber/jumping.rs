@@ -60,7 +60,7 @@ extern "sysv64" fn start(baton: Baton, exit: *const Exit) -> ! {
 
 impl Exit {
     /// # Safety
-    /// The caller is running on this exit's fiber.
+    /// The other side is waiting here. For all but `Fiber::enter`, the caller is on the fiber.
     #[inline(always)]
     pub unsafe fn leave(&self, baton: Baton) {
         // SAFETY: the other side waits with an address to jump to on top of its stack. The two

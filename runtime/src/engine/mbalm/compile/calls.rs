@@ -125,20 +125,6 @@ impl Compiler<'_> {
         std::array::from_fn(|index| operands.get(index).copied().unwrap_or_default())
     }
 
-    /// Delivers TRUE or NIL, given a way to `branch` to a label when the truth is as asked.
-    pub(super) fn decide(&mut self, then: Then, branch: impl FnOnce(&mut Self, bool, usize)) {
-        if let Then::Jump { when, target } = then {
-            return branch(self, when, target);
-        }
-        let (fails, end) = (self.out.label(), self.out.label());
-        branch(self, false, fails);
-        self.deliver_constant(Item::TRUE, then);
-        self.join(end, then);
-        self.out.place(fails);
-        self.deliver_constant(Item::NIL, then);
-        self.out.place(end);
-    }
-
     /// Delivers a list of `elements`, of which there is at least one, that ends in `rest`.
     pub(super) fn list(&mut self, elements: &[Operand], mut rest: Operand, then: Then) {
         self.defined_by(Name::CONS);

@@ -7,8 +7,10 @@
 mod assembler;
 mod blocks;
 mod calls;
+mod delivery;
 mod expansions;
 mod forms;
+mod operands;
 mod patterns;
 
 use std::cell::Cell;
@@ -243,91 +245,6 @@ impl Compiler<'_> {
         Some(id)
     }
 
-    /// The value of `form`, if it is the same every time.
-    fn constant_value(&mut self, form: Item) -> Option<Item> {
-        let Some(pair) = form.as_pair() else {
-            return form.as_name().is_none().then_some(form);
-        };
-        let [_, operand] = form.exactly()?;
-        let builtin = self.builtin_called(pair)?;
-        let value = match self.system.builtin(builtin).name() {
-            "QUOTE" => operand.head(),
-            "MINUS" => match operand.head().as_small() {
-                Some(n) => Item::small(-n)?,
-                None => Item::immediate_real(-operand.head().as_real()?)?,
-            },
-            _ => return None,
-        };
-        self.read(form);
-        Some(value)
-    }
-
-    /// Whether evaluating `form` surely changes no variable.
-    fn is_quiet(&self, form: Item, depth: usize) -> bool {
-        let Some(pair) = form.as_pair() else {
-            return true;
-        };
-        let Some((name, id)) = pair
-            .head()
-            .as_name()
-            .and_then(|name| Some((name, self.system.standing_builtin(name)?)))
-        else {
-            return false;
-        };
-        let has_quiet_operands = || {
-            pair.tail()
-                .elements()
-                .all(|operand| self.is_quiet(operand, depth + 1))
-        };
-        name == Name::QUOTE
-            || (depth < 4 && self.system.builtin(id).is_leaf() && has_quiet_operands())
-    }
-
-    /// Evaluates the form in `holder`. The operand may be a variable, so it is for use at once.
-    fn operand(&mut self, holder: Pair) -> Operand {
-        match holder.head().as_name() {
-            Some(name) if self.is_bound(name) => self.cell(name),
-            _ => self.lasting_operand(holder),
-        }
-    }
-
-    /// Evaluates the form in `holder` to an operand that later forms cannot change.
-    fn lasting_operand(&mut self, holder: Pair) -> Operand {
-        // After a call, even a constant form needs code of its own, for `defer_to_lists` to find.
-        let follows_call = self
-            .out
-            .last_call
-            .is_some_and(|call| call >= self.form_start);
-        if let Some(constant) = self.constant_value(holder.head())
-            && !(follows_call && holder.head().is_pair())
-        {
-            return self.out.constant(constant);
-        }
-        let slot = self.out.slot();
-        self.form(holder, Then::Store(slot));
-        slot
-    }
-
-    /// Evaluates the forms in order.
-    fn operands(&mut self, holders: &[Pair]) -> Vec<Operand> {
-        // A noisy form may replace a built-in, so no call after it is surely quiet.
-        let is_noisy = holders
-            .iter()
-            .any(|holder| !self.is_quiet(holder.head(), 0));
-        let last_noisy = holders
-            .iter()
-            .rposition(|holder| is_noisy && holder.head().is_pair())
-            .unwrap_or(0);
-        let compile = |(index, &holder)| {
-            if index < last_noisy {
-                self.lasting_operand(holder)
-            } else {
-                self.operand(holder)
-            }
-        };
-        holders.iter().enumerate().map(compile).collect()
-    }
-
     fn cell(&mut self, name: Name) -> Operand {
         if !self.is_bound(name) {
             self.free.insert(name);
@@ -345,63 +262,6 @@ impl Compiler<'_> {
                 Operand::new(Location::Cell(name)),
                 Operand::default(),
             );
-        }
-    }
-
-    /// Lets `emit` compute a value into an operand that suits `then`.
-    fn produce(&mut self, then: Then, emit: impl FnOnce(&mut Assembler, Operand)) {
-        let to = self.destination(then);
-        emit(&mut self.out, to);
-        self.deliver(to, then);
-    }
-
-    fn destination(&mut self, then: Then) -> Operand {
-        match then {
-            Then::Store(to) => to,
-            _ => self.out.slot(),
-        }
-    }
-
-    fn deliver(&mut self, value: Operand, then: Then) {
-        match then {
-            Then::Discard => {}
-            Then::Store(to) if to == value => {}
-            Then::Store(to) => self.out.emit(Opcode::Move, to, value, Operand::default()),
-            Then::Return => {
-                let bound = self
-                    .open
-                    .iter()
-                    .map(|open| self.out.scopes[open.index].bindings.len())
-                    .sum();
-                self.out.emit(
-                    Opcode::Return,
-                    Operand::default(),
-                    value,
-                    Operand::of_number(bound),
-                );
-            }
-            Then::Jump { when, target } => {
-                self.out
-                    .branch(Opcode::IfNil, !when, target, value, Operand::default())
-            }
-        }
-    }
-
-    fn deliver_constant(&mut self, value: Item, then: Then) {
-        match then {
-            Then::Jump { when, target } if value.is_nil() != when => self.out.jump(target),
-            Then::Jump { .. } | Then::Discard => {}
-            _ => {
-                let value = self.out.constant(value);
-                self.deliver(value, then);
-            }
-        }
-    }
-
-    /// Skips to `end` after one of several ways to deliver a value.
-    fn join(&mut self, end: usize, then: Then) {
-        if then != Then::Return {
-            self.out.jump(end);
         }
     }
 }

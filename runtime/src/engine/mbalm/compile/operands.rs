@@ -1,0 +1,94 @@
+//! Forms whose values are operands. A constant needs no slot, nor does a variable that nothing can
+//! change before it is used.
+
+use super::Compiler;
+use crate::engine::mbalm::Operand;
+use crate::engine::mbalm::code::Then;
+use crate::item::{Item, Name, Pair};
+
+impl Compiler<'_> {
+    /// The value of `form`, if it is the same every time.
+    pub(super) fn constant_value(&mut self, form: Item) -> Option<Item> {
+        let Some(pair) = form.as_pair() else {
+            return form.as_name().is_none().then_some(form);
+        };
+        let [_, operand] = form.exactly()?;
+        let builtin = self.builtin_called(pair)?;
+        let value = match self.system.builtin(builtin).name() {
+            "QUOTE" => operand.head(),
+            "MINUS" => match operand.head().as_small() {
+                Some(n) => Item::small(-n)?,
+                None => Item::immediate_real(-operand.head().as_real()?)?,
+            },
+            _ => return None,
+        };
+        self.read(form);
+        Some(value)
+    }
+
+    /// Whether evaluating `form` surely changes no variable.
+    fn is_quiet(&self, form: Item, depth: usize) -> bool {
+        let Some(pair) = form.as_pair() else {
+            return true;
+        };
+        let Some((name, id)) = pair
+            .head()
+            .as_name()
+            .and_then(|name| Some((name, self.system.standing_builtin(name)?)))
+        else {
+            return false;
+        };
+        let has_quiet_operands = || {
+            pair.tail()
+                .elements()
+                .all(|operand| self.is_quiet(operand, depth + 1))
+        };
+        name == Name::QUOTE
+            || (depth < 4 && self.system.builtin(id).is_leaf() && has_quiet_operands())
+    }
+
+    /// Evaluates the form in `holder`. The operand may be a variable, so it is for use at once.
+    pub(super) fn operand(&mut self, holder: Pair) -> Operand {
+        match holder.head().as_name() {
+            Some(name) if self.is_bound(name) => self.cell(name),
+            _ => self.lasting_operand(holder),
+        }
+    }
+
+    /// Evaluates the form in `holder` to an operand that later forms cannot change.
+    pub(super) fn lasting_operand(&mut self, holder: Pair) -> Operand {
+        // After a call, even a constant form needs code of its own, for `defer_to_lists` to find.
+        let follows_call = self
+            .out
+            .last_call
+            .is_some_and(|call| call >= self.form_start);
+        if let Some(constant) = self.constant_value(holder.head())
+            && !(follows_call && holder.head().is_pair())
+        {
+            return self.out.constant(constant);
+        }
+        let slot = self.out.slot();
+        self.form(holder, Then::Store(slot));
+        slot
+    }
+
+    /// Evaluates the forms in order.
+    pub(super) fn operands(&mut self, holders: &[Pair]) -> Vec<Operand> {
+        // A noisy form may replace a built-in, so no call after it is surely quiet.
+        let is_noisy = holders
+            .iter()
+            .any(|holder| !self.is_quiet(holder.head(), 0));
+        let last_noisy = holders
+            .iter()
+            .rposition(|holder| is_noisy && holder.head().is_pair())
+            .unwrap_or(0);
+        let compile = |(index, &holder)| {
+            if index < last_noisy {
+                self.lasting_operand(holder)
+            } else {
+                self.operand(holder)
+            }
+        };
+        holders.iter().enumerate().map(compile).collect()
+    }
+}

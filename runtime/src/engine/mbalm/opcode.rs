@@ -1,0 +1,204 @@
+//! The instruction set. `docs/mbalm.md` describes it for readers of listings.
+
+/// Which fields an instruction uses, and how.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Shape {
+    Bare,
+    /// `to ← f(a)`
+    Unary,
+    /// `to ← f(a, b)`
+    Binary,
+    /// `to ← f(count slots, from a on)`; `b` is a number.
+    Spread,
+    /// Reads `a`, `b` and `to`.
+    Ternary,
+    /// Reads `a`; `b` is a number.
+    Consume,
+    /// Reads `a` and `b`.
+    ConsumeTwo,
+    /// Goes to `to` if `f(a)` agrees with the sense.
+    Test,
+    /// Goes to `to` if `f(a, b)` agrees with the sense.
+    Compare,
+    /// Goes to `to` if `f(three slots from a on, b)` agrees with the sense.
+    Match,
+    /// Goes to `to`.
+    Jump,
+    /// `b ← a`, and goes to `to` if that takes values.
+    Fetch,
+    /// `b` is a scope.
+    Scope,
+}
+
+macro_rules! opcodes {
+    ($($(#[$doc:meta])* $opcode:ident: $shape:ident $(= $($builtin:literal)|+)?,)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+        #[repr(u8)]
+        pub enum Opcode { $($(#[$doc])* $opcode,)* }
+
+        impl Opcode {
+            pub fn shape(self) -> Shape {
+                match self { $(Opcode::$opcode => Shape::$shape,)* }
+            }
+
+            /// The instruction that does the common cases of the built-in with this name.
+            pub(super) fn for_builtin(name: &str) -> Option<Opcode> {
+                match name {
+                    $($($($builtin)|+ => Some(Opcode::$opcode),)?)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+// An instruction with built-ins beside it means exactly what they do. It does the common cases
+// itself, as `operations` describes, and calls the built-in for the rest.
+opcodes! {
+    Move: Unary,
+    /// Reads a free variable, which may have no value.
+    Load: Unary,
+    /// Follows a store to a variable that has a built-in's name, in case it now holds a procedure.
+    Vet: Consume,
+
+    Add: Binary = "PLUS",
+    Subtract: Binary = "DIFFERENCE",
+    Multiply: Binary = "TIMES",
+    Divide: Binary = "QUOTIENT",
+    Remainder: Binary = "REMAINDER",
+    Power: Binary = "EXPT",
+    Least: Binary = "MIN",
+    Greatest: Binary = "MAX",
+    BitAnd: Binary = "LOGAND",
+    BitOr: Binary = "LOGOR",
+    BitXor: Binary = "LOGXOR",
+    Shift: Binary = "LEFTSHIFT",
+    Negate: Unary = "MINUS",
+    Magnitude: Unary = "ABS",
+    SquareRoot: Unary = "SQRT",
+    ToReal: Unary = "REAL",
+    ToInteger: Unary = "INTEGER",
+
+    Head: Unary = "CAR",
+    Tail: Unary = "CDR",
+    Cons: Binary = "CONS",
+    SetHead: Binary = "RPLACA",
+    SetTail: Binary = "RPLACD",
+    Lookup: Binary = "LOOKUP",
+    Property: Binary = "PROP",
+    Index: Binary = "INDEX",
+    SetIndex: Ternary = "SETINDEX",
+    Size: Unary = "SIZE" | "LENGTH",
+    BlankVector: Unary = "MAKVECTOR" | "MAKBLOCK",
+    Vector: Spread = "VECTOR",
+    Record: Spread = "MAKRECORD",
+    Field: Spread = "GETFIELD",
+    SetField: Spread = "SETFIELD",
+
+    IfNil: Test = "NULL" | "NOT",
+    IfPair: Test = "PAIRQ",
+    IfName: Test = "IDQ",
+    IfVector: Test = "VECTQ" | "BLOCKP",
+    IfAtom: Test = "ATOM",
+    IfNumber: Test = "NUMBERP",
+    IfZero: Test = "ZEROP",
+    IfNotZero: Test = "NZEROP",
+    IfNegative: Test = "MINUSP",
+    IfNotNegative: Test = "NMINUSP",
+    IfLess: Compare = "LESSP",
+    IfGreater: Compare = "GREATERP",
+    IfAtLeast: Compare = "NLESSP",
+    IfAtMost: Compare = "NGREATERP",
+    IfEqual: Compare = "EQUAL",
+    IfUnequal: Compare = "NEQUAL",
+    IfSame: Compare = "EQ",
+    IfRecord: Compare = "RECORDQ",
+    IfKey: Compare = "HASKEY",
+    /// Compares two words. It asks whether a label still has its first value.
+    IfIdentical: Compare,
+    /// EQUAL of a SUBSTR and `b`, without making the substring.
+    IfSubstring: Match,
+    // These three guard the code that stands for a MAPX or a pattern.
+    /// Whether `a` is a list that ends in NIL. It may say no of a very long one.
+    IfList: Test,
+    IfProcedure: Test,
+    /// Whether the vector `a` has at least `b` elements.
+    IfReaches: Compare,
+
+    /// Parts the start of a form from the head of its loop.
+    Pass: Bare,
+    /// Always forward.
+    Jump: Jump,
+    /// The only way backward. It is a safepoint, and where native code can take over.
+    Loop: Jump,
+    /// Starts a block, binding its variables and labels.
+    Enter: Scope,
+    /// Starts a CATCH, with the tag `a`; `b` is its scope.
+    Catch: Consume,
+    /// Ends a block or a CATCH.
+    Leave: Scope,
+    /// Undoes all of the frame's bindings, of which there are `b`, and gives `a` to the caller.
+    Return: Consume,
+    /// A RETURN whose block is not in this code.
+    ReturnOut: Consume,
+    /// A GO whose block is found only as it runs. `b` is the name written after GO, or NIL.
+    Go: ConsumeTwo,
+    Throw: ConsumeTwo = "THROW",
+
+    /// Evaluates the procedure of a call. One that takes forms falls through to `CallOnForms`.
+    Callee: Fetch,
+    /// Calls the procedure `a` on the list of forms `b`.
+    CallOnForms: Binary,
+    /// Calls the procedure in the first slot on the others; `b` is the site.
+    Call: Spread,
+    /// Calls the built-in whose index is `b`.
+    CallBuiltin: Spread,
+    /// EVAL of the one slot; `b` is the site.
+    Eval: Spread = "EVAL",
+    /// Gives the form `a` to the list interpreter.
+    Interpret: Unary,
+    /// Overwrites the start of each form once a built-in has been replaced: see `defer_to_lists`.
+    Deferred: Bare,
+}
+
+impl Opcode {
+    /// Whether it usually leaves something in native code: the measure of a code block's size.
+    pub fn does_work(self) -> bool {
+        use Opcode::*;
+        !matches!(
+            self,
+            Move | Load
+                | Vet
+                | Pass
+                | Jump
+                | Enter
+                | Leave
+                | Return
+                | Go
+                | IfIdentical
+                | Callee
+                | CallOnForms
+        )
+    }
+
+    /// Whether it has a case for reals.
+    pub fn takes_reals(self) -> bool {
+        use Opcode::*;
+        matches!(
+            self,
+            Add | Subtract
+                | Multiply
+                | Divide
+                | Power
+                | Negate
+                | Magnitude
+                | SquareRoot
+                | ToReal
+                | ToInteger
+        ) || matches!(self, IfZero | IfNotZero | IfNegative | IfNotNegative)
+            || matches!(
+                self,
+                IfLess | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal
+            )
+    }
+}

@@ -1,0 +1,113 @@
+//! The kinds of item that the optimiser tells apart.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+use balm_runtime::engine::mbalm::Class;
+use balm_runtime::item::{Item, View};
+
+/// A set of the kinds of item.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Kinds(u16);
+
+impl Kinds {
+    pub const NONE: Kinds = Kinds(0);
+    pub const SMALL: Kinds = Kinds(1);
+    pub const IMMEDIATE_REAL: Kinds = Kinds(2);
+    pub const BOXED_REAL: Kinds = Kinds(4);
+    pub const PAIR: Kinds = Kinds(8);
+    pub const VECTOR: Kinds = Kinds(16);
+    pub const OTHER_OBJECT: Kinds = Kinds(32);
+    pub const NIL: Kinds = Kinds(64);
+    pub const NAME: Kinds = Kinds(128);
+    pub const OTHER_IMMEDIATE: Kinds = Kinds(256);
+    pub const TEXT: Kinds = Kinds(512);
+    pub const TABLE: Kinds = Kinds(1024);
+    pub const BLOCK: Kinds = Kinds(2048);
+    pub const RECORD_TYPE: Kinds = Kinds(4096);
+    pub const NO_VALUE: Kinds = Kinds(8192);
+
+    pub const REAL: Kinds = Kinds(2 | 4);
+    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512 | 1024 | 2048 | 4096);
+    pub const POINTER: Kinds = Kinds(8 | Kinds::OBJECT.0);
+    /// The immediates that are not numbers.
+    pub const SYMBOLIC: Kinds = Kinds(64 | 128 | 256);
+    pub const ITEM: Kinds = Kinds(Kinds::NO_VALUE.0 - 1);
+    /// What a value cell may hold.
+    pub const CELL: Kinds = Kinds(Kinds::ITEM.0 | Kinds::NO_VALUE.0);
+
+    pub fn of(item: Item) -> Kinds {
+        match item.view() {
+            View::Small(_) => Kinds::SMALL,
+            View::Real(_) if item.is_pointer() => Kinds::BOXED_REAL,
+            View::Real(_) => Kinds::IMMEDIATE_REAL,
+            View::Pair(_) => Kinds::PAIR,
+            View::Vector(_) => Kinds::VECTOR,
+            View::Text(_) => Kinds::TEXT,
+            View::Table(_) => Kinds::TABLE,
+            View::Block(_) => Kinds::BLOCK,
+            View::RecordType(_) => Kinds::RECORD_TYPE,
+            View::Nil => Kinds::NIL,
+            View::Name(_) => Kinds::NAME,
+            _ if item.is_pointer() => Kinds::OTHER_OBJECT,
+            _ => Kinds::OTHER_IMMEDIATE,
+        }
+    }
+
+    /// The kinds that have members in `class`, and those that have no others.
+    pub fn of_class(class: Class) -> (Kinds, Kinds) {
+        let exact = match class {
+            Class::Nil => Kinds::NIL,
+            Class::NoValue => Kinds::NO_VALUE,
+            Class::Pair => Kinds::PAIR,
+            Class::Name => Kinds::NAME,
+            Class::Vector => Kinds::VECTOR,
+            Class::Text => Kinds::TEXT,
+            Class::Table => Kinds::TABLE,
+            Class::Block => Kinds::BLOCK,
+            Class::RecordType => Kinds::RECORD_TYPE,
+            Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC,
+            Class::Object => Kinds::OBJECT,
+            Class::ObjectOrReal => Kinds::OBJECT | Kinds::REAL,
+            Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
+            Class::Procedure => {
+                return (
+                    Kinds::PAIR | Kinds::OTHER_OBJECT | Kinds::OTHER_IMMEDIATE,
+                    Kinds::NONE,
+                );
+            }
+        };
+        (exact, exact)
+    }
+
+    pub fn within(self, others: Kinds) -> bool {
+        self.0 & !others.0 == 0
+    }
+
+    pub fn meets(self, others: Kinds) -> bool {
+        self.0 & others.0 != 0
+    }
+}
+
+impl BitOr for Kinds {
+    type Output = Kinds;
+
+    fn bitor(self, other: Kinds) -> Kinds {
+        Kinds(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Kinds {
+    type Output = Kinds;
+
+    fn bitand(self, other: Kinds) -> Kinds {
+        Kinds(self.0 & other.0)
+    }
+}
+
+impl Not for Kinds {
+    type Output = Kinds;
+
+    fn not(self) -> Kinds {
+        Kinds(!self.0 & Kinds::CELL.0)
+    }
+}
