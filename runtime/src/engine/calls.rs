@@ -14,7 +14,7 @@ impl System {
     pub fn apply(&mut self, procedure: Item, values: &[Item]) -> Outcome {
         self.rooted_all(values, |system, values| {
             let procedure = system.safepoint_keeping(procedure)?;
-            system.call(procedure, values)
+            (system.call(procedure, values)).map_err(Unwind::without_callee)
         })
     }
 
@@ -212,10 +212,9 @@ impl System {
     #[cold]
     pub(super) fn wrong_arity(&self, variables: Item, given: usize) -> Unwind {
         let wanted = arguments(variables.elements().count());
-        let fault = Fault::new(
-            FaultKind::Call,
-            format!("the procedure takes {wanted}, but was given {given}"),
-        );
+        let message = format!("{} takes {wanted}, but was given {given}", Fault::CALLEE);
+        let mut fault = Fault::new(FaultKind::Call, message);
+        fault.awaits_callee = true;
         match variables.as_pair() {
             Some(_) => fault
                 .help(format!(

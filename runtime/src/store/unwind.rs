@@ -66,6 +66,8 @@ pub struct Fault {
     pub culprit: Option<Item>,
     /// The name that has no value, from which a report can suggest a spelling.
     pub unknown_name: Option<Name>,
+    /// Whether the message starts with [`Fault::CALLEE`], for the call's form to put a name to.
+    pub awaits_callee: bool,
     pub help: Option<String>,
     pub place: Option<Place>,
     /// The calls that the error has left, innermost first, as far as [`Fault::BACKTRACE_LIMIT`].
@@ -88,12 +90,16 @@ impl Fault {
     /// A run of the same call counts once, so all engines agree whatever they do with tail calls.
     pub const BACKTRACE_LIMIT: usize = 8;
 
+    /// What a message calls a procedure that was not called by name.
+    pub const CALLEE: &str = "the procedure";
+
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Fault {
         Fault {
             kind,
             message: message.into(),
             culprit: None,
             unknown_name: None,
+            awaits_callee: false,
             help: None,
             place: None,
             backtrace: Vec::new(),
@@ -125,6 +131,15 @@ impl Unwind {
             Transfer::Error(fault) => Some(fault),
             _ => None,
         }
+    }
+
+    /// This, from a call that no form wrote: the next form does not name the procedure.
+    #[cold]
+    pub fn without_callee(mut self) -> Unwind {
+        if let Some(fault) = self.fault_mut() {
+            fault.awaits_callee = false;
+        }
+        self
     }
 
     pub fn is_interrupt(&self) -> bool {

@@ -203,7 +203,7 @@ impl System {
             let arguments = values.iter().zip(call.tail().elements());
             arguments.for_each(|(root, value)| root.set(value));
             let procedure = self.safepoint_keeping(call.head())?;
-            self.call(procedure, values)
+            self.call(procedure, values).map_err(Unwind::without_callee)
         });
         self.generators.ending = Some(ending);
     }
