@@ -12,6 +12,10 @@ use crate::item::{Hash, Item, Table, View};
 /// How many parts of a structure are looked at. So a deep or circular one has a hash too.
 const PART_LIMIT: usize = 256;
 
+/// How many characters or words are looked at in a part that uses up its share. Each entry of a
+/// table is looked at, and all may hold the same long string.
+const GLIMPSE: usize = 256;
+
 /// What HASH gives. It depends on no address, and on no numbering of names or built-ins.
 pub fn standard(store: &Store, item: Item) -> u64 {
     Contents {
@@ -65,16 +69,20 @@ impl Contents<'_> {
 
     fn part(self, item: Item, parts_left: &mut usize) -> u64 {
         *parts_left = parts_left.saturating_sub(1);
+        let most = match parts_left {
+            0 => GLIMPSE,
+            _ => usize::MAX,
+        };
         match (item.view(), self.spellings) {
             (View::Name(name), Some(store)) => digest(store.names.text(name)),
             (View::Builtin(id), Some(store)) => digest(store.entry_point(id).0),
             _ if item.is_plain() => item.bits(),
             (View::Real(x), _) => real(x),
-            (View::Big(n), _) => integer(&n.value()),
+            (View::Big(n), _) => digest((n.sign(), prefix(n.words(), most))),
             (View::Octal(value), _) => self.part(value, parts_left),
-            (View::Short(short), _) => digest(short.chars()),
-            (View::Text(text), _) => digest(text.chars()),
-            (View::Bits(bits), _) => digest((bits.length(), bits.words())),
+            (View::Short(short), _) => digest(prefix(short.chars(), most)),
+            (View::Text(text), _) => digest(prefix(text.chars(), most)),
+            (View::Bits(bits), _) => digest((bits.length(), prefix(bits.words(), most))),
             (View::Compiled(entry), _) => self.part(entry.name(), parts_left),
             (View::RecordType(record_type), _) => self.part(record_type.name(), parts_left),
             (View::Generator(_), _) => 0,
@@ -114,18 +122,20 @@ impl Contents<'_> {
     }
 }
 
-/// A whole real hashes as the integer of exactly its value.
+fn prefix<T>(whole: &[T], most: usize) -> &[T] {
+    &whole[..whole.len().min(most)]
+}
+
+/// A whole real hashes as the integer of exactly its value, which is shorter than a glimpse.
 fn real(x: f64) -> u64 {
     match IBig::try_from(x) {
-        Ok(n) if x.fract() == 0.0 => integer(&n),
+        Ok(n) if x.fract() == 0.0 => {
+            let small = i64::try_from(&n).ok().and_then(Item::small);
+            small.map_or_else(|| digest(n.as_sign_words()), Item::bits)
+        }
         _ if x.is_nan() => 0,
         _ => digest(x.to_bits()),
     }
-}
-
-fn integer(n: &IBig) -> u64 {
-    let small = i64::try_from(n).ok().and_then(Item::small);
-    small.map_or_else(|| digest(n.as_sign_words()), Item::bits)
 }
 
 #[inline]
