@@ -74,7 +74,7 @@ fn long_builtins_stop() {
         .enter("TWINS = PROC(N), IF N GT 0 THEN BEGIN(T), T = TWINS(N - 1), RETURN T : T END END;");
     terminal.enter("A = TWINS(60); B = TWINS(60); BIG = LEFTSHIFT(1, 2^28) - 1; NIL;");
     for work in [
-        "A EQ B",
+        "BREAKUP(A, B)",
         "READ()",
         "PRINT(BIG)",
         "3^(2^29)",

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashSet;
+
 use super::numbers::Number;
 use super::strings::Characters;
 use super::tables;
@@ -60,7 +62,21 @@ pub fn order(store: &Store, a: Item, b: Item) -> Option<Ordering> {
 /// EQUAL. It fails only if it would go round circles in both, or runs out of stack.
 #[inline]
 pub fn equal(store: &Store, a: Item, b: Item) -> Outcome<bool> {
-    equal_below(store, a, b, Watch::START)
+    if words_decide(a, b) {
+        return Ok(a == b);
+    }
+    let mut comparison = Comparison {
+        store,
+        steps: 0,
+        known_equal: None,
+    };
+    comparison.contents(a, b, Watch::START)
+}
+
+#[inline(always)]
+fn words_decide(a: Item, b: Item) -> bool {
+    let low_bits = |item: Item| item.bits() & tag::MASK;
+    Item::EQUAL_BY_WORDS >> (low_bits(a) * 8 + low_bits(b)) & 1 == 1
 }
 
 /// Watches the first structure until it circles, and then the second. One circle is harmless,
@@ -93,72 +109,102 @@ fn both_circular(part: Item) -> Unwind {
     Fault::new(FaultKind::Argument, message).about(part).into()
 }
 
-#[inline(always)]
-fn equal_below(store: &Store, a: Item, b: Item, watch: Watch) -> Outcome<bool> {
-    let low_bits = |item: Item| item.bits() & tag::MASK;
-    if Item::EQUAL_BY_WORDS >> (low_bits(a) * 8 + low_bits(b)) & 1 == 1 {
-        return Ok(a == b);
-    }
-    equal_contents(store, a, b, watch)
+/// Two parts that took more steps than this to compare are not compared again.
+const COSTLY_STEPS: usize = 4096;
+
+/// Shared parts can be reached in exponentially many ways, so costly results are remembered.
+struct Comparison<'a> {
+    store: &'a Store,
+    /// The work so far, less that which is remembered.
+    steps: usize,
+    known_equal: Option<FxHashSet<(Item, Item)>>,
 }
 
-fn equal_contents(store: &Store, mut a: Item, mut b: Item, mut watch: Watch) -> Outcome<bool> {
-    store.check_stack()?;
-    interrupt::check()?;
-    while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
-        if x == y {
+impl Comparison<'_> {
+    #[inline(always)]
+    fn parts(&mut self, a: Item, b: Item, watch: Watch) -> Outcome<bool> {
+        self.steps += 1;
+        if words_decide(a, b) {
+            return Ok(a == b);
+        }
+        if self.known_equal.is_some() && self.recalls(a, b) {
             return Ok(true);
         }
-        watch.enter(a, b)?;
-        if !equal_below(store, x.head(), y.head(), watch)? {
-            return Ok(false);
+        let start = self.steps;
+        let are_equal = self.contents(a, b, watch)?;
+        if are_equal && self.steps - start > COSTLY_STEPS {
+            self.remember(a, b);
+            self.steps = start;
         }
-        (a, b) = (x.tail(), y.tail());
+        Ok(are_equal)
     }
-    if let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) {
-        return Ok(x.compare(y) == Some(Ordering::Equal));
-    }
-    match (a.view(), b.view()) {
-        (View::Text(x), View::Text(y)) => Ok(x.chars() == y.chars()),
-        (View::Vector(x), View::Vector(y)) if x != y && x.length() == y.length() => {
-            watch.enter(a, b)?;
-            all_equal(store, x.elements().zip(y.elements()), watch)
-        }
-        (View::Block(x), View::Block(y)) if x != y && x.length() == y.length() => {
-            watch.enter(a, b)?;
-            all_equal(store, x.parts().zip(y.parts()), watch)
-        }
-        (View::Table(x), View::Table(y)) if x != y && x.count() == y.count() => {
-            watch.enter(a, b)?;
-            Ok(x.is_by_identity() == y.is_by_identity() && is_within(store, x, y, watch)?)
-        }
-        (View::Bits(x), View::Bits(y)) => Ok(x.length() == y.length() && x.words() == y.words()),
-        _ => Ok(a.is_same(b)),
-    }
-}
 
-#[inline]
-fn all_equal(
-    store: &Store,
-    parts: impl Iterator<Item = (Item, Item)>,
-    watch: Watch,
-) -> Outcome<bool> {
-    for (x, y) in parts {
-        if !equal_below(store, x, y, watch)? {
-            return Ok(false);
-        }
+    #[inline(never)]
+    fn recalls(&self, a: Item, b: Item) -> bool {
+        (self.known_equal.as_ref()).is_some_and(|known| known.contains(&(a, b)))
     }
-    Ok(true)
-}
 
-/// Whether each key of `x` has an EQUAL value in `y`.
-#[inline(never)]
-fn is_within(store: &Store, x: Table, y: Table, watch: Watch) -> Outcome<bool> {
-    for entry in x.entries() {
-        match tables::find(store, y, x.key(entry))? {
-            Some(found) if equal_below(store, x.value(entry), y.value(found), watch)? => {}
-            _ => return Ok(false),
+    #[cold]
+    fn remember(&mut self, a: Item, b: Item) {
+        self.known_equal.get_or_insert_default().insert((a, b));
+    }
+
+    fn contents(&mut self, mut a: Item, mut b: Item, mut watch: Watch) -> Outcome<bool> {
+        self.store.check_stack()?;
+        interrupt::check()?;
+        while let (Some(x), Some(y)) = (a.as_pair(), b.as_pair()) {
+            if x == y {
+                return Ok(true);
+            }
+            watch.enter(a, b)?;
+            if !self.parts(x.head(), y.head(), watch)? {
+                return Ok(false);
+            }
+            (a, b) = (x.tail(), y.tail());
+        }
+        if let (Some(x), Some(y)) = (Number::of(a), Number::of(b)) {
+            return Ok(x.compare(y) == Some(Ordering::Equal));
+        }
+        match (a.view(), b.view()) {
+            (View::Text(x), View::Text(y)) => Ok(x.chars() == y.chars()),
+            (View::Vector(x), View::Vector(y)) if x != y && x.length() == y.length() => {
+                watch.enter(a, b)?;
+                self.all(x.elements().zip(y.elements()), watch)
+            }
+            (View::Block(x), View::Block(y)) if x != y && x.length() == y.length() => {
+                watch.enter(a, b)?;
+                self.all(x.parts().zip(y.parts()), watch)
+            }
+            (View::Table(x), View::Table(y)) if x != y && x.count() == y.count() => {
+                watch.enter(a, b)?;
+                Ok(x.is_by_identity() == y.is_by_identity() && self.is_within(x, y, watch)?)
+            }
+            (View::Bits(x), View::Bits(y)) => {
+                Ok(x.length() == y.length() && x.words() == y.words())
+            }
+            _ => Ok(a.is_same(b)),
         }
     }
-    Ok(true)
+
+    #[inline]
+    fn all(&mut self, parts: impl Iterator<Item = (Item, Item)>, watch: Watch) -> Outcome<bool> {
+        for (x, y) in parts {
+            if !self.parts(x, y, watch)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether each key of `x` has an EQUAL value in `y`.
+    #[inline(never)]
+    fn is_within(&mut self, x: Table, y: Table, watch: Watch) -> Outcome<bool> {
+        for entry in x.entries() {
+            match tables::find(self.store, y, x.key(entry))? {
+                Some(found) if self.parts(x.value(entry), y.value(found), watch)? => {}
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
 }
