@@ -10,7 +10,7 @@
 use super::System;
 use crate::heap::Collector;
 use crate::item::{Item, Name};
-use crate::store::{Fault, FaultKind, Outcome, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Unwind, stack_overflow};
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
@@ -90,7 +90,7 @@ impl System {
     #[inline]
     pub(super) fn bind_announced(&mut self, name: Name, value: Item) {
         let saved = self.store.names.cell(name).replace(value);
-        self.bindings.push(Binding { name, saved });
+        self.push_binding(Binding { name, saved });
     }
 
     #[inline]
@@ -104,6 +104,39 @@ impl System {
 
     #[inline]
     pub(super) fn push_mark(&mut self, name: Name, saved: Item) {
-        self.bindings.push(Binding { name, saved });
+        self.push_binding(Binding { name, saved });
+    }
+
+    #[inline]
+    fn push_binding(&mut self, binding: Binding) {
+        if self.bindings.len() == self.bindings.capacity() {
+            self.grow_bindings();
+        }
+        self.bindings.push(binding);
+    }
+
+    /// Growth stops at the limit, so that to pass it is to come here and ask for the check.
+    #[cold]
+    #[inline(never)]
+    fn grow_bindings(&mut self) {
+        let count = self.bindings.len();
+        let room = self.most_bindings().saturating_sub(count);
+        self.bindings.reserve_exact(count.min(room).max(256));
+        if room == 0 {
+            self.registers().request_attention();
+        }
+    }
+
+    /// Bindings are not on the machine stack, but may take only as much room as it has.
+    pub(super) fn check_bindings(&mut self) -> Outcome<()> {
+        if self.bindings.len() <= self.most_bindings() {
+            return Ok(());
+        }
+        self.bindings.shrink_to_fit();
+        Err(stack_overflow())
+    }
+
+    fn most_bindings(&self) -> usize {
+        self.options.stack_size / size_of::<Binding>()
     }
 }
