@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::engine::{Options, System, Topic};
-use crate::host::Host;
+use crate::host::{Host, reason_of};
 use crate::{builtins, executive, translate};
 
 /// A system with the standard procedures and syntax.
@@ -17,7 +17,7 @@ pub fn boot_with(
     options: Options,
     host: Host,
 ) -> io::Result<Box<System>> {
-    let mut system = Box::new(System::new(options, host, topics)?);
+    let mut system = Box::new(System::new(options, host, topics).map_err(no_room)?);
     system.overlays.boot = Some(boot);
     system
         .enter(|system| {
@@ -29,4 +29,13 @@ pub fn boot_with(
         })
         .map_err(|_| io::Error::other("the heap or the stack is too small to start"))?;
     Ok(system)
+}
+
+fn no_room(error: io::Error) -> io::Error {
+    let message = format!(
+        "no room for the address space ({}); see whether `ulimit -v` allows 36 GB, and more for \
+         a large heap or stack",
+        reason_of(&error)
+    );
+    io::Error::new(error.kind(), message)
 }

@@ -4,6 +4,7 @@ mod building;
 mod encodings;
 mod flags;
 mod images;
+mod limits;
 mod linking;
 mod objects;
 mod reports;

@@ -7,6 +7,8 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+pub const ENGINES: [&str; 4] = ["auto", "xlisp", "mbalm", "native"];
+
 pub struct Folder(TempDir);
 
 #[derive(PartialEq, Debug)]

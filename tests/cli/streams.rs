@@ -1,9 +1,18 @@
 //! Pipes, decks on standard input, and output that cannot be written.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::Stdio;
+use std::process::{Child, Stdio};
+use std::time::Duration;
 
-use crate::running::{Folder, balm};
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::running::{ENGINES, Folder, Run, balm};
+
+fn piped(folder: &Folder, arguments: &[&str]) -> Child {
+    let mut command = folder.command(arguments);
+    let command = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    command.spawn().unwrap()
+}
 
 #[test]
 fn data_follow_their_command_in_a_deck() {
@@ -32,41 +41,74 @@ fn a_command_runs_as_soon_as_its_semicolon_arrives() {
 
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
-    let folder = Folder::new();
-    let program = "WRITE(1, FILE(<kept>)); WHILE TRUE REPEAT ERRORSET(EXPR PRINT(1) END);";
-    let mut command = folder.command(&["-e", program]);
-    let mut child = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
-    let run = child.wait_with_output().unwrap();
-    assert_eq!((run.status.code(), run.stderr), (Some(0), Vec::new()));
-    assert_eq!(folder.read("kept"), "1\n");
+    for printing in ["PRINT(1)", "ERRORSET(EXPR PRINT(1) END)"] {
+        let program = format!("WRITE(1, FILE(<kept>)); WHILE TRUE REPEAT {printing};");
+        for engine in ENGINES {
+            let folder = Folder::new();
+            let mut child = piped(&folder, &["--engine", engine, "-e", &program]);
+            child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+            let run = child.wait_with_output().unwrap();
+            assert_eq!((run.status.code(), run.stderr), (Some(0), Vec::new()));
+            assert_eq!(folder.read("kept"), "1\n");
+        }
+    }
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_reported_once() {
-    for (output, program) in [
-        ("/dev/full", "PRINT(1); EXIT(0);"),
-        ("/dev/full", "WHILE TRUE REPEAT PRINT(1); PRINT(2);"),
-        ("out", "WRITE(1, FILE(</dev/full>));"),
+    let full = || std::fs::File::options().write(true).open("/dev/full");
+    for (program, name) in [
+        ("PRINT(1); EXIT(0);", "standard output"),
+        ("WHILE TRUE REPEAT PRINT(1); PRINT(2);", "standard output"),
+        ("WRITE(1, FILE(</dev/full>));", "/dev/full"),
+        ("WRITE(1, SEEKEND(FILE(</dev/full>)));", "/dev/full"),
+        (
+            "WRITE(1, FILE(<a>)); COPYFILE(<a>, </dev/full>);",
+            "/dev/full",
+        ),
     ] {
-        let run = balm(&["--output", output, "-e", program]);
-        run.assert_failure(1, "cannot write /dev/full: No space left on device");
-        assert_eq!(run.errors.matches("error:").count(), 1);
+        for engine in ENGINES {
+            let folder = Folder::new();
+            let mut command = folder.command(&["--engine", engine, "-e", program]);
+            let run = Run::of(command.stdout(full().unwrap()));
+            run.assert_failure(1, &format!("cannot write {name}: No space left on device"));
+            assert_eq!(run.errors.matches("error:").count(), 1);
+        }
     }
+    let run = balm(&["--output", "/dev/full", "-e", "PRINT(1)"]);
+    run.assert_failure(1, "cannot write /dev/full: No space left on device");
 }
 
 #[test]
 fn buffered_output_survives_every_ending() {
     for ending in ["", "EXIT(3);", "STOP;", "HD 1;"] {
-        let folder = Folder::new();
         let program = format!("PRINTNF(1); WRITENF(2, FILE(<kept>)); {ending}");
-        let run = folder.run(&["--fail-fast", "-e", &program]);
-        assert_eq!([run.output, folder.read("kept")], ["1", "2"], "{ending}");
+        for engine in ENGINES {
+            let folder = Folder::new();
+            let run = folder.run(&["--engine", engine, "--fail-fast", "-e", &program]);
+            assert_eq!([run.output, folder.read("kept")], ["1", "2"], "{ending}");
+        }
+    }
+}
+
+#[test]
+fn buffered_output_survives_an_interrupt() {
+    // Opening a file sends what is buffered, so both are opened first.
+    let program = "KEPT = FILE(<kept>); READY = FILE(<ready>); WRITENF(2, KEPT); WRITENF(0, READY);
+        DO PRINTNF(1), WRITENF(3, KEPT), FLUSH(READY), WHILE TRUE REPEAT 1 END;";
+    for engine in ENGINES {
+        let folder = Folder::new().with("ready", "");
+        let mut child = piped(&folder, &["--engine", engine, "-e", program]);
+        while folder.read("ready").is_empty() {
+            assert_eq!(child.try_wait().unwrap(), None);
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        assert_eq!(folder.read("kept"), "2");
+        kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+        let run = child.wait_with_output().unwrap();
+        assert_eq!((run.status.code(), run.stdout), (Some(130), b"1".to_vec()));
+        assert_eq!(folder.read("kept"), "23");
     }
 }
 

@@ -8,7 +8,7 @@ use super::numbers::check_length;
 use super::vectors::stretch;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::{Bits, Item};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Bit strings",
@@ -130,6 +130,7 @@ pub fn combine(
 ) -> Outcome {
     let (length, mut words) = (first.length(), first.words().to_vec());
     for index in 1..args.count() {
+        interrupt::check()?;
         let other = args
             .get(index)
             .as_bits()

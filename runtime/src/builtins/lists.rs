@@ -7,7 +7,7 @@ use super::strings::{self, Characters};
 use crate::engine::{Args, Builtin, Topic};
 use crate::heap::{Allocated, Heap};
 use crate::item::{Item, Pair, View};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Pairs and lists",
@@ -252,7 +252,8 @@ fn concatenate(store: &mut Store, args: Args) -> Outcome {
     // Every end is found before any is changed: an error changes nothing, and a list that is
     // given twice is not walked after it has become a circle.
     let last = args.count() - 1;
-    let ends = (first..last).map(|index| walk(args, index, |_| Ok(())));
+    let ends =
+        (first..last).map(|index| interrupt::check().and_then(|()| walk(args, index, |_| Ok(()))));
     let ends = ends.collect::<Outcome<SmallVec<[_; 4]>>>()?;
     let mut result = args.expect(last, "a list", |back| starts_list(back).then_some(back))?;
     for (index, end) in (first..last).zip(ends).rev() {

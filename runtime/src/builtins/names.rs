@@ -68,6 +68,7 @@ pub const TOPIC: Topic = Topic {
             "GENSYM()",
             "A new name, such as G0001, that differs from every other, even one spelt alike.",
             |store, _| {
+                store.names.check_room()?;
                 store.names_generated += 1;
                 let text = format!("G{:04}", store.names_generated);
                 Ok(store.names.fresh(&text)?.item())
@@ -146,6 +147,7 @@ fn spelling(store: &mut Store, args: Args) -> Outcome {
 }
 
 fn spelt(store: &mut Store, args: Args) -> Outcome {
+    store.names.check_room()?;
     let text = String::from_iter(&*args.characters(0)?).to_uppercase();
     Ok(match text.as_str() {
         "" => return Err(args.refuse(0, "a string that is not empty")),

@@ -1,11 +1,11 @@
 //! Overlays.
 
 use crate::engine::{Args, Builtin, Delivery, Message, System, Topic};
-use crate::executive::{Deck, run_showing};
+use crate::executive::{Deck, in_main_nameset, run_showing};
 use crate::host::Host;
 use crate::image::{self, Parcel};
 use crate::item::{Item, Name};
-use crate::store::{Fault, FaultKind, Outcome, Title, Transfer, Unwind};
+use crate::store::{Fault, FaultKind, Namesets, Outcome, Title, Transfer, Unwind};
 
 pub const TOPIC: Topic = Topic {
     title: "Overlays",
@@ -97,9 +97,9 @@ fn compile_to(system: &mut System, args: Args) -> Outcome {
 /// Runs the commands of `deck` up to its end or a COMPILETO.
 fn compile(system: &mut System, deck: Deck) -> Outcome {
     let outer_depth = (system.overlays.compiling_depth).replace(system.host.decks.len() + 1);
-    let outer_nameset = std::mem::take(&mut system.store.names.sets.current);
-    let outcome = run_showing(system, deck, &mut |_, _| Ok(()));
-    system.store.names.sets.current = outer_nameset;
+    let outcome = in_main_nameset(system, |system| {
+        run_showing(system, deck, &mut |_, _| Ok(()))
+    });
     system.overlays.compiling_depth = outer_depth;
     match outcome.map_err(|unwind| *unwind.0) {
         Err(Transfer::Stop) if system.overlays.redirection().is_some() => Ok(Item::NIL),
@@ -141,7 +141,7 @@ fn overcall(system: &mut System, args: Args) -> Outcome {
 /// What a call by `spelling` means in the main nameset of `overlay`.
 fn procedure(overlay: &mut System, title: &str, spelling: &str) -> Outcome {
     let names = &overlay.store.names;
-    let entry = (names.sets.all.get("")).and_then(|main| main.entries.get(spelling));
+    let entry = (names.sets.all.get(Namesets::MAIN)).and_then(|main| main.entries.get(spelling));
     let name = entry.map(|entry| entry.name).or(names.find(spelling));
     let found = name.and_then(|name| overlay.procedure_named(name).ok());
     found.ok_or_else(|| {

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::host::Budget;
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Engine {
     /// A procedure moves from lists to MBALM to native code as it gets hot.
@@ -45,31 +47,15 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Options {
+        let budget = Budget::of_process();
         Options {
             engine: Engine::Auto,
-            // Garbage and the collector's copy can each take as much again.
-            heap_size: (available_memory() / 4).max(64 << 20),
-            stack_size: 1 << 30,
+            heap_size: budget.heap,
+            stack_size: budget.stack,
             gc_stress: None,
             hot_after: 500,
             exit_stress: None,
             dump: None,
         }
     }
-}
-
-#[cfg(target_os = "linux")]
-fn available_memory() -> usize {
-    let machine = rustix::system::sysinfo();
-    let installed = machine.totalram as usize * machine.mem_unit as usize;
-    ["memory.max", "memory/memory.limit_in_bytes"]
-        .iter()
-        .filter_map(|file| std::fs::read_to_string(format!("/sys/fs/cgroup/{file}")).ok())
-        .filter_map(|container_limit| container_limit.trim().parse().ok())
-        .fold(installed, usize::min)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn available_memory() -> usize {
-    8 << 30
 }

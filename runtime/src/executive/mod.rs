@@ -187,6 +187,9 @@ pub(crate) fn recover(system: &mut System) -> Outcome<()> {
 /// The next command, or `None` at the end. It may collect.
 pub fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
     system.store.heap.make_room_for_command();
+    if system.store.names.is_full() {
+        system.store.heap.request_major();
+    }
     recover(system)?;
     let operators =
         [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));

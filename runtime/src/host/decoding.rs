@@ -139,14 +139,20 @@ impl Decoder {
         Ok(())
     }
 
+    /// How many bytes have arrived and not been taken.
+    pub fn backlog(&self) -> usize {
+        self.bytes.len() - self.taken
+    }
+
     fn skip(&mut self, length: usize) {
         self.taken += length;
         self.offset += length as u64;
         self.searched = 0;
     }
 
-    fn abandon(&mut self, error: io::Error) -> io::Error {
-        self.skip(self.bytes.len() - self.taken);
+    /// Ends the text here, because of `error`.
+    pub fn abandon(&mut self, error: io::Error) -> io::Error {
+        self.skip(self.backlog());
         (self.encoding, self.is_exhausted) = (Some(UTF_8), true);
         error
     }

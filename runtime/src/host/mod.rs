@@ -3,6 +3,7 @@
 mod bundle;
 mod decoding;
 mod input;
+mod memory;
 mod output;
 mod reading;
 mod tape;
@@ -15,11 +16,15 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 pub use bundle::{Bundle, file_identity};
+pub(crate) use memory::Budget;
 pub use tape::{Bookmark, Format, Tape};
 
 use crate::item::FileId;
-use crate::store::{Fault, FaultKind, Transfer, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Transfer, Unwind};
 use crate::text::LineIndex;
+
+/// What a tape counts for: about the memory that it takes when it is not open.
+const TAPE_BYTES: usize = 256;
 
 pub struct Host {
     /// The words after the program on the command line.
@@ -81,6 +86,18 @@ impl Host {
     pub fn mount(&mut self, tape: Tape) -> FileId {
         self.tapes.push(tape);
         FileId(self.tapes.len() as u32 - 1)
+    }
+
+    /// A built-in that mounts a tape calls this first. Tapes are never freed, and are not in the
+    /// heap, but may take as much room as its `limit`.
+    pub(crate) fn check_room_for_tape(&self, limit: usize) -> Outcome<()> {
+        if self.tapes.len() < (limit / TAPE_BYTES).min(u32::MAX as usize) {
+            return Ok(());
+        }
+        let fault = Fault::new(FaultKind::Heap, "there is no room for another tape");
+        Err(fault
+            .help("`--heap SIZE` sets how many there may be")
+            .into())
     }
 
     pub fn tape(&self, id: FileId) -> &Tape {

@@ -21,7 +21,7 @@ impl Host {
         operators: [Item; 2],
     ) -> Outcome<Option<Command>> {
         let prompts = self.tape(id).format.prompts;
-        self.reading(id, |mut open| {
+        self.reading(id, store.text_limit(), |mut open| {
             open.feed.prompt = prompts.then_some(PROMPT);
             open.reader(store).command(operators)
         })
@@ -29,7 +29,7 @@ impl Host {
 
     /// The next item, or `None` at the end.
     pub fn read_item(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Item>> {
-        self.reading(id, |mut open| {
+        self.reading(id, store.text_limit(), |mut open| {
             *open.gave_item = true;
             open.reader(store).item()
         })
@@ -37,7 +37,7 @@ impl Host {
 
     /// The characters of the next line, or `None` at the end.
     pub fn read_line(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Vec<char>>> {
-        self.reading(id, |mut open| {
+        self.reading(id, store.text_limit(), |mut open| {
             *open.gave_item = false;
             let line = open.cursor.line(&mut store.sources, &mut open.feed)?;
             Ok(line.map(|line| line.chars().collect()))
@@ -46,7 +46,7 @@ impl Host {
 
     /// Whether there is no more of what the program last took from the tape: items, or lines.
     pub fn is_at_end(&mut self, store: &mut Store, id: FileId) -> Outcome<bool> {
-        let is_at_end = self.reading(id, |mut open| {
+        let is_at_end = self.reading(id, store.text_limit(), |mut open| {
             let lacks = match open.gave_item {
                 true => Cursor::lacks_items,
                 false => Cursor::lacks_lines,
@@ -60,6 +60,7 @@ impl Host {
     fn reading<T>(
         &mut self,
         id: FileId,
+        limit: usize,
         action: impl FnOnce(OpenTape) -> Outcome<Option<T>>,
     ) -> Outcome<Option<T>> {
         self.flush_before_opening(id)?;
@@ -82,6 +83,7 @@ impl Host {
                 lines: &mut input.lines,
                 output,
                 output_error: &mut output_error,
+                limit,
                 echoes,
                 prompt: None,
             },
@@ -114,6 +116,8 @@ struct Feed<'a> {
     lines: &'a mut Lines,
     output: &'a mut Tape,
     output_error: &'a mut Option<io::Error>,
+    /// The most text that may be in hand.
+    limit: usize,
     echoes: bool,
     prompt: Option<&'static str>,
 }
@@ -139,6 +143,14 @@ impl Feed<'_> {
         interrupt::check()
     }
 
+    #[cold]
+    fn give_up(&mut self) -> Unwind {
+        let megabytes = self.limit >> 20;
+        let reason = format!("a line, an item or a command is longer than {megabytes} MB");
+        let error = self.lines.decoder.abandon(io::Error::other(reason));
+        self.failure(&error)
+    }
+
     fn failure(&self, error: &io::Error) -> Unwind {
         file_fault("read", self.name, error).into()
     }
@@ -154,6 +166,9 @@ impl Supply for Feed<'_> {
                 .map_err(|error| self.failure(&error))?
             {
                 Taken::Text => break,
+                Taken::Starved if start + self.lines.decoder.backlog() > self.limit => {
+                    return Err(self.give_up());
+                }
                 Taken::Starved => self.wait()?,
                 Taken::End => return Ok(false),
             }

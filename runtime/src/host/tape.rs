@@ -241,9 +241,13 @@ impl Tape {
         Ok(())
     }
 
-    /// Moves past the last line. A file that does not exist is at its end already.
+    /// Moves past the last line. A file that does not exist is at its end already, and so is a
+    /// device or a pipe, which may have no last line.
     pub fn wind_to_end(&mut self) -> io::Result<()> {
-        self.movable_path()?;
+        let file = self.movable_path()?.metadata();
+        if file.is_ok_and(|file| !file.is_file() && !file.is_dir()) {
+            return Ok(());
+        }
         match self.input() {
             Ok(input) => input.map_or(Ok(()), Input::skip_to_end),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),

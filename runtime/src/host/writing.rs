@@ -105,6 +105,8 @@ impl Host {
             }
             self.flush_before_opening(id)?;
             self.tape_mut(id).was_written = true;
+            let opened = self.tape_mut(id).output().map(drop);
+            opened.map_err(|error| self.write_failure(id, &error))?;
             self.writers.push(id);
         }
         action(self.tape_mut(id)).map_err(|error| self.write_failure(id, &error))

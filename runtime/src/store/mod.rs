@@ -3,6 +3,7 @@
 //! Nothing that a [`Store`] can do starts a collection. So a function that is given only the
 //! store may hold items freely, and the compiler checks that it cannot go wrong that way.
 
+mod convention;
 pub mod hashing;
 pub mod interrupt;
 mod names;
@@ -12,6 +13,7 @@ mod unwind;
 
 use std::io;
 
+pub use convention::Convention;
 pub use names::Names;
 pub use namesets::{Entry, Nameset, Namesets, Title};
 pub use source::{Place, Source, SourceId, Sources};
@@ -19,39 +21,6 @@ pub use unwind::{Call, Fault, FaultKind, Outcome, Transfer, Unwind};
 
 use crate::heap::{AddressTable, Heap, SharedRegisters};
 use crate::item::{BuiltinId, Item, Pair};
-
-/// How a procedure takes its arguments. The number is the digit in a printed entry point.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Convention {
-    /// SUBR and LAMBDA: their values.
-    Values = 0,
-    /// FSUBR and FLAMBDA: one list of their forms.
-    Forms = 1,
-    /// NSUBR and NLAMBDA: one list of their values.
-    ValueList = 2,
-}
-
-impl Item {
-    /// This, if it is a LAMBDA, FLAMBDA or NLAMBDA list; or the one that COMPILE made it from.
-    pub fn procedure_list(self) -> Option<Pair> {
-        let list = self.as_compiled().map_or(self, |entry| entry.procedure());
-        Convention::of_list(list).and(list.as_pair())
-    }
-}
-
-impl Convention {
-    /// The convention of a LAMBDA, FLAMBDA or NLAMBDA list.
-    #[inline]
-    pub fn of_list(procedure: Item) -> Option<Convention> {
-        use crate::item::Name;
-        match procedure.as_pair()?.head().as_name()? {
-            Name::LAMBDA => Some(Convention::Values),
-            Name::FLAMBDA => Some(Convention::Forms),
-            Name::NLAMBDA => Some(Convention::ValueList),
-            _ => None,
-        }
-    }
-}
 
 pub struct Store {
     pub heap: Heap,
@@ -72,7 +41,7 @@ impl Store {
     pub fn new(heap_limit: usize, gc_stress: Option<usize>) -> io::Result<Store> {
         let registers = SharedRegisters::new()?;
         Ok(Store {
-            names: Names::new(registers.clone()),
+            names: Names::new(registers.clone(), heap_limit),
             heap: Heap::new(registers, heap_limit, gc_stress)?,
             sources: Sources::default(),
             random: fastrand::Rng::with_seed(0),
@@ -80,6 +49,11 @@ impl Store {
             places: AddressTable::default(),
             entry_points: Vec::new(),
         })
+    }
+
+    /// The most bytes of text that are held outside the heap, to be printed or read as one piece.
+    pub fn text_limit(&self) -> usize {
+        self.heap.limit().clamp(16 << 20, 512 << 20)
     }
 
     pub fn place(&self, pair: Pair) -> Option<Place> {

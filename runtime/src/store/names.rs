@@ -5,9 +5,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Namesets;
+use super::{Fault, FaultKind, Namesets, Outcome};
 use crate::heap::{Allocated, Collector, Generation, HeapFull, MAX_NAMES, SharedRegisters};
 use crate::item::{Item, Name};
+
+/// What a name counts for besides its text: about the memory that it takes.
+const NAME_BYTES: usize = 64;
+
+/// The names that are kept back from a program, so that its next command can be read.
+const SPARE_NAMES: usize = 1 << 20;
 
 pub struct Names {
     pub sets: Namesets,
@@ -18,10 +24,13 @@ pub struct Names {
     pub(super) unlisted: Vec<Name>,
     unlisted_after_collection: usize,
     free: Vec<Name>,
+    /// What the names count for, and may count for. They are not in the heap.
+    bytes: usize,
+    byte_limit: usize,
 }
 
 impl Names {
-    pub fn new(registers: SharedRegisters) -> Names {
+    pub fn new(registers: SharedRegisters, byte_limit: usize) -> Names {
         let mut names = Names {
             sets: Namesets::default(),
             registers,
@@ -30,6 +39,8 @@ impl Names {
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
             free: Vec::new(),
+            bytes: 0,
+            byte_limit,
         };
         for text in Name::KNOWN {
             names.intern(text).expect("an empty table has room");
@@ -55,11 +66,15 @@ impl Names {
     /// A name that differs from every other, whatever its text.
     pub fn fresh(&mut self, text: &str) -> Allocated<Name> {
         let name = self.add(text)?;
+        self.hold_weakly(name);
+        Ok(name)
+    }
+
+    fn hold_weakly(&mut self, name: Name) {
         self.unlisted.push(name);
         if self.wants_collection() {
             self.registers.request_attention();
         }
-        Ok(name)
     }
 
     /// Makes the text of `name` mean a new name from now on. The system's own names stay.
@@ -72,7 +87,7 @@ impl Names {
             self.by_text.remove(&self.texts[name.index()]);
         }
         if self.sets.forget(name) || is_general {
-            self.unlisted.push(name);
+            self.hold_weakly(name);
         }
     }
 
@@ -81,13 +96,33 @@ impl Names {
         self.sets.standard = self.by_text.keys().cloned().collect();
     }
 
+    pub(crate) fn is_full(&self) -> bool {
+        self.bytes > self.byte_limit || self.count() - self.free.len() > MAX_NAMES - SPARE_NAMES
+    }
+
+    /// A built-in with which a program can make names without end calls this first.
+    pub fn check_room(&self) -> Outcome<()> {
+        if !self.is_full() {
+            return Ok(());
+        }
+        let fault = Fault::new(FaultKind::Heap, "there is no room for more names");
+        Err(fault
+            .help("REMOB lets one go, and `--heap SIZE` sets how much they may take")
+            .into())
+    }
+
     pub(crate) fn add(&mut self, text: &str) -> Allocated<Name> {
+        if self.free.is_empty() && self.count() == MAX_NAMES {
+            return Err(HeapFull);
+        }
+        self.bytes += NAME_BYTES + text.len();
+        if self.is_full() {
+            // A collection may find names to free.
+            self.registers.request_attention();
+        }
         if let Some(name) = self.free.pop() {
             self.texts[name.index()] = text.into();
             return Ok(name);
-        }
-        if self.count() == MAX_NAMES {
-            return Err(HeapFull);
         }
         let name = Name::at(self.count() as u32);
         self.texts.push(text.into());
@@ -125,7 +160,8 @@ impl Names {
 
     /// Whether enough unlisted names have been made to be worth a major collection.
     pub(crate) fn wants_collection(&self) -> bool {
-        self.unlisted.len() > 2 * self.unlisted_after_collection + 100_000
+        let (count, kept) = (self.unlisted.len(), self.unlisted_after_collection);
+        count > 2 * kept + 100_000 || (count > kept && self.is_full())
     }
 
     pub(crate) fn trace(&mut self, collector: &mut Collector) {
@@ -145,6 +181,7 @@ impl Names {
             !has_value && !collector.reached_name(*name) && !in_use(*name)
         };
         for name in self.unlisted.extract_if(.., is_dead) {
+            self.bytes -= NAME_BYTES + self.texts[name.index()].len();
             self.registers.properties(name).set(Item::NIL);
             self.free.push(name);
         }

@@ -4,8 +4,6 @@
 //! or a word of the standard language is the name in the general table, and so is every spelling
 //! in the main nameset. Any other becomes a new name, private to the nameset.
 //!
-//! The whole state is [`Namesets::current`] and [`Namesets::all`], and is plain text and names:
-//!
 //! - A nameset is known by its title. That of the main one is empty, and that of a built-in
 //!   library is in lower case, which no program can spell.
 //! - A name that `Names::find` does not give for its own text is in some nameset's `entries` or
@@ -13,10 +11,7 @@
 //! - A twin is a name whose text is that of a built-in, and which the engine treats as it does that
 //!   built-in's own name. `System::is_twin` tells one, even after its nameset has been purged,
 //!   and whoever restores one must call `System::make_twin` for it.
-//!
-//! So an image needs the titles, the spellings, and the identity of each name. A separate name
-//! space needs only a `Namesets` of its own, with a private nameset as the current one. Nothing
-//! here is in the heap, and no name that is held here is ever freed.
+//! - Nothing here is in the heap, and no name that is held here is ever freed.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -9,9 +9,6 @@ use super::{ESCAPE, numbers};
 use crate::item::{Bits, Block, Entry, Item, Table, Vector, View};
 use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
-/// The most bytes that one item may print as. Shared parts can make a small item print for ever.
-const LENGTH_LIMIT: usize = 1 << 29;
-
 /// The most characters of an item that a message shows.
 const DESCRIPTION_LIMIT: usize = 60;
 
@@ -116,6 +113,7 @@ pub(super) struct Printer<'a> {
     text: &'a mut String,
     store: &'a Store,
     style: Style,
+    /// In bytes. Shared parts can make a small item print for ever.
     limit: usize,
     path: Vec<Open>,
 }
@@ -126,7 +124,7 @@ impl<'a> Printer<'a> {
             text,
             store,
             style,
-            limit: LENGTH_LIMIT,
+            limit: store.text_limit(),
             path: Vec::new(),
         }
     }

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::printer::{Printer, Style};
+use super::printer::{Printer, Style, Unprintable};
 use crate::item::Item;
 use crate::store::{Outcome, Store};
 
@@ -16,59 +16,66 @@ pub struct Margin {
     pub indents: bool,
 }
 
-/// The text from one blank between elements up to the next.
-struct Piece<'a> {
-    text: &'a str,
-    depth: usize,
-    /// The width of the element that starts here, with the blank before it.
-    extent: usize,
+/// A blank between elements, which starts a *piece* of the text. There may be one for every two
+/// bytes, so it is kept small: the limit on text is far below 2^32.
+struct Gap {
+    offset: u32,
+    depth: u32,
 }
 
 /// Appends the printed form of `item` to `text`, on as many lines as it needs.
 pub fn print_wrapped(text: &mut String, store: &Store, item: Item, margin: Margin) -> Outcome<()> {
-    let (mut flat, mut gaps) = (String::new(), vec![(0, 0)]);
+    let gap = |offset: usize, depth: usize| Gap {
+        offset: offset as u32,
+        depth: depth as u32,
+    };
+    let (mut flat, mut gaps) = (String::new(), vec![gap(0, 0)]);
     Printer::new(&mut flat, store, Style::Readable)
-        .print(item, |at, depth| gaps.push((at, depth)))?;
+        .print(item, |offset, depth| gaps.push(gap(offset, depth)))?;
     let (mut column, mut line_depth) = (margin.column, 0);
-    for piece in pieces(&flat, &gaps) {
+    for ((mut piece, depth), extent) in pieces(&flat, &gaps).zip(extents(&flat, &gaps)) {
         let must_break = if margin.indents {
-            column + piece.extent > margin.width || piece.depth < line_depth
+            column + extent as usize > margin.width || depth < line_depth
         } else {
-            column + piece.text.width() > margin.width
+            column + piece.width() > margin.width
         };
-        let mut shown = piece.text;
-        if must_break && piece.depth > 0 {
-            line_depth = if margin.indents { piece.depth } else { 0 };
-            column = (2 * line_depth).min(margin.width / 2);
+        if must_break && depth > 0 {
+            line_depth = if margin.indents { depth } else { 0 };
+            column = (2 * line_depth as usize).min(margin.width / 2);
             text.push('\n');
             text.extend(std::iter::repeat_n(' ', column));
-            shown = &shown[1..];
+            piece = &piece[1..];
+            if text.len() > store.text_limit() {
+                return Err(Unprintable::TooLong.into());
+            }
         }
-        text.push_str(shown);
-        column += shown.width();
+        text.push_str(piece);
+        column += piece.width();
     }
     Ok(())
 }
 
-/// Cuts `flat` at the `gaps`, each of which is an offset and a depth.
-fn pieces<'a>(flat: &'a str, gaps: &[(usize, usize)]) -> Vec<Piece<'a>> {
-    let mut pieces = Vec::with_capacity(gaps.len());
+/// The text from each gap up to the next, with its depth.
+fn pieces<'a>(flat: &'a str, gaps: &[Gap]) -> impl DoubleEndedIterator<Item = (&'a str, u32)> {
+    gaps.iter().enumerate().map(move |(index, gap)| {
+        let end = (gaps.get(index + 1)).map_or(flat.len(), |next| next.offset as usize);
+        (&flat[gap.offset as usize..end], gap.depth)
+    })
+}
+
+/// The width of the element that starts at each gap, with the blank before it.
+fn extents(flat: &str, gaps: &[Gap]) -> Vec<u32> {
+    let mut extents = Vec::with_capacity(gaps.len());
     // The depths and extents of the later pieces that no piece has yet taken as its parts.
-    let mut later: Vec<(usize, usize)> = Vec::new();
-    let mut end = flat.len();
-    for &(start, depth) in gaps.iter().rev() {
-        let text = &flat[start..std::mem::replace(&mut end, start)];
-        let mut extent = text.width();
+    let mut later: Vec<(u32, u32)> = Vec::new();
+    for (piece, depth) in pieces(flat, gaps).rev() {
+        let mut extent = piece.width() as u32;
         while let Some((_, part)) = later.pop_if(|part| part.0 > depth) {
             extent += part;
         }
         later.push((depth, extent));
-        pieces.push(Piece {
-            text,
-            depth,
-            extent,
-        });
+        extents.push(extent);
     }
-    pieces.reverse();
-    pieces
+    extents.reverse();
+    extents
 }

@@ -16,7 +16,7 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::host(
             "DROPFILE(FILE)",
-            "Deletes FILE, and gives NIL. Here and in the next two, a file is a path or a tape, and a tape is left rewound.",
+            "Deletes FILE, and gives NIL. FILE is a path, or a tape, which is left rewound.",
             |_, host, args| {
                 let file = settled(host, args, 0)?;
                 fs::remove_file(&file).map_err(failure("drop", &file))?;
@@ -25,12 +25,12 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::host(
             "COPYFILE(FROM, TO)",
-            "Makes the file TO hold just what FROM does, and gives TO.",
+            "Makes the file TO hold just what FROM does, and gives TO. Each is a path, or a tape, which is left rewound.",
             |_, host, args| pour(host, args, File::options().write(true).truncate(true)),
         ),
         Builtin::host(
             "APPENDFILE(FROM, TO)",
-            "Adds what the file FROM holds to the end of TO, which is made if need be. Gives TO.",
+            "Adds what the file FROM holds to the end of TO, which is made if need be. Gives TO. It takes paths or tapes, as COPYFILE does.",
             |_, host, args| pour(host, args, File::options().append(true)),
         ),
         Builtin::host(

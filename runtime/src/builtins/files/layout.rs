@@ -2,9 +2,9 @@
 
 use std::io;
 
-use super::{COUNT_LIMIT, integer, path, tape, tape_or};
+use super::{COUNT_LIMIT, path, tape, tape_or};
 use crate::engine::{Args, Builtin, Topic};
-use crate::host::{Host, Tape};
+use crate::host::{Format, Host, Tape};
 use crate::item::Item;
 use crate::store::{Outcome, Store};
 
@@ -51,7 +51,7 @@ pub const TOPIC: Topic = Topic {
             "LINES(N, TAPE?)",
             "Ends any line that has been begun, writes N empty ones, and gives NIL.",
             |_, host, args| {
-                let lines = "\n".repeat(integer(args, 0, 0, COUNT_LIMIT)?);
+                let lines = "\n".repeat(args.integer_between(0, 0, COUNT_LIMIT)?);
                 let tape = tape_or(args, 1, Host::OUTPUT)?;
                 host.finish_line(tape)?;
                 host.write(tape, &lines).map(|()| Item::NIL)
@@ -92,14 +92,16 @@ pub const TOPIC: Topic = Topic {
     ],
 };
 
-fn file(_: &mut Store, host: &mut Host, args: Args) -> Outcome {
+fn file(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
+    host.check_room_for_tape(store.heap.limit())?;
     let mut tape = Tape::at(path(host, args, 0)?);
+    let (least, most) = Format::LENGTHS.into_inner();
     if args.count() > 1 {
-        tape.format.line_length = Some(integer(args, 1, 1, COUNT_LIMIT)?);
+        tape.format.line_length = Some(args.integer_between(1, least, most)?);
         tape.format.width = tape.format.line_length;
     }
     if args.count() > 2 {
-        integer(args, 2, 1, COUNT_LIMIT)?;
+        args.integer_between(2, 1, COUNT_LIMIT)?;
     }
     Ok(host.mount(tape).into())
 }

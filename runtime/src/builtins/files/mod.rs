@@ -16,11 +16,14 @@ use std::path::PathBuf;
 
 use crate::engine::Args;
 use crate::host::Host;
-use crate::item::{FileId, Item, View};
+use crate::item::{FileId, Item};
 use crate::store::Outcome;
 
 /// The most blanks or lines that one call may ask for.
 const COUNT_LIMIT: usize = 1_000_000;
+
+/// The most bytes in a path, as on Linux.
+const PATH_LIMIT: usize = 4096;
 
 fn tape(args: Args, index: usize) -> Outcome<FileId> {
     args.expect(index, "a file", Item::as_file)
@@ -34,32 +37,15 @@ fn tape_or(args: Args, index: usize, standard: FileId) -> Outcome<FileId> {
 
 /// The characters of a string or a short string.
 fn text(args: Args, index: usize) -> Outcome<String> {
-    args.expect(index, "a string", |item| match item.view() {
-        View::Text(string) => Some(string.chars().iter().collect()),
-        View::Short(short) => Some(short.chars().iter().collect()),
-        _ => None,
-    })
+    Ok(args.characters(index)?.iter().collect())
 }
 
 /// The path that a string means, by itself or as a name on the control card.
 fn path(host: &Host, args: Args, index: usize) -> Outcome<PathBuf> {
     let path = text(args, index)?;
-    if path.is_empty() {
+    if path.is_empty() || path.len() > PATH_LIMIT {
         return Err(args.refuse(index, "the name of a file"));
     }
     let alias = host.aliases.iter().find(|(alias, _)| *alias == path);
     Ok(alias.map_or(path.into(), |(_, meant)| meant.clone()))
-}
-
-/// An integer from `least` to `most`, which may be written in octal.
-fn integer(args: Args, index: usize, least: usize, most: usize) -> Outcome<usize> {
-    let value = match args.get(index).view() {
-        View::Octal(value) => value,
-        _ => args.get(index),
-    };
-    let value = value.as_small().and_then(|n| usize::try_from(n).ok());
-    let refusal = || args.refuse(index, &format!("an integer from {least} to {most}"));
-    value
-        .filter(|n| (least..=most).contains(n))
-        .ok_or_else(refusal)
 }

@@ -1,6 +1,6 @@
 //! Running other files, ending, and what the program was started with.
 
-use super::{integer, tape, tape_or, text};
+use super::{tape, tape_or, text};
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::executive::{Deck, Script, in_main_nameset, run_deck, run_file};
 use crate::host::Host;
@@ -35,7 +35,7 @@ pub const TOPIC: Topic = Topic {
             |_, _, args| {
                 let status = args
                     .optional(0)
-                    .map(|_| integer(args, 0, 0, u8::MAX.into()));
+                    .map(|_| args.integer_between(0, 0, u8::MAX.into()));
                 Err(Transfer::Exit(status.transpose()?.map(|status| status as u8)).into())
             },
         ),
@@ -66,6 +66,7 @@ fn execute(system: &mut System, args: Args) -> Outcome {
 }
 
 fn load(system: &mut System, args: Args) -> Outcome {
+    (system.host).check_room_for_tape(system.store.heap.limit())?;
     let script = Script::named(&mut system.host, &text(args, 0)?)?;
     in_main_nameset(system, |system| script.with(system, run_file)).map(|()| Item::NIL)
 }

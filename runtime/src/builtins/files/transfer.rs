@@ -1,10 +1,10 @@
 //! Reading and writing items, lines and text.
 
-use super::{COUNT_LIMIT, integer, tape_or, text};
+use super::{COUNT_LIMIT, tape_or, text};
 use crate::engine::{Args, Builtin, Topic};
 use crate::host::Host;
 use crate::item::Item;
-use crate::store::{Fault, FaultKind, Outcome, Store};
+use crate::store::{Fault, FaultKind, Outcome, Store, interrupt};
 use crate::text::{Style, print_onto};
 
 pub const TOPIC: Topic = Topic {
@@ -63,7 +63,7 @@ pub const TOPIC: Topic = Topic {
             "BLANKS(N, TAPE?)",
             "Adds N blanks to the current line of TAPE, and gives NIL.",
             |_, host, args| {
-                let blanks = " ".repeat(integer(args, 0, 0, COUNT_LIMIT)?);
+                let blanks = " ".repeat(args.integer_between(0, 0, COUNT_LIMIT)?);
                 host.write(tape_or(args, 1, Host::OUTPUT)?, &blanks)?;
                 Ok(Item::NIL)
             },
@@ -124,6 +124,7 @@ fn print_properties(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
         .elements()
         .chain([spelling.item()])
     {
+        interrupt::check()?;
         host.write_item(store, Host::OUTPUT, item, Style::Readable, "\n")?;
     }
     Ok(name.item())
@@ -141,6 +142,7 @@ fn write_line(_: &mut Store, host: &mut Host, args: Args) -> Outcome {
 
 fn read(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
     let tape = tape_or(args, 0, Host::INPUT)?;
+    store.names.check_room()?;
     host.read_item(store, tape)?.ok_or_else(|| {
         let message = format!("READ has reached the end of {}", host.tape(tape).name);
         let fault = Fault::new(FaultKind::File, message);

@@ -128,6 +128,7 @@ fn combine_big(
     a: Integer,
     b: Integer,
 ) -> Outcome {
+    interrupt::check()?;
     if matches!(operation, Operation::Multiply) {
         check_length(store, args, a.bits() + b.bits())?;
     }

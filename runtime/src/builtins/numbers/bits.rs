@@ -8,7 +8,7 @@ use super::number::check_length;
 use crate::builtins::bit_strings;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Bits",
@@ -48,6 +48,7 @@ fn fold(
         return bit_strings::combine(store, args, first, combine_words);
     }
     for index in 0..args.count() {
+        interrupt::check()?;
         bits = combine(bits, args.any_integer(index)?.value());
     }
     Ok(store.heap.big_integer(&bits)?)

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::number::Number;
 use crate::engine::{Args, Builtin, Topic};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
     title: "Comparing numbers",
@@ -71,6 +71,7 @@ fn holds(args: Args, other: Outcome<Number>, wanted: fn(Ordering) -> bool) -> Ou
 fn extreme(store: &mut Store, args: Args, better: Ordering) -> Outcome {
     let mut best = args.number(0)?;
     for index in 1..args.count() {
+        interrupt::check()?;
         let rival = args.number(index)?;
         if rival.compare(best) == Some(better) || matches!(rival, Number::Real(x) if x.is_nan()) {
             best = rival;

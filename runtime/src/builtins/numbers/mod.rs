@@ -11,7 +11,6 @@ mod reals;
 pub use arithmetic::TOPIC as ARITHMETIC;
 pub use bits::TOPIC as BITS;
 pub use comparison::TOPIC as COMPARISON;
-pub use number::check_length;
-pub use number::{Integer, Number};
+pub use number::{Integer, Number, check_length};
 pub use random::TOPIC as RANDOM;
 pub use reals::TOPIC as REALS;

@@ -13,7 +13,7 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "RANDOM(N?)",
-            "A random integer from 1 to N, or without N a real that is at least 0 and less than 1. Every run draws the same numbers until SETSEED is called.",
+            "A random integer from 1 to N, or without N a real that is at least 0 and less than 1. Every run draws the same numbers until SETSEED is called. Another release may draw others.",
             |store, args| match args.optional(0) {
                 Some(_) => {
                     let most = args.integer_between(0, 1, Item::SMALL_MAX as usize)?;

@@ -9,7 +9,7 @@ use crate::builtins::lists::ListBuilder;
 use crate::builtins::trail::Trail;
 use crate::engine::{Args, System};
 use crate::item::{Item, Name, Pair};
-use crate::store::{Convention, Outcome, Store};
+use crate::store::{Convention, Outcome, Store, interrupt};
 
 const CALLEE_ENTRY: [char; 6] = ['C', 'O', 'M', 'P', 'E', 'D'];
 
@@ -107,6 +107,7 @@ impl Survey<'_> {
             return Ok(code);
         };
         store.check_stack()?;
+        interrupt::check()?;
         if role == Role::Variables {
             self.variables
                 .extend(code.elements().filter_map(Item::as_name));

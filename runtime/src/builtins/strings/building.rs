@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 use super::Characters;
 use crate::builtins::lists::starts_list;
 use crate::engine::{Args, Builtin, Topic};
+use crate::heap::HeapFull;
 use crate::item::{Item, Text};
-use crate::store::{Outcome, Store};
+use crate::store::{Outcome, Store, interrupt};
 use crate::text::printed;
 
 pub const TOPIC: Topic = Topic {
@@ -139,6 +140,11 @@ impl Pieces {
         separator: Option<Characters>,
     ) -> Outcome<()> {
         args.expect(index, "a list", Item::list_length)?;
+        interrupt::check()?;
+        // One list may be given any number of times.
+        if size_of_val(&self.0[..]) > 2 * store.heap.limit() {
+            return Err(HeapFull.into());
+        }
         for (position, element) in args.get(index).elements().enumerate() {
             self.0.extend(separator.filter(|_| position > 0));
             if !self.add(store, element)? {
