@@ -94,6 +94,22 @@ fn two_million_parentheses_get_a_short_refusal() {
 }
 
 #[test]
+fn the_reader_stops_gathering_what_the_heap_cannot_hold() {
+    // A reader that went on would refuse the `]` instead.
+    let program = format!("\"({}];\nPRINT(1);", "1\n".repeat(200_000));
+    let folder = Folder::new().with("a.balm", program);
+    let run = folder.run(&["--heap", "1M", "a.balm"]);
+    run.assert_failure(1, "error: the heap is full");
+    assert_eq!(run.output, "1\n");
+}
+
+#[test]
+fn a_command_gets_a_thousand_warnings() {
+    let run = on_every_engine("FOR I = (1, 1500) REPEAT TRANSLATE(\"(IF X = 0 THEN 1));");
+    assert_eq!(run.errors.matches("warning: ").count(), 1000);
+}
+
+#[test]
 fn a_hot_sum_of_5000_terms_has_its_value() {
     let sum = ["X"; 5000].join(" + ");
     let program = format!("F = PROC(X), {sum} END; FOR I = (1, 600) REPEAT S = F(I); PRINT(S);");

@@ -109,7 +109,10 @@ fn both_circular(part: Item) -> Unwind {
     Fault::new(FaultKind::Argument, message).about(part).into()
 }
 
-/// Two parts that took more steps than this to compare are not compared again.
+/// A comparison remembers nothing until it has taken this many steps, so few pay for looking.
+const PATIENCE: usize = 1 << 23;
+
+/// From then on, two parts that took more steps than this are not compared again.
 const COSTLY_STEPS: usize = 4096;
 
 /// Shared parts can be reached in exponentially many ways, so costly results are remembered.
@@ -132,9 +135,9 @@ impl Comparison<'_> {
         }
         let start = self.steps;
         let are_equal = self.contents(a, b, watch)?;
-        if are_equal && self.steps - start > COSTLY_STEPS {
+        if are_equal && self.steps > PATIENCE && self.steps - start > COSTLY_STEPS {
             self.remember(a, b);
-            self.steps = start;
+            self.steps = start.max(PATIENCE);
         }
         Ok(are_equal)
     }

@@ -26,6 +26,9 @@ use crate::text::LineIndex;
 /// What a tape counts for: about the memory that it takes when it is not open.
 const TAPE_BYTES: usize = 256;
 
+/// The most warnings that one command gets. It may call TRANSLATE without end.
+const WARNING_LIMIT: usize = 1000;
+
 pub struct Host {
     /// The words after the program on the command line.
     pub arguments: Vec<String>,
@@ -110,7 +113,9 @@ impl Host {
 
     /// Queues a warning, which the executive reports before it next evaluates a command.
     pub fn warn(&mut self, warning: Fault) {
-        self.warnings.push(warning);
+        if self.warnings.len() < WARNING_LIMIT {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn take_warnings(&mut self) -> Vec<Fault> {

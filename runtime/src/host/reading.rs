@@ -146,7 +146,7 @@ impl Feed<'_> {
     #[cold]
     fn give_up(&mut self) -> Unwind {
         let megabytes = self.limit >> 20;
-        let reason = format!("a line, an item or a command is longer than {megabytes} MB");
+        let reason = format!("a line or a string is longer than {megabytes} MB");
         let error = self.lines.decoder.abandon(io::Error::other(reason));
         self.failure(&error)
     }

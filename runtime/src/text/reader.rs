@@ -6,6 +6,7 @@
 use super::cursor::{Cursor, Span, Supply};
 use super::scanner::{Scanner, Shape, Token};
 use super::{habits, numbers};
+use crate::heap::HeapFull;
 use crate::item::{Item, Name};
 use crate::store::{Fault, FaultKind, Outcome, Place, Store, Unwind};
 
@@ -120,6 +121,10 @@ impl<'a> Reader<'a> {
     }
 
     fn accept(&mut self, token: Token, span: Span) -> Outcome<()> {
+        // Elements wait outside the heap, where each will take at least a word.
+        if self.elements.len() > self.scanner.store.heap.limit() / size_of::<Item>() {
+            return Err(HeapFull.into());
+        }
         match token {
             Token::Open(shape) => self.begin(shape, span)?,
             Token::Close(shape) => self.close(shape, span)?,
