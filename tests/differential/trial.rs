@@ -23,6 +23,8 @@ pub enum Way {
     Tiered,
     ForcedExits,
     GcStress,
+    /// The last three at once.
+    EveryStress,
     /// Native code from the first call, with nothing seen beforehand.
     Native,
     Built,
@@ -30,15 +32,22 @@ pub enum Way {
 }
 
 impl Way {
-    /// Those to hold to the list interpreter. The dearer ones take turns.
+    /// Those to hold to the list interpreter. Compiling is most of the cost, so all but two take
+    /// turns.
     pub fn for_seed(seed: u64) -> Vec<Way> {
-        let in_turn = match seed % 8 {
-            0 => Way::Built,
-            4 => Way::BuiltFromProfile,
-            2 | 6 => Way::Native,
-            _ => Way::Tiered,
+        let in_turn = match seed % 32 {
+            0 => Some(Way::Built),
+            16 => Some(Way::BuiltFromProfile),
+            turn if turn % 8 == 1 => Some(Way::Native),
+            turn if turn % 8 == 3 => Some(Way::Tiered),
+            turn if turn % 8 == 5 => Some(Way::GcStress),
+            turn if turn % 16 == 7 => Some(Way::ForcedExits),
+            _ => None,
         };
-        vec![Way::Mbalm, Way::GcStress, Way::ForcedExits, in_turn]
+        [Way::Mbalm, Way::EveryStress]
+            .into_iter()
+            .chain(in_turn)
+            .collect()
     }
 }
 
@@ -85,13 +94,17 @@ impl Trial<'_> {
                 pick([7, 19, 37, 101]),
             ),
         };
-        let (exits, object) = (pick([5, 17, 60, 200]), format!("{tiers} --stats random.o"));
+        let (exits, object) = (
+            pick([11, 37, 150, 600]),
+            format!("{tiers} --stats random.o"),
+        );
         let flags = match way {
             Way::Lists => "--engine xlisp".into(),
             Way::Mbalm => "--engine mbalm".into(),
             Way::Tiered => tiers,
             Way::ForcedExits => format!("{tiers} --exit-stress {exits}"),
             Way::GcStress => format!("{tiers} --gc-stress {collections}"),
+            Way::EveryStress => format!("{tiers} --exit-stress {exits} --gc-stress {collections}"),
             Way::Native => "--engine native".into(),
             Way::Built => return vec!["build -c random.balm -o random.o".into(), object],
             Way::BuiltFromProfile => {
@@ -116,11 +129,12 @@ impl Trial<'_> {
         }
         *self.figures.entry(format!("runs: {way:?}")).or_default() += 1;
         let mut lines: Vec<&str> = shown.lines().collect();
-        lines.retain(|line| {
-            let figure = figure(line);
-            figure.inspect(|&(name, n)| *self.figures.entry(name.into()).or_default() += n);
-            figure.is_none()
-        });
+        let ending = lines.pop();
+        while let Some((name, number)) = lines.last().copied().and_then(figure) {
+            *self.figures.entry(name.into()).or_default() += number;
+            lines.pop();
+        }
+        lines.extend(ending);
         without_tail_calls(lines).join("\n")
     }
 }
@@ -140,14 +154,13 @@ fn balm(arguments: &str, folder: &Path) -> String {
         return "it does not end".into();
     };
     let shown = fs::read(folder.join("output")).unwrap();
-    format!("{}\n{status}", String::from_utf8_lossy(&shown))
+    format!("{}{status}", String::from_utf8_lossy(&shown))
 }
 
 /// The name and the number on a line of `--stats`.
 fn figure(line: &str) -> Option<(&str, u64)> {
     let (name, number) = line.split_once(": ")?;
-    let is_name = name.chars().all(|it| it.is_ascii_lowercase() || it == '-');
-    Some((name, number.parse().ok().filter(|_| is_name)?))
+    Some((name, number.parse().ok()?))
 }
 
 /// A backtrace may show a run of self tail calls as one frame, so make every run one.

@@ -11,7 +11,7 @@ const REPLACEMENTS: &[(&str, &str)] = &[
     ("MAX", "MIN"),
     ("QUOTIENT", "NPROC(L), HD L END"),
     ("PLUS", "PROC(X,Y), OLD_PLUS(X,Y) END"),
-    ("CAR", "PROC(A), OLD_CAR(A) END"),
+    ("CONS", "PROC(A,L), OLD_CONS(A,L) END"),
     ("EQUAL", "PROC(A,B), OLD_EQUAL(B,A) END"),
 ];
 

@@ -90,7 +90,7 @@ impl Generator {
     pub(super) fn closure(&mut self, depth: usize) -> String {
         let parameter = self.choices.pick(NUMBERS);
         match self.choices.below(12) {
-            7 => "COMPILE(G)".into(),
+            7 => "PROC(G), COMPILE(\"G) END(PROC(C), C*N END)".into(),
             8 => "ABS".into(),
             9 => format!("NPROC(L), HD L + {} END", self.without_calls(depth)),
             10 => format!("FPROC(L), {} END", self.choices.pick(&["3", "A", "N+1"])),

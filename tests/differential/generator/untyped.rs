@@ -26,7 +26,7 @@ const ATOMS: &[&str] = &[
 
 const UNARY: &[&str] = &[
     "MINUS", "ABS", "SQRT", "REAL", "INTEGER", "CAR", "CDR", "SIZE", "LENGTH", "VECTOR", "LIST",
-    "SOLO", "DUO_X",
+    "SOLO", "DUO_X", "ZEROP", "NZEROP", "MINUSP", "NMINUSP",
 ];
 const ARITHMETIC: &[&str] = &[
     "PLUS",
@@ -41,10 +41,7 @@ const ARITHMETIC: &[&str] = &[
     "LOGXOR",
 ];
 const BINARY: &[&str] = &["CONS", "INDEX", "INDEX", "LOOKUP", "DUO", "MAPX"];
-const PREDICATES: &[&str] = &[
-    "NULL", "PAIRQ", "IDQ", "VECTQ", "ATOM", "NUMBERP", "ZEROP", "NZEROP", "MINUSP", "NMINUSP",
-    "DUOQ",
-];
+const PREDICATES: &[&str] = &["NULL", "PAIRQ", "IDQ", "VECTQ", "ATOM", "NUMBERP", "DUOQ"];
 const COMPARISONS: &[&str] = &[
     "LESSP",
     "GREATERP",
@@ -66,25 +63,37 @@ impl Generator {
             let values = Vec::from_iter((0..=self.choices.below(5)).map(|_| self.constant()));
             text += &format!("\n{name} = VECTOR({});", values.join(", "));
         }
-        let [first, second] = [3, 4].map(|depth| self.untyped(depth));
-        let test = self.untyped_test(1);
-        text + &format!("\nANY = PROC(X,Y,I), IF {test} THEN {first} ELSE {second} END;\n")
+        let body = self.untyped(4);
+        text + &format!("\nANY = PROC(X,Y,I), BEGIN(SHOWN), RETURN {body} : SHOWN END END;\n")
     }
 
     fn constant(&mut self) -> &'static str {
         match self.choices.below(8) {
-            0..4 => self.choices.pick(EVERYDAY),
-            4 => self.choices.pick(AWKWARD),
+            0..3 => self.choices.pick(EVERYDAY),
+            3 | 4 => self.choices.pick(AWKWARD),
             5 => self.choices.pick(ATOMS),
             _ => self.choices.pick(GLOBALS).0,
         }
     }
 
+    fn operand(&mut self) -> String {
+        match self.choices.one_in(2) {
+            true => self.constant().into(),
+            false => self.choices.pick(&["X", "Y", "I"]).into(),
+        }
+    }
+
+    /// It is a number often enough for the code after it to run.
     fn untyped(&mut self, depth: usize) -> String {
         if depth == 0 {
-            return match self.choices.below(5) {
-                0..3 => self.choices.pick(&["I", "X", "Y"]).into(),
-                _ => self.constant().into(),
+            return match self.choices.below(12) {
+                0..5 => "I".into(),
+                5..8 => self.choices.pick(EVERYDAY).into(),
+                8 => self.choices.pick(AWKWARD).into(),
+                _ => format!(
+                    "(IF NUMBERP({0}) THEN {0} ELSE I)",
+                    self.choices.pick(&["X", "Y"])
+                ),
             };
         }
         let below = self.choices.below(depth);
@@ -95,23 +104,51 @@ impl Generator {
             [a, b]
         };
         let name = self.choices.pick(&["X", "Y", "I"]);
-        match self.choices.below(24) {
+        match self.choices.below(20) {
             0 => a,
             1..6 => format!("{}({a}, {b})", self.choices.pick(ARITHMETIC)),
-            6 | 7 => format!("{}({a})", self.choices.pick(UNARY)),
-            8 => format!("{}({a}, {b})", self.choices.pick(BINARY)),
-            9..14 => format!("(IF {} THEN {a} ELSE {b})", self.untyped_test(below)),
-            14 => format!("DO {name} = {a}, {b} END"),
-            15 => format!("DO {}[{name}], {a} END", self.choices.pick(GLOBALS).0),
+            6 => format!(
+                "{}({a})",
+                self.choices.pick(&["MINUS", "ABS", "REAL", "INTEGER"])
+            ),
+            7..10 => format!(
+                "(IF {}({a}, {}) THEN {} ELSE {b})",
+                self.choices.pick(COMPARISONS),
+                self.untyped(0),
+                self.untyped(below)
+            ),
+            10 => format!("DO {name} = {a}, {b} END"),
             // The counts are kept small, so that no result is huge.
-            16 => format!("LEFTSHIFT({a}, REMAINDER({b}, 70))"),
-            17 => format!("EXPT({a}, MIN(MAX({b}, -1), 3))"),
-            18 => format!("MAKVECTOR(MIN({a}, 20))"),
-            19 => format!("BEGIN(J), FOR J=(I,3) REPEAT {name} = {a}, RETURN {b} END"),
-            20 => format!("DO {}, {b} END", self.untyped_store(name, &a)),
-            21 => format!("GETFIELD({name}, KIND, {a})"),
-            22 => format!("PROC({name}), {a} END({b})"),
-            _ => self.untyped_test(depth - 1),
+            11 => format!("LEFTSHIFT({a}, REMAINDER({b}, 70))"),
+            12 => format!("EXPT({a}, MIN(MAX({b}, -1), 3))"),
+            13 => format!("BEGIN(J), FOR J=(1,3) REPEAT {name} = {a} + J, RETURN {b} END"),
+            14 => format!("PROC({name}), {a} END({b})"),
+            _ => format!(
+                "(IF {} THEN DO SHOWN = {}, {a} END ELSE {b})",
+                self.untyped_test(),
+                self.risky()
+            ),
+        }
+    }
+
+    /// It may well fail, and if it does not, the code after it has learnt something.
+    fn risky(&mut self) -> String {
+        let (a, b) = (self.operand(), self.operand());
+        let (name, global) = (self.choices.pick(&["X", "Y"]), self.choices.pick(GLOBALS).0);
+        match self.choices.below(14) {
+            0 | 1 => format!("{}({a})", self.choices.pick(UNARY)),
+            2 | 3 => format!("{}({a}, {b})", self.choices.pick(BINARY)),
+            4 => format!("{}({a}, {b})", self.choices.pick(ARITHMETIC)),
+            5 => format!("{}({a}, {b})", self.choices.pick(RELATIONS)),
+            6 | 7 => format!("{global}[I]"),
+            8 => format!("{name}[I]"),
+            9 => format!("MAKVECTOR(MIN({a}, 20))"),
+            10 => format!("GETFIELD({a}, KIND, I)"),
+            11 => format!(
+                "(SUBSTR({}, I, {b}) EQ X)",
+                self.choices.pick(&["TEXT", "BLANK", "Y"])
+            ),
+            _ => self.untyped_store(name, &a),
         }
     }
 
@@ -126,13 +163,14 @@ impl Generator {
         }
     }
 
-    fn untyped_test(&mut self, depth: usize) -> String {
-        let [a, b] = [depth, 0].map(|depth| self.untyped(depth));
-        match self.choices.below(10) {
-            0..4 => format!("{}({a}, {b})", self.choices.pick(COMPARISONS)),
-            4..7 => format!("{}({a})", self.choices.pick(PREDICATES)),
-            7 => format!("{}({a}, {b})", self.choices.pick(RELATIONS)),
-            8 => format!("(SUBSTR({a}, I, {b}) EQ X)"),
+    /// It never fails.
+    fn untyped_test(&mut self) -> String {
+        let (a, b) = (self.operand(), self.operand());
+        match self.choices.below(8) {
+            0..2 => format!("(I EQ {})", self.choices.pick(&["2", "0", "-1", "9"])),
+            2 => format!("(K GT {})", self.moment()),
+            3..6 => format!("{}({a})", self.choices.pick(PREDICATES)),
+            6 => format!("{}({a}, {b})", self.choices.pick(&["EQ", "EQUAL"])),
             _ => format!(
                 "BREAKUP(\"{}, {a})",
                 self.choices.pick(&["(X . Y)", "[X 0 Y]", "(2 I)"])
