@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
+use balm_runtime::text::is_in_name;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
@@ -13,7 +14,7 @@ use rustyline::{Context, Helper, Result};
 
 use super::commands::{Command, split_word};
 use super::inspect::STAGES;
-use super::outline::{Kind, Operators, Outline, Token, is_in_name};
+use super::outline::{Kind, Operators, Outline, Token};
 
 const INDENT: &str = "  ";
 const FAINT: Style = Style::new().dimmed();

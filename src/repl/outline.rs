@@ -6,7 +6,7 @@ use std::ops::Range;
 use balm_runtime::engine::System;
 use balm_runtime::item::Name;
 use balm_runtime::store::Outcome;
-use balm_runtime::text::{ESCAPE, is_foreign_sign, literal_length};
+use balm_runtime::text::{ESCAPE, is_foreign_sign, is_in_name, literal_length};
 use balm_runtime::translate::Operator;
 use rustc_hash::FxHashMap;
 
@@ -211,8 +211,4 @@ impl Outline {
             self.tokens[index].partner = Some(opener);
         }
     }
-}
-
-pub fn is_in_name(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }

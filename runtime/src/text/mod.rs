@@ -20,6 +20,7 @@ pub use lines::{LineIndex, Position};
 pub use numbers::{decimal, literal_length, parse_number, written_sign};
 pub use printer::{Style, abridged, describe, displayed, print_onto, printed};
 pub use reader::{Command, Reader};
+pub use scanner::is_in_name;
 pub use wrapping::{Margin, print_wrapped};
 
 /// Within a string or a short string, makes the next character an ordinary one.

@@ -9,6 +9,9 @@ use super::{ESCAPE, numbers};
 use crate::item::{Bits, Block, Entry, Item, Table, Vector, View};
 use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
+/// Each word of a big integer, but the last, takes at least this many digits.
+const DIGITS_PER_WORD: usize = 19;
+
 /// The most characters of an item that a message shows.
 const DESCRIPTION_LIMIT: usize = 60;
 
@@ -164,7 +167,9 @@ impl<'a> Printer<'a> {
             View::Nil => text.push_str("NIL"),
             View::True => text.push_str("TRUE"),
             View::Small(n) => text.push_str(itoa::Buffer::new().format(n)),
-            View::Big(n) if n.words().len() * 19 > self.limit => return Err(Unprintable::TooLong),
+            View::Big(_) | View::Octal(_) if least_digits(item) > self.limit => {
+                return Err(Unprintable::TooLong);
+            }
             View::Big(n) => {
                 text.push_str(&numbers::decimal(n.value()).map_err(Unprintable::Abandoned)?)
             }
@@ -310,6 +315,15 @@ impl Open {
                 }
             },
         })
+    }
+}
+
+/// For a big integer or octal, a bound that is known without the work of converting it.
+fn least_digits(item: Item) -> usize {
+    match item.view() {
+        View::Big(n) => (n.words().len() - 1) * DIGITS_PER_WORD,
+        View::Octal(value) => least_digits(value),
+        _ => 0,
     }
 }
 

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
     pub fn command(mut self, operators: [Item; 2]) -> Outcome<Option<Command>> {
         let Scanner { store, cursor, .. } = &mut self.scanner;
         cursor.record(&mut store.sources, self.name);
-        self.goal = Goal::Command(operators);
+        (self.goal, self.scanner.is_program) = (Goal::Command(operators), true);
         let last = self.read()?;
         let (Some(&(_, first)), Some(&(_, Span { end, .. }))) =
             (self.elements.first(), self.elements.last())
@@ -271,7 +271,7 @@ impl<'a> Reader<'a> {
     }
 
     fn take_list(&mut self, first: usize, mut list: Item) -> Outcome {
-        let is_program = matches!(self.goal, Goal::Command(_));
+        let is_program = self.scanner.is_program;
         for (item, span) in self.elements.drain(first..).rev() {
             let place = self.scanner.cursor.place(span).filter(|_| is_program);
             list = self.scanner.store.cons_at(item, list, place)?.item();

@@ -51,6 +51,8 @@ pub(super) struct Scanner<'a> {
     supply: &'a mut dyn Supply,
     /// The characters of the last string or short string.
     pub characters: Vec<char>,
+    /// Whether the text is a program, and not data.
+    pub is_program: bool,
     /// Where the last operand ended. A sign just there is an operator.
     operand_end: Option<usize>,
 }
@@ -62,6 +64,7 @@ impl<'a> Scanner<'a> {
             cursor,
             supply,
             characters: Vec::new(),
+            is_program: false,
             operand_end: None,
         }
     }
@@ -73,8 +76,7 @@ impl<'a> Scanner<'a> {
             let blanks = rest.len() - rest.trim_start_matches(is_blank).len();
             let next = self.cursor.advance(blanks).end;
             let rest = self.cursor.rest();
-            let is_shebang = next == 0 && rest.starts_with("#!") && !rest.starts_with("#!#");
-            if is_shebang || rest.starts_with("//") {
+            if next == 0 && self.is_shebang(rest) || rest.starts_with("//") {
                 let sources = &mut self.store.sources;
                 let length = self.cursor.line_length(0, sources, self.supply)?;
                 self.cursor.advance(length);
@@ -87,6 +89,16 @@ impl<'a> Scanner<'a> {
                 }
             }
         }
+    }
+
+    /// Data may start with a short string that was printed, such as `#!?#`.
+    fn is_shebang(&self, text: &str) -> bool {
+        let line = text.lines().next().unwrap_or_default();
+        line.strip_prefix("#!")
+            .is_some_and(|rest| match self.is_program {
+                true => !rest.starts_with('#'),
+                false => !rest.contains('#'),
+            })
     }
 
     pub fn token(&mut self) -> Outcome<(Token, Span)> {
@@ -116,13 +128,13 @@ impl<'a> Scanner<'a> {
     }
 
     /// Whether an operand ends right at the cursor.
-    pub fn touches_operand(&self) -> bool {
+    fn touches_operand(&self) -> bool {
         self.operand_end == Some(self.cursor.span(0).start)
     }
 
     fn word(&self) -> (Token, usize) {
         let rest = self.cursor.rest();
-        let after = rest.trim_start_matches(|next: char| next.is_alphanumeric() || next == '_');
+        let after = rest.trim_start_matches(is_in_name);
         let word = &rest[..rest.len() - after.len()];
         let entry_point = after
             .strip_prefix('>')
@@ -180,4 +192,10 @@ impl<'a> Scanner<'a> {
         }
         Ok(self.cursor.rest()[ahead..].chars().next())
     }
+}
+
+/// Whether `character` can follow the first letter of a name. A combining accent can, since the
+/// capital of a letter such as `ΐ` is written with one.
+pub fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\u{300}'..='\u{36F}')
 }
