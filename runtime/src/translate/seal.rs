@@ -5,9 +5,11 @@
 //! So in a command's code, though not in its constants, each is replaced by the nameset's *twin*:
 //! a private name that starts with the same built-in, and is compiled in the same way.
 
+use rustc_hash::FxHashMap;
+
 use super::lists::key_of;
 use crate::engine::System;
-use crate::item::{Item, Name, Pair};
+use crate::item::{Item, Name, Pair, View};
 use crate::store::{Convention, Outcome};
 
 /// The names that give XLISP its shape, and those by which a program steers the system.
@@ -31,7 +33,7 @@ const SHARED: [Name; 16] = [
 ];
 
 /// What a part of a command is.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
     Form,
     /// A form that, if it is quoted, quotes a form.
@@ -48,7 +50,8 @@ pub fn seal(system: &mut System, form: Item) -> Outcome {
     if system.store.names.sets.is_in_main() {
         return Ok(form);
     }
-    sealed(system, form, Role::Form)
+    let copies = FxHashMap::default();
+    Sealer { system, copies }.item(form, Role::Form)
 }
 
 /// What stands for `name` in the code of the current nameset.
@@ -73,54 +76,74 @@ pub fn twin(system: &mut System, name: Name) -> Outcome<Name> {
 }
 
 /// Makes a copy, since a macro's form may share pairs with its template.
-fn sealed(system: &mut System, item: Item, role: Role) -> Outcome {
-    system.store.check_stack()?;
-    match (role, item.as_name(), item.as_vector()) {
-        (Role::Constant, ..) => Ok(item),
-        (_, Some(name), _) => Ok(twin(system, name)?.item()),
-        (Role::Pattern, _, Some(vector)) => {
-            let elements = sealed_each(system, vector.elements().collect(), role)?;
-            Ok(system.store.heap.vector(&elements)?.item())
+struct Sealer<'a> {
+    system: &'a mut System,
+    /// Of the structures that have been met. A circle is not copied, but left for evaluation.
+    copies: FxHashMap<(Item, Role), Item>,
+}
+
+impl Sealer<'_> {
+    fn item(&mut self, item: Item, role: Role) -> Outcome {
+        self.system.store.check_stack()?;
+        if let Some(&copy) = self.copies.get(&(item, role)) {
+            return Ok(copy);
         }
-        _ => sealed_list(system, item, role),
-    }
-}
-
-fn sealed_list(system: &mut System, list: Item, role: Role) -> Outcome {
-    let holders: Vec<Pair> = list.pairs().collect();
-    // A circular list is left for evaluation to refuse.
-    let Some(end) = holders
-        .last()
-        .map(|it| it.tail())
-        .filter(|it| !it.is_pair())
-    else {
-        return Ok(list);
-    };
-    let elements = sealed_each(system, list.elements().collect(), role)?;
-    let mut copy = sealed(system, end, role)?;
-    for (holder, element) in holders.into_iter().zip(elements).rev() {
-        let place = system.store.place(holder);
-        copy = system.store.cons_at(element, copy, place)?.item();
-    }
-    Ok(copy)
-}
-
-fn sealed_each(system: &mut System, mut elements: Vec<Item>, role: Role) -> Outcome<Vec<Item>> {
-    let operator = elements.first().and_then(|first| first.as_name());
-    let is_closure = operator.is_some_and(|name| system.store.names.text(name) == "FUNARG");
-    let mut previous = None;
-    for (index, element) in elements.iter_mut().enumerate() {
-        let inner = match (role, previous) {
-            (Role::Pattern, Some(Name::QUOTE_MARK)) => Role::Constant,
-            (Role::Pattern, _) => Role::Pattern,
-            (_, _) if index == 2 && is_closure => Role::PatternForm,
-            (_, Some(operator)) if index == 1 => operand_role(system, operator, *element, role),
-            _ => Role::Form,
+        let copy = match (role, item.view()) {
+            (Role::Constant, _) => return Ok(item),
+            (_, View::Name(name)) => return Ok(twin(self.system, name)?.item()),
+            (Role::Pattern, View::Vector(vector)) => {
+                self.copies.insert((item, role), item);
+                let elements = self.each(vector.elements().collect(), role)?;
+                self.system.store.heap.vector(&elements)?.item()
+            }
+            (_, View::Pair(_)) => {
+                self.copies.insert((item, role), item);
+                self.list(item, role)?
+            }
+            _ => return Ok(item),
         };
-        previous = element.as_name().filter(|_| inner != Role::Constant);
-        *element = sealed(system, *element, inner)?;
+        self.copies.insert((item, role), copy);
+        Ok(copy)
     }
-    Ok(elements)
+
+    fn list(&mut self, list: Item, role: Role) -> Outcome {
+        let holders: Vec<Pair> = list.pairs().collect();
+        let Some(end) = holders
+            .last()
+            .map(|it| it.tail())
+            .filter(|it| !it.is_pair())
+        else {
+            return Ok(list);
+        };
+        let elements = self.each(list.elements().collect(), role)?;
+        let mut copy = self.item(end, role)?;
+        for (holder, element) in holders.into_iter().zip(elements).rev() {
+            let place = self.system.store.place(holder);
+            copy = self.system.store.cons_at(element, copy, place)?.item();
+        }
+        Ok(copy)
+    }
+
+    fn each(&mut self, mut elements: Vec<Item>, role: Role) -> Outcome<Vec<Item>> {
+        let operator = elements.first().and_then(|first| first.as_name());
+        let is_closure =
+            operator.is_some_and(|name| self.system.store.names.text(name) == "FUNARG");
+        let mut previous = None;
+        for (index, element) in elements.iter_mut().enumerate() {
+            let inner = match (role, previous) {
+                (Role::Pattern, Some(Name::QUOTE_MARK)) => Role::Constant,
+                (Role::Pattern, _) => Role::Pattern,
+                (_, _) if index == 2 && is_closure => Role::PatternForm,
+                (_, Some(operator)) if index == 1 => {
+                    operand_role(self.system, operator, *element, role)
+                }
+                _ => Role::Form,
+            };
+            previous = element.as_name().filter(|_| inner != Role::Constant);
+            *element = self.item(*element, inner)?;
+        }
+        Ok(elements)
+    }
 }
 
 /// The role of the first `operand` of `operator`, in a form whose own role is `outer`.

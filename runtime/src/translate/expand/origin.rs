@@ -5,6 +5,8 @@
 //! lie within the use. They are kept as they are, and never walked, so nested uses cost no more
 //! than separate ones. The rest is copied, since a template serves many uses.
 
+use rustc_hash::FxHashMap;
+
 use crate::engine::System;
 use crate::item::{Item, Name, Pair};
 use crate::store::{Call, Convention, Fault, Outcome, Place, Store, Unwind};
@@ -19,7 +21,7 @@ pub fn apply_macro(system: &mut System, procedure: Item, tree: Item) -> Outcome 
     let site = Site::of(&system.store, tree, procedure);
     let callee = key_of(tree);
     match (system.apply(procedure, &[tree]), site) {
-        (Ok(form), Some(site)) => site.claim(&mut system.store, form),
+        (Ok(form), Some(site)) => site.claim(&mut system.store, form, &mut FxHashMap::default()),
         (Err(unwind), Some(site)) => Err(site.blame(unwind, callee)),
         (outcome, None) => outcome,
     }
@@ -71,11 +73,19 @@ impl Site {
         named.map_or(self.operator, |&(_, place)| place)
     }
 
-    /// `form`, with every pair of its code placed within the use.
-    fn claim(&self, store: &mut Store, form: Item) -> Outcome {
+    /// `form`, with every pair of its code placed within the use. `copies` has the lists that have
+    /// been met. One that contains itself stands for itself there, and is left for evaluation.
+    fn claim(&self, store: &mut Store, form: Item, copies: &mut FxHashMap<Item, Item>) -> Outcome {
         store.check_stack()?;
         let is_foreign = |&first: &Pair| self.place_within(store, first).is_none();
-        if form.as_pair().filter(is_foreign).is_none() || form.list_length().is_none() {
+        if form.as_pair().filter(is_foreign).is_none() {
+            return Ok(form);
+        }
+        if let Some(&copy) = copies.get(&form) {
+            return Ok(copy);
+        }
+        copies.insert(form, form);
+        if form.list_length().is_none() {
             return Ok(form);
         }
         let is_constant = key_of(form) == Some(Name::QUOTE);
@@ -84,13 +94,14 @@ impl Site {
         for &holder in holders.iter().rev() {
             let mut element = holder.head();
             if !is_constant {
-                element = self.claim(store, element)?;
+                element = self.claim(store, element, copies)?;
             } else if Convention::of_list(element).is_some() {
                 self.claim_procedure(store, element);
             }
             let place = (self.place_within(store, holder)).unwrap_or(self.place_for(element));
             copy = store.cons_at(element, copy, Some(place))?.item();
         }
+        copies.insert(form, copy);
         Ok(copy)
     }
 
