@@ -96,17 +96,19 @@ impl Parser<'_> {
             let fault = syntax_fault("curly quotes do not make a string", quote.place);
             return Some(fault.help("write `<text>` or `'text'`"));
         }
-        let place = tokens.windows(2).find_map(|pair| {
-            let signs = [pair[0], pair[1]].map(|token| self.text(token.item));
-            let opens_comment = signs == ["/", "*"] && pair[0].touches(pair[1]);
-            opens_comment.then(|| span(pair[0].place, pair[1].place))
-        })?;
+        let mut pairs = tokens.windows(2);
+        let pair = pairs.find(|pair| self.opens_comment(pair[0], pair[1]))?;
+        let place = span(pair[0].place, pair[1].place);
         let fault = syntax_fault("`/*` does not start a comment in BALM", place);
         Some(fault.help("a comment starts with `//`, and ends with its line"))
     }
 
+    pub(super) fn opens_comment(&self, first: Token, second: Token) -> bool {
+        [self.text(first.item), self.text(second.item)] == ["/", "*"] && first.touches(second)
+    }
+
     /// The spelling of a name, or nothing for any other item.
-    pub(super) fn text(&self, item: Item) -> &str {
+    fn text(&self, item: Item) -> &str {
         item.as_name()
             .map_or("", |name| self.store.names.text(name))
     }

@@ -120,8 +120,13 @@ impl Parser<'_> {
 
     fn infix(&mut self, mut left: Phrase, operator: Operator, token: Token) -> Outcome<Phrase> {
         // `/* A */` would pass for a product of the variables `/`, A and `/`.
-        let opens_comment = self.text(left.tree) == "/" && self.text(token.item) == "*";
-        if opens_comment && let Some(fault) = self.foreign_delimiter() {
+        let before = Token {
+            item: left.tree,
+            place: left.place,
+        };
+        if self.opens_comment(before, token)
+            && let Some(fault) = self.foreign_delimiter()
+        {
             return Err(fault.into());
         }
         while let Some(&Waiting { operator: last, .. }) = self.waiting.last() {
