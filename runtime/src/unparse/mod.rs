@@ -24,7 +24,7 @@ const INDENT: isize = 2;
 /// Forms deeper than this are indented no further.
 const DEEPEST_INDENTED: usize = 30;
 
-/// A form that passes either of these is taken to be circular.
+/// A form that passes either of these is taken to be circular. Shared parts count at each use.
 const DEPTH_LIMIT: usize = 10_000;
 const PART_LIMIT: usize = 1 << 22;
 
@@ -40,6 +40,7 @@ pub fn unparse(system: &mut System, item: Item) -> Outcome<String> {
         preceding: Preceding::Other,
         depth: 0,
         parts: 0,
+        length: 0,
         block_words: 0,
         approximations: 0,
     };
@@ -50,6 +51,7 @@ pub fn unparse(system: &mut System, item: Item) -> Outcome<String> {
         },
         None => writer.form(item, Pulls::NONE)?,
     };
+    writer.check_size()?;
     Ok(source.pretty(WIDTH).to_string())
 }
 
@@ -59,7 +61,10 @@ struct Writer<'a> {
     arena: &'a Arena<'a>,
     preceding: Preceding,
     depth: usize,
+    /// The elements of the lists that have been met.
     parts: usize,
+    /// The bytes of the words and constants so far.
+    length: usize,
     /// How often DO and BEGIN have been written.
     block_words: usize,
     /// How many forms that no source translates to have been written as one of the same value.
@@ -70,11 +75,9 @@ impl<'a> Writer<'a> {
     fn form(&mut self, form: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
         self.store.check_stack()?;
         interrupt::check()?;
-        (self.depth, self.parts) = (self.depth + 1, self.parts + 1);
-        if self.depth > DEPTH_LIMIT || self.parts > PART_LIMIT {
-            let message = "the form is circular, or too large to write as source";
-            return Err(Fault::new(FaultKind::Argument, message).into());
-        }
+        self.depth += 1;
+        self.parts += form.pairs().count();
+        self.check_size()?;
         let source = match form.view() {
             View::Name(name) => Ok(self.variable(name)),
             View::Pair(first) if form.list_length().is_some() => {
@@ -86,6 +89,27 @@ impl<'a> Writer<'a> {
         };
         self.depth -= 1;
         source
+    }
+
+    fn check_size(&self) -> Outcome<()> {
+        if self.depth > DEPTH_LIMIT || self.parts > PART_LIMIT || self.is_too_long() {
+            let message = "the form is circular, or too large to write as source";
+            return Err(Fault::new(FaultKind::Argument, message).into());
+        }
+        Ok(())
+    }
+
+    fn is_too_long(&self) -> bool {
+        self.length > self.store.text_limit()
+    }
+
+    /// Past the limit it keeps nothing, and [`Writer::check_size`] is bound to fail.
+    fn text(&mut self, text: String) -> Doc<'a> {
+        self.length += text.len();
+        match self.is_too_long() {
+            true => self.arena.nil(),
+            false => self.arena.text(text),
+        }
     }
 
     fn compound(

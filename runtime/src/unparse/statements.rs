@@ -166,6 +166,7 @@ impl<'a> Writer<'a> {
             .elements()
             .map(Item::as_name)
             .collect::<Option<_>>()?;
+        self.parts += names.len();
         let opener = self.name(opener.name);
         let arena = self.arena;
         let names = arena.intersperse(names.into_iter().map(|name| self.variable(name)), ", ");

@@ -1,7 +1,5 @@
 //! Names and constants, written so that they read back as what they are.
 
-use pretty::DocAllocator;
-
 use super::{Doc, Pulls, Writer};
 use crate::item::{Item, Name};
 use crate::store::Outcome;
@@ -24,7 +22,7 @@ impl<'a> Writer<'a> {
             Preceding::Opener(Some(opener)) => !may_touch(self.store.names.text(opener), text),
             _ => false,
         };
-        self.arena.text(" ".repeat(needs_space.into()) + text)
+        self.text(" ".repeat(needs_space.into()) + text)
     }
 
     pub(super) fn name(&mut self, name: Name) -> Doc<'a> {
@@ -58,7 +56,7 @@ impl<'a> Writer<'a> {
         let mark = self.name(Name::QUOTE_MARK);
         Ok(match item.as_name() {
             Some(name) => mark + self.name(name),
-            None => mark + printed(self.store, item)?,
+            None => mark + self.text(printed(self.store, item)?),
         })
     }
 
