@@ -3,6 +3,7 @@
 mod building;
 mod encodings;
 mod flags;
+mod forgeries;
 mod images;
 mod limits;
 mod linking;

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::refusal;
-use super::wire::{Intake, Outlet, damaged, sound};
+use super::wire::{Intake, Outlet, damaged, require, sound};
 use crate::engine::System;
 use crate::host::{Bookmark, Format, Host, Tape};
 use crate::item::{FileId, Item};
@@ -138,13 +138,14 @@ fn read_tape(intake: &mut Intake) -> Outcome<Tape> {
     let (path, width, line_length): (&str, _, _) = intake.take()?;
     let (is_plain, carriage, echoes) = intake.take()?;
     let is_credible = |length: Option<usize>| length.is_none_or(|it| Format::LENGTHS.contains(&it));
-    sound((is_credible(width) && is_credible(line_length)).then_some(()))?;
+    require(is_credible(width) && is_credible(line_length))?;
     let bookmark = match intake.take()? {
         "start" => Bookmark::Start,
         "end" => Bookmark::End,
         "closed" => Bookmark::Closed,
         "within" => {
-            let (lines, rest_of_line, gave_item) = intake.take()?;
+            let (lines, rest_of_line, gave_item): (_, Option<String>, _) = intake.take()?;
+            require(rest_of_line.iter().all(|it| it.lines().count() <= 1))?;
             Bookmark::Within(
                 Progress {
                     lines,

@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 use dashu_int::IBig;
 
 use super::outside::Surroundings;
-use super::wire::{Intake, Kind, damaged, sound, unknown};
+use super::wire::{Intake, Kind, damaged, require, sound, unknown};
 use crate::engine::System;
-use crate::item::{Block, BuiltinId, Hash, Item, Name, RecordType, Table, View};
+use crate::item::{Block, BuiltinId, Hash, Item, Name, Pair, RecordType, Table, View};
 use crate::store::{Outcome, hashing, interrupt};
 
 /// How far one mention may lie within others, as a name does within a record's type.
@@ -23,6 +23,10 @@ pub struct Reader<'a, 'image> {
     /// Each with the number of items, or of entries, that it is to have.
     unfilled: VecDeque<(Item, usize)>,
     unindexed: Vec<Table>,
+    /// For each entry point of COMPILE: the first pair of its list, and the image's pair for that.
+    unchecked: Vec<(Pair, Pair)>,
+    /// Whether it has made a name that the collector may free.
+    pub(super) has_made_unlisted: bool,
 }
 
 impl<'a, 'image> Reader<'a, 'image> {
@@ -38,6 +42,8 @@ impl<'a, 'image> Reader<'a, 'image> {
             numbered: Vec::new(),
             unfilled: VecDeque::new(),
             unindexed: Vec::new(),
+            unchecked: Vec::new(),
+            has_made_unlisted: false,
         }
     }
 
@@ -47,6 +53,9 @@ impl<'a, 'image> Reader<'a, 'image> {
         while let Some((item, count)) = self.unfilled.pop_front() {
             interrupt::check()?;
             self.fill(item, count)?;
+        }
+        while let Some((own, given)) = self.unchecked.pop() {
+            self.adopt(own, given)?;
         }
         for table in self.unindexed.drain(..) {
             hashing::reindex(&self.system.store.heap, table);
@@ -125,7 +134,7 @@ impl<'a, 'image> Reader<'a, 'image> {
             Kind::Text => heap.string_from(intake.take()?)?.item(),
             Kind::Bits => {
                 let (length, bytes): (usize, &[u8]) = intake.take()?;
-                sound((bytes.len() == length.div_ceil(8)).then_some(()))?;
+                require(bytes.len() == length.div_ceil(8))?;
                 heap.bits(length, bytes.chunks(8).map(word_of))?.item()
             }
             Kind::Builtin => {
@@ -157,11 +166,7 @@ impl<'a, 'image> Reader<'a, 'image> {
                 self.block(record, depth)?
             }
             Kind::RecordType => self.record_type(depth)?.item(),
-            Kind::Compiled => {
-                let (name, procedure) = (self.nested(depth)?, self.nested(depth)?);
-                sound(name.as_short().and(procedure.as_pair()))?;
-                self.system.store.heap.compiled(name, procedure)?
-            }
+            Kind::Compiled => self.entry_point(depth)?,
             Kind::Generator => {
                 let generator = heap.blank_generator()?;
                 if let Some(call) = self.nested(depth)?.as_pair() {
@@ -189,6 +194,28 @@ impl<'a, 'image> Reader<'a, 'image> {
         }
     }
 
+    /// The engines trust that an entry point has a LAMBDA, FLAMBDA or NLAMBDA list. The image's
+    /// pair is not filled yet, and might be shared with data, so the list starts with a new one.
+    fn entry_point(&mut self, depth: usize) -> Outcome {
+        let (name, given) = (self.nested(depth)?, sound(self.nested(depth)?.as_pair())?);
+        sound(name.as_short())?;
+        let heap = &mut self.system.store.heap;
+        let own = heap.cons(Name::LAMBDA.item(), Item::NIL)?;
+        self.unchecked.push((own, given));
+        Ok(heap.compiled(name, own.item())?)
+    }
+
+    fn adopt(&mut self, own: Pair, given: Pair) -> Outcome<()> {
+        sound(given.item().procedure_list())?;
+        let store = &mut self.system.store;
+        store.heap.set_head(own, given.head());
+        store.heap.set_tail(own, given.tail());
+        if let Some(place) = store.place(given) {
+            store.set_place(own, place);
+        }
+        Ok(())
+    }
+
     fn builtin(&self, text: &str) -> Outcome<BuiltinId> {
         (self.system.store.find_builtin(text)).ok_or_else(|| unknown("a built-in", text))
     }
@@ -197,7 +224,10 @@ impl<'a, 'image> Reader<'a, 'image> {
         let (names, text) = (&mut self.system.store.names, self.intake.take()?);
         let name = match kind {
             Kind::PrivateName => names.add(text)?,
-            Kind::UnlistedName => names.fresh(text)?,
+            Kind::UnlistedName => {
+                self.has_made_unlisted = true;
+                names.fresh(text)?
+            }
             _ => return sound(Some(names.intern(text)?).filter(|name| !name.is_mark())),
         };
         if self.intake.take()? {

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use super::reader::Reader;
 use super::reworded;
+use super::wire::require;
 use super::writer::Writer;
 use crate::item::{Item, Name};
 use crate::libraries;
@@ -83,11 +84,15 @@ impl Reader<'_, '_> {
             }
         }
         let (seed, names_generated) = self.intake.take()?;
+        // No run gets so far, and the count must have room to go on.
+        require(names_generated <= u64::MAX / 2)?;
         self.system.store.random.seed(seed);
         self.system.store.names_generated = names_generated;
         for _ in 0..self.intake.count()? {
             self.nameset()?;
         }
+        // A nameset counts on its names never being freed.
+        require(!self.has_made_unlisted)?;
         while self.intake.take()? {
             self.variable()?;
         }

@@ -108,7 +108,7 @@ impl<'image> Intake<'image> {
     }
 
     pub fn finish(self) -> Outcome<()> {
-        sound(self.rest.is_empty().then_some(()))
+        require(self.rest.is_empty())
     }
 }
 
@@ -116,6 +116,12 @@ impl<'image> Intake<'image> {
 #[inline]
 pub fn sound<T>(found: Option<T>) -> Outcome<T> {
     found.ok_or_else(damaged)
+}
+
+/// What is true of a sound image.
+#[inline]
+pub fn require(fact: bool) -> Outcome<()> {
+    sound(fact.then_some(()))
 }
 
 #[cold]

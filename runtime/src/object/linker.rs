@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::loader::MachineCode;
+use super::machine_code::MachineCode;
 use super::tables::Tables;
 use super::{Catalogue, Fingerprint, fingerprint};
 use crate::engine::System;
@@ -80,14 +80,14 @@ impl Index {
             let versions = functions.entry((function.block, function.loop_head));
             versions.or_default().push(Version {
                 setbacks: function.setbacks,
-                code: machine_code.address(function.code),
-                links: machine_code.address(function.links),
+                code: machine_code.address(function.code)?,
+                links: machine_code.address(function.links)?,
                 tables: start..start + function.tables.len(),
             });
         }
         let trampolines = (catalogue.trampolines.into_iter())
-            .map(|(arity, position)| (arity, machine_code.address(position)))
-            .collect();
+            .map(|(arity, position)| Some((arity, machine_code.address(position)?)))
+            .collect::<Option<_>>()?;
         Some(Index {
             machine_code: Rc::new(machine_code),
             functions,
@@ -113,11 +113,7 @@ impl Index {
                 .into_iter()
                 .rfind(|candidate| fingerprint(survey, candidate) == wanted)
         })?;
-        // SAFETY: the object has a flag there and a word for each link, which only atomics touch
-        // while no function that reads them is running.
-        let table = unsafe {
-            std::slice::from_raw_parts(version.links as *const AtomicU64, 1 + links.len())
-        };
+        let table = self.machine_code.table(version.links, 1 + links.len())?;
         table[0]
             .compare_exchange(0, 1, Ordering::Acquire, Ordering::Relaxed)
             .ok()?;

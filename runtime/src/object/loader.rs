@@ -4,20 +4,12 @@ use std::fmt;
 use std::ops::{Deref, Range};
 use std::path::Path;
 
-use memmap2::{MmapMut, MmapRaw};
 use object::read::elf::{ElfFile32, ElfFile64};
-use object::{
-    Architecture, Endianness, Object as _, ObjectSection, ObjectSymbol, RelocationKind,
-    RelocationTarget, SectionKind,
-};
-use rustc_hash::FxHashMap;
-use rustix::mm::{MprotectFlags, mprotect};
+use object::{Architecture, Endianness, Object as _, ObjectSection};
 
 use super::format::{self, HEADER_SIZE, Header};
+use super::machine_code::MachineCode;
 use super::{NativeCode, SECTION, SourceFile};
-
-/// A multiple of the page size, so that code and data never share a page.
-const SECTION_ALIGNMENT: usize = 1 << 16;
 
 const ELF_MAGIC: &[u8] = b"\x7FELF";
 
@@ -57,29 +49,6 @@ pub struct Object {
     pub native_code: Option<NativeCode>,
 }
 
-/// A descriptor whose addresses have been filled in, and the memory that they lead to.
-pub(super) struct MachineCode {
-    descriptor: *const [u8],
-    header: Header,
-    /// `None` if it is part of the executable.
-    _memory: Option<MmapRaw>,
-}
-
-impl MachineCode {
-    fn bytes(&self) -> &[u8] {
-        // SAFETY: the descriptor is in `_memory` or in the executable, and nothing writes to it.
-        unsafe { &*self.descriptor }
-    }
-
-    pub fn catalogue(&self) -> &[u8] {
-        &self.bytes()[self.header.catalogue.clone()]
-    }
-
-    pub fn address(&self, position: usize) -> usize {
-        usize::from_le_bytes(self.bytes()[self.header.addresses.clone()].as_chunks().0[position])
-    }
-}
-
 fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
     if !file.starts_with(ELF_MAGIC) && !ELF_MAGIC.starts_with(file) {
         return Err(ObjectError::NotBalm);
@@ -99,6 +68,7 @@ pub(super) fn find_descriptor(file: &[u8]) -> Result<Range<usize>, ObjectError> 
         .ok_or(ObjectError::NotBalm)?;
     let range = start as usize..start.saturating_add(length) as usize;
     file.get(range.clone())
+        .filter(|descriptor| descriptor.len() >= HEADER_SIZE)
         .map(|_| range)
         .ok_or(ObjectError::Damaged)
 }
@@ -124,7 +94,7 @@ impl Object {
         let sources = read_sources(&file[range], &header)?;
         // Without its native code the program still runs, so a failure to map it is no error.
         let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
-        let load = move || map(&parse(&file).ok()?, header);
+        let load = move || MachineCode::map(&parse(&file).ok()?, header);
         Ok(Object {
             sources,
             native_code: is_usable.then(|| NativeCode::new(load)),
@@ -144,11 +114,8 @@ impl Object {
         };
         let sources = read_sources(bytes, &header)?;
         let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
-        let machine_code = MachineCode {
-            descriptor: bytes,
-            header,
-            _memory: None,
-        };
+        // SAFETY: the descriptor is part of the executable, whose linker has filled it in.
+        let machine_code = unsafe { MachineCode::linked(bytes, header) };
         Ok(Object {
             sources,
             native_code: is_usable.then(|| NativeCode::new(|| Some(machine_code))),
@@ -164,66 +131,4 @@ fn read_sources(descriptor: &[u8], header: &Header) -> Result<Vec<SourceFile>, O
     sources
         .filter(|sources| !sources.is_empty())
         .ok_or(ObjectError::Damaged)
-}
-
-/// Does a linker's work: lays the sections out, relocates them, and makes the code executable.
-fn map(elf: &ElfFile64, header: Header) -> Option<MachineCode> {
-    use SectionKind::{Data, ReadOnlyData, ReadOnlyDataWithRel, Text, UninitializedData};
-    let is_loaded = |kind| {
-        matches!(
-            kind,
-            Text | Data | ReadOnlyData | ReadOnlyDataWithRel | UninitializedData
-        )
-    };
-    let sections = || elf.sections().filter(|section| is_loaded(section.kind()));
-    let (mut offsets, mut size) = (FxHashMap::default(), 0);
-    for section in sections() {
-        offsets.insert(section.index(), size);
-        size += (section.size() as usize).next_multiple_of(SECTION_ALIGNMENT);
-    }
-    let mut memory = MmapMut::map_anon(size).ok()?;
-    let base = memory.as_ptr() as usize;
-    for section in sections() {
-        let (start, contents) = (offsets[&section.index()], section.data().ok()?);
-        memory[start..][..contents.len()].copy_from_slice(contents);
-        for (offset, relocation) in section.relocations() {
-            let RelocationTarget::Symbol(symbol) = relocation.target() else {
-                return None;
-            };
-            let (symbol, at) = (elf.symbol_by_index(symbol).ok()?, start + offset as usize);
-            let target = (offsets.get(&symbol.section_index()?)? + symbol.address() as usize)
-                as i64
-                + relocation.addend();
-            let bytes = match (relocation.kind(), relocation.size()) {
-                (RelocationKind::Absolute, 64) => &(base as i64 + target).to_le_bytes()[..],
-                (RelocationKind::Relative | RelocationKind::PltRelative, 32) => {
-                    &i32::try_from(target - at as i64).ok()?.to_le_bytes()[..]
-                }
-                _ => return None,
-            };
-            memory.get_mut(at..at + bytes.len())?.copy_from_slice(bytes);
-        }
-    }
-    for code in sections().filter(|section| section.kind() == Text) {
-        let start = (base + offsets[&code.index()]) as *mut _;
-        // SAFETY: the pages are this mapping's, and nothing writes to them again.
-        unsafe {
-            mprotect(
-                start,
-                code.size() as usize,
-                MprotectFlags::READ | MprotectFlags::EXEC,
-            )
-        }
-        .ok()?;
-    }
-    let section = elf.section_by_name(SECTION)?;
-    let descriptor = std::ptr::slice_from_raw_parts(
-        (base + offsets.get(&section.index())?) as *const u8,
-        section.size() as usize,
-    );
-    Some(MachineCode {
-        descriptor,
-        header,
-        _memory: Some(memory.into()),
-    })
 }

@@ -5,11 +5,15 @@
 //! same fingerprint, checks all that the function assumes against the running system, and fills in
 //! its table of addresses. If there is none, the block goes to the JIT or stays interpreted. So an
 //! object cannot change what a program means, and one from another release still runs.
+//!
+//! A checksum guards against damage. Past it, no index or address in the file is used unchecked,
+//! but the machine code, and what the tables say of its frames, can only be trusted.
 
 mod format;
 mod inventory;
 mod linker;
 mod loader;
+mod machine_code;
 mod profile;
 mod tables;
 
