@@ -116,11 +116,11 @@ pub struct Flags {
     #[arg(long, value_name = "PATH")]
     pub record_profile: Option<PathBuf>,
 
-    /// The most data that the program may keep, such as 64M [default: a quarter of memory]
+    /// The most data that the program may keep, such as 64M [default: to fit the memory]
     #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, Options::HEAP_SIZES))]
     heap: Option<usize>,
 
-    /// The room for recursion [default: 1G]
+    /// The room for recursion [default: to fit the memory, up to 1G]
     #[arg(long, value_name = "SIZE", value_parser = |text: &str| size(text, Options::STACK_SIZES))]
     stack: Option<usize>,
 

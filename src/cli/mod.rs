@@ -104,7 +104,7 @@ fn run_program(
     let mut host = files::prepare_host(flags, dump.is_some())?;
     host.arguments = (arguments.map(|word| word.to_string_lossy().into())).collect();
     let mut system = balm_runtime::boot(flags.options(dump), host)
-        .map_err(|error| format!("cannot start with this --heap and --stack: {error}"))?;
+        .map_err(|error| format!("cannot start: {error}"))?;
     crate::jit::attach(&mut system, flags.perf_map);
     if let Some(image) = &flags.resume {
         balm_runtime::image::resume(&mut system, image).map_err(reason)?;
