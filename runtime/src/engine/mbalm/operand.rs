@@ -10,7 +10,7 @@ pub enum Location {
     Cell(Name),
 }
 
-/// A packed [`Location`], or a plain number, as the instruction's [`Shape`] says.
+/// A packed [`Location`], or a plain number, as the instruction's `Shape` says.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default)]
 pub struct Operand(pub(super) u32);
 
