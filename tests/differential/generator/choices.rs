@@ -1,13 +1,32 @@
 //! The random choices behind a program. Replaying fewer or smaller ones gives a simpler program,
 //! because 0 always picks the simplest alternative.
 
+use std::collections::HashMap;
+use std::panic::Location;
 use std::time::Instant;
 
 pub struct Choices {
     pub made: Vec<u32>,
     next: usize,
     /// `None` when replaying: choices past the end are then 0.
-    random: Option<fastrand::Rng>,
+    random: Option<Habits>,
+}
+
+/// Each place that makes a choice has a few favourites, which last for one program. So a program
+/// uses some names and features again and again, and they meet far more often than by chance.
+struct Habits {
+    random: fastrand::Rng,
+    favourites: HashMap<(&'static Location<'static>, usize), [usize; 3]>,
+}
+
+impl Habits {
+    fn draw(&mut self, place: &'static Location, bound: usize) -> usize {
+        let mut any = || self.random.usize(..bound);
+        let favourites = self.favourites.entry((place, bound));
+        let [first, second, third] = *favourites.or_insert_with(|| [any(), any(), any()]);
+        let others = [any(), any()];
+        [first, first, second, third, others[0], others[1]][self.random.usize(..6)]
+    }
 }
 
 impl Choices {
@@ -15,7 +34,10 @@ impl Choices {
         Choices {
             made: Vec::new(),
             next: 0,
-            random: Some(fastrand::Rng::with_seed(seed)),
+            random: Some(Habits {
+                random: fastrand::Rng::with_seed(seed),
+                favourites: HashMap::new(),
+            }),
         }
     }
 
@@ -27,9 +49,11 @@ impl Choices {
         }
     }
 
+    #[track_caller]
     pub fn below(&mut self, bound: usize) -> usize {
         if let Some(random) = &mut self.random {
-            self.made.push(random.u32(..bound as u32));
+            self.made
+                .push(random.draw(Location::caller(), bound) as u32);
         }
         self.next += 1;
         self.made
@@ -37,10 +61,12 @@ impl Choices {
             .map_or(0, |&choice| choice as usize % bound)
     }
 
+    #[track_caller]
     pub fn one_in(&mut self, times: usize) -> bool {
         self.below(times) == times - 1
     }
 
+    #[track_caller]
     pub fn pick<T: Clone>(&mut self, alternatives: &[T]) -> T {
         alternatives[self.below(alternatives.len())].clone()
     }

@@ -59,8 +59,9 @@ impl Generator {
     }
 
     pub(super) fn vector(&mut self, depth: usize) -> String {
-        match self.choices.below(if depth == 0 { 1 } else { 4 }) {
+        match self.choices.below(if depth == 0 { 1 } else { 5 }) {
             0 => self.choices.pick(VECTORS).into(),
+            3 => format!("(IF K EQ {} THEN VECTOR(1, 2) ELSE V)", self.moment()),
             2 => format!("CONSTRUCT(\"[{} 2 K 4 A])", self.choices.pick(NUMBERS)),
             1 => format!("VECTOR({}, 2, {}, K, 5)", self.number(depth - 1), self.number(0)),
             _ => "BEGIN(U,J), U = MAKVECTOR(5+REMAINDER(K,3)), FOR J=(SIZE U,1,-1) REPEAT U[J] = A, RETURN U END".into(),

@@ -49,7 +49,7 @@ impl Generator {
     fn store(&mut self, name: &str, value: &str) -> String {
         match self.choices.below(4) {
             0 | 1 => format!("VALUE(\"{name}) = {value}"),
-            2 => format!("EVAL(EXPR {name} = {value} END)"),
+            2 => format!("EVAL(EXPR NOOP {name} = {value} END)"),
             _ => format!("{name} = {value}"),
         }
     }

@@ -14,6 +14,7 @@ mod statements;
 mod untyped;
 
 pub use choices::{Choices, shrink};
+use numbers::Climate;
 use procedures::Procedure;
 
 /// Some are the names of built-ins.
@@ -28,9 +29,6 @@ const ROUNDS: usize = 40;
 
 /// A long program has this many times the rounds, which is enough for the usual thresholds.
 const LONG: usize = 35;
-
-const START_OF_ROUND: &str = "A=1, B=K, C=2, N=3, INDEX=4, MAX=5, L=LIST(1,K,3), LIST=LIST(K), \
-    V[1]=V[2]=V[3]=V[4]=1, W=VECTOR(K,2,3,4,5), R=DUO(K,2), S=DUO(3,4), WORD=STRING=<ab>&K";
 
 const END_OF_ROUND: &str = "PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W,R,S,WORD))";
 
@@ -53,8 +51,8 @@ struct Generator {
     choices: Choices,
     /// The rounds, and the moments among them, are multiplied by this.
     scale: usize,
-    /// Whether reals and huge integers appear from the start, and not only once the code is hot.
-    is_awkward: bool,
+    /// The numbers that there are from the start, and not only once the code is hot.
+    climate: Climate,
     /// Whether each round runs in a generator, which `PAUSE` leaves.
     has_generators: bool,
     procedures: Vec<Procedure>,
@@ -81,7 +79,7 @@ struct Scope {
 pub fn generate(mut choices: Choices) -> Program {
     let mut generator = Generator {
         scale: if choices.one_in(40) { LONG } else { 1 },
-        is_awkward: choices.one_in(2),
+        climate: choices.pick(Climate::ALL),
         has_generators: choices.one_in(3),
         choices,
         procedures: Vec::new(),
@@ -107,17 +105,18 @@ impl Generator {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
-        let round = if self.choices.one_in(4) {
+        let round = if self.choices.one_in(5) {
             text += &self.untyped_procedure();
             untyped::ROUND.into()
         } else {
-            for _ in 0..=self.choices.below(4) {
+            for _ in 0..=self.choices.below(3) {
                 text += &self.new_procedure();
             }
             self.round()
         };
+        let start = self.start_of_round();
         let rounds = format!(
-            "FOR K=(1,{}) REPEAT DO\n  {START_OF_ROUND},\n{round},\n  {END_OF_ROUND} END",
+            "FOR K=(1,{}) REPEAT DO\n  {start},\n{round},\n  {END_OF_ROUND} END",
             ROUNDS * self.scale
         );
         text += &match self.choices.one_in(2) {
@@ -125,6 +124,25 @@ impl Generator {
             false => format!("{rounds};\n"),
         };
         text + ENDING
+    }
+
+    /// Gives every variable a fresh value, which it may share with another.
+    fn start_of_round(&mut self) -> String {
+        let numbers = NUMBERS
+            .iter()
+            .map(|name| format!("{name}={}, ", self.first_number()));
+        let numbers = String::from_iter(numbers);
+        let element = self.first_number();
+        let [list, vector, record] = [
+            ["LIST(K)", "L"],
+            ["VECTOR(K,2,3,4,5)", "V"],
+            ["DUO(3,4)", "R"],
+        ]
+        .map(|values| self.choices.pick(&values));
+        format!(
+            "{numbers}L=LIST(1,K,3), LIST={list}, V[1]=V[2]=V[3]=V[4]={element}, W={vector}, R=DUO(K,2), \
+            S={record}, WORD=STRING=<ab>&K, MARK=LIST(K)"
+        )
     }
 
     fn round(&mut self) -> String {
@@ -138,11 +156,8 @@ impl Generator {
         let events: String = (0..self.choices.below(3))
             .map(|_| format!("  {},\n", self.event()))
             .collect();
-        let sum = format!("{} + {}", self.call_of(callable - 1, 1), self.number(2));
-        let mut work = format!("CATCH(\"OUTER, CATCH(\"INNER, {sum}))");
-        if self.scale == 1 && self.choices.one_in(12) {
-            work = format!("DEEP(300, EXPR {work} END)");
-        }
+        let sum = format!("{} + {}", self.call_of(callable - 1, 1), self.number(1));
+        let mut work = format!("CATCH(MARK, CATCH(\"INNER, {sum}))");
         if self.has_generators {
             work = format!("SCHEDULE(GENERATOR(PROC(), {work} END))");
         }

@@ -1,6 +1,6 @@
 //! Random expressions whose values are numbers.
 
-use super::{Generator, NUMBERS, VECTORS};
+use super::{Generator, LISTS, NUMBERS, VECTORS};
 
 pub const EVERYDAY: &[&str] = &["1", "2", "0", "3", "7", "(-1)", "10", "(-5)", "100"];
 pub const AWKWARD: &[&str] = &[
@@ -26,21 +26,66 @@ pub const AWKWARD: &[&str] = &[
     "(HUGE-HUGE)",
 ];
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Climate {
+    Small,
+    /// Integers that reach the ends of the immediate range as the rounds go by.
+    Edges,
+    /// Reals, of which some need the heap.
+    Reals,
+    TinyReals,
+    Awkward,
+}
+
+impl Climate {
+    pub const ALL: &[Climate] = &[
+        Climate::Small,
+        Climate::Small,
+        Climate::Small,
+        Climate::Small,
+        Climate::Edges,
+        Climate::Edges,
+        Climate::Reals,
+        Climate::TinyReals,
+        Climate::Awkward,
+    ];
+}
+
 impl Generator {
+    /// What a variable holds as a round starts.
+    pub(super) fn first_number(&mut self) -> String {
+        // It is 0 in one round, late enough for the code to be hot.
+        let late = format!("(K/{}+(-30))", self.scale);
+        match (self.climate, self.choices.below(6)) {
+            (Climate::Edges, 1 | 2) => format!("4611686018427387903+{late}"),
+            (Climate::Edges, 3 | 4) => format!("(-4611686018427387904)+(-{late})"),
+            (Climate::Reals, 1 | 2) => "K*0.25".into(),
+            (Climate::Reals, 3) | (Climate::TinyReals, _) => "K*1.0E-30".into(),
+            (Climate::Reals, 4) => format!("4.611686018427388E+18+1024*{late}"),
+            (_, 5) => "K".into(),
+            _ => self.choices.pick(EVERYDAY).into(),
+        }
+    }
+
     pub(super) fn number(&mut self, depth: usize) -> String {
         self.spend(1);
         if depth == 0 {
             return match self.choices.below(22) {
                 0..6 => self.choices.pick(EVERYDAY).into(),
                 6..16 => self.choices.pick(NUMBERS).into(),
-                16 if self.is_awkward => self.choices.pick(AWKWARD).into(),
+                16 if self.climate == Climate::Awkward => self.choices.pick(AWKWARD).into(),
                 17 if !self.scope.counters.is_empty() => self.choices.pick(&self.scope.counters),
                 18 => "RATE".into(),
                 _ => format!("REMAINDER(K,{})", 2 + self.choices.below(9)),
             };
         }
         let below = self.choices.below(depth);
-        match self.choices.below(44) {
+        if self.has_generators && self.choices.one_in(6) {
+            return format!("PAUSE({})", self.number(depth - 1));
+        }
+        // The first thirteen are arithmetic, which matters most where the numbers are hard.
+        let is_arithmetic = self.climate != Climate::Small && self.choices.one_in(2);
+        match self.choices.below(if is_arithmetic { 13 } else { 44 }) {
             0 => self.number(0),
             1..6 => format!(
                 "({} {} {})",
@@ -108,7 +153,11 @@ impl Generator {
             22 => self.measure(below),
             23 | 24 if self.scope.may_call => format!("G({})", self.number(depth - 1)),
             25 if self.scope.may_call => "($E)".into(),
-            26 | 27 if self.has_generators => format!("PAUSE({})", self.number(depth - 1)),
+            26 if self.scale == 1 && self.repeats == 1 && self.cost < 200 => {
+                self.spend(200);
+                format!("DEEP(260, EXPR {} END)", self.number(depth - 1))
+            }
+            27 | 36 => self.run_of_stores(below),
             29 | 30 => self.field(below),
             28 => format!("(H[{}] OR SIZE H)", self.key(below)),
             31 => self.rebinding(below),
@@ -120,6 +169,21 @@ impl Generator {
             34 | 35 => self.block(depth - 1),
             _ => self.call(depth - 1),
         }
+    }
+
+    /// Reads and writes with no call between them, of places that may be the same.
+    fn run_of_stores(&mut self, depth: usize) -> String {
+        let mut place = || match self.choices.below(5) {
+            0 => self.choices.pick(NUMBERS).into(),
+            1 => format!("HD {}", self.choices.pick(LISTS)),
+            2 => self.field(0),
+            _ => format!("{}[{}]", self.choices.pick(VECTORS), self.index(0)),
+        };
+        let [first, second, third] = [(); 3].map(|()| place());
+        let step = self.number(depth);
+        format!(
+            "DO {first} = {first} + {second}, {third} = {first} + {step}, {first} + {second} END"
+        )
     }
 
     fn measure(&mut self, depth: usize) -> String {
@@ -163,7 +227,7 @@ impl Generator {
         match self.choices.below(8) {
             0..5 => self
                 .choices
-                .pick(&["2", "3", "(-1)", "8", "(-4)", "7"])
+                .pick(&["2", "3", "(-1)", "(-1)", "8", "(-4)", "7"])
                 .into(),
             5 | 6 => format!("(1+ABS({}))", self.number(depth)),
             _ => self.number(depth),

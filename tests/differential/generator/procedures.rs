@@ -24,11 +24,11 @@ impl Generator {
             cost: 0,
         };
         self.procedures.push(procedure);
-        let [first, second] = [4, 2].map(|most_depth| self.version(index, most_depth));
+        let [first, second] = [3, 1].map(|least_depth| self.version(index, least_depth));
         format!("P{index} = {first};\nQ{index} = {second};\n")
     }
 
-    fn version(&mut self, index: usize, most_depth: usize) -> String {
+    fn version(&mut self, index: usize, least_depth: usize) -> String {
         let mut procedure = self.procedures[index].clone();
         self.scope = Scope {
             callable: index,
@@ -37,8 +37,17 @@ impl Generator {
             ..Scope::default()
         };
         (self.cost, self.repeats) = (0, if procedure.is_recursive { 4 } else { 1 });
-        let depth = 1 + self.choices.below(most_depth);
-        let mut body = format!("0 + {}", self.number(depth));
+        let depth = least_depth + self.choices.below(2);
+        let mut body = match self.choices.below(3) {
+            0 => format!("0 + {}", self.number(depth)),
+            1 => format!("0 + ({} + {})", self.call(0), self.number(depth)),
+            _ => format!(
+                "0 + ({} + {} + {})",
+                self.number(depth),
+                self.call(0),
+                self.number(0)
+            ),
+        };
         if procedure.is_recursive {
             let arguments = self.arguments(&procedure, "DEPTH+(-1)", 1);
             let again = format!("P{index}({arguments})");

@@ -2,6 +2,9 @@
 
 use super::{Generator, LISTS, TEXTS, VECTORS};
 
+/// The second is a list, which a collection moves.
+const TAGS: &[&str] = &["\"INNER", "MARK"];
+
 impl Generator {
     fn assignment(&mut self, name: &str, depth: usize) -> String {
         format!("{name} = {}", self.value_for(name, depth))
@@ -43,7 +46,7 @@ impl Generator {
                 self.statement(below)
             ),
             9..12 => self.repetition(below),
-            12 | 13 => format!("(IF {} THEN {})", self.test(below), self.transfer(below)),
+            12 | 13 | 25 => format!("(IF {} THEN {})", self.test(below), self.transfer(below)),
             14 => format!("FINALLY({}, {})", self.number(below), self.statement(0)),
             15 | 16 => format!("{} = {}", self.field(below), self.number(below)),
             17 => format!("H[{}] = {}", self.key(below), self.number(below)),
@@ -96,11 +99,7 @@ impl Generator {
             }
             3 | 4 if self.scope.may_return => format!("RETURN {}", self.number(depth)),
             5 if self.scope.may_return => "EVAL(EXPR RETURN A END)".into(),
-            _ => format!(
-                "THROW(\"{}, {})",
-                self.choices.pick(&["INNER", "OUTER"]),
-                self.number(depth)
-            ),
+            _ => format!("THROW({}, {})", self.choices.pick(TAGS), self.number(depth)),
         }
     }
 
@@ -124,7 +123,8 @@ impl Generator {
 
     pub(super) fn catch(&mut self, depth: usize) -> String {
         format!(
-            "CATCH(\"INNER, DO {}, {} END)",
+            "CATCH({}, DO {}, {} END)",
+            self.choices.pick(TAGS),
             self.statement(depth),
             self.number(depth)
         )
