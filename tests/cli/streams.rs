@@ -129,3 +129,22 @@ fn output_and_reports_keep_their_order() {
     assert!(both.starts_with("1\n2\n3\nerror: X has no value"), "{both}");
     assert!(both.ends_with("\n4\n"), "{both}");
 }
+
+#[test]
+fn a_dump_that_cannot_be_written_ends_the_program() {
+    let endless = "WHILE TRUE REPEAT EVAL(LIST(\"WHILE, NIL, 1));";
+    let folder = Folder::new();
+    let mut child = piped(&folder, &["dump", "--stage", "mbalm", "-e", endless]);
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    let run = child.wait_with_output().unwrap();
+    assert_eq!((run.status.code(), run.stderr), (Some(0), Vec::new()));
+
+    for (stage, program) in [("tree", "1;"), ("xlisp", "1;"), ("asm", endless)] {
+        let full = std::fs::File::options().write(true).open("/dev/full");
+        let mut command = folder.command(&["dump", "--stage", stage, "-e", program]);
+        let run = command.stdout(full.unwrap()).output().unwrap();
+        let report = String::from_utf8(run.stderr).unwrap();
+        assert_eq!(report.matches("cannot write standard output").count(), 1);
+        assert_eq!(run.status.code(), Some(1));
+    }
+}

@@ -1,7 +1,5 @@
 //! Showing the stages of compilation.
 
-use std::io::Write;
-
 use super::mbalm::{self, Code, Role};
 use super::{Stage, System};
 use crate::item::Pair;
@@ -17,9 +15,10 @@ impl System {
     pub fn dump(&self, stage: Stage, text: impl FnOnce(&System) -> String) {
         match &mut *self.capture.borrow_mut() {
             Some(capture) if capture.stage == stage => capture.text = Some(text(self)),
-            // A reader that has gone away loses only the listing.
             _ if self.options.dump == Some(stage) => {
-                let _ = writeln!(std::io::stdout(), "{}", text(self));
+                self.host.write_dump(&text(self));
+                // The next safepoint ends the program if that has failed.
+                self.registers().request_attention();
             }
             _ => {}
         }

@@ -75,6 +75,7 @@ impl System {
             return self.answer_interrupt();
         }
         self.collect_if_due()?;
+        self.host.check_dump()?;
         self.check_bindings()?;
         self.store.check_stack()
     }

@@ -9,7 +9,8 @@ mod reading;
 mod tape;
 mod writing;
 
-use std::io;
+use std::cell::Cell;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -51,6 +52,8 @@ pub struct Host {
     warnings: Vec<Fault>,
     /// Why standard output was given up, which ends the program.
     output_failure: Option<Fault>,
+    /// A dump is written where no error can be signalled, so its failure waits here.
+    dump_failure: Cell<Option<io::Error>>,
     /// Kept between calls, so that printing does not allocate.
     scratch: String,
 }
@@ -82,6 +85,7 @@ impl Host {
             writers: vec![Host::OUTPUT],
             warnings: Vec::new(),
             output_failure: None,
+            dump_failure: Cell::new(None),
             scratch: String::new(),
         }
     }
@@ -122,8 +126,22 @@ impl Host {
         std::mem::take(&mut self.warnings)
     }
 
+    /// Writes a piece of a dump, on the process's own standard output.
+    pub(crate) fn write_dump(&self, text: &str) {
+        if let Err(error) = writeln!(io::stdout(), "{text}") {
+            self.dump_failure.set(Some(error));
+        }
+    }
+
+    pub(crate) fn check_dump(&mut self) -> Outcome<()> {
+        let failure = self.dump_failure.take();
+        failure.map_or(Ok(()), |error| Err(self.give_up("standard output", &error)))
+    }
+
     /// Sends all that has been written, and gives an error for each file that would not take it.
     pub fn finish(&mut self) -> Vec<Fault> {
+        // The program is ending already.
+        let _ = self.check_dump();
         let writers = self.writers.clone().into_iter();
         let failures = writers.filter_map(|id| self.flush(id).err()?.into_fault().ok());
         let mut faults: Vec<Fault> = failures.collect();
@@ -136,14 +154,18 @@ impl Host {
         file_fault(verb, &self.tape(id).name, error).into()
     }
 
+    fn write_failure(&mut self, id: FileId, error: &io::Error) -> Unwind {
+        match id {
+            Host::OUTPUT => self.give_up(&self.tape(id).name.clone(), error),
+            _ => self.failure("write", id, error),
+        }
+    }
+
     /// A program whose standard output has failed cannot usefully go on. If its reader has merely
     /// gone away, nothing is wrong.
-    fn write_failure(&mut self, id: FileId, error: &io::Error) -> Unwind {
-        if id != Host::OUTPUT {
-            return self.failure("write", id, error);
-        }
+    fn give_up(&mut self, output: &str, error: &io::Error) -> Unwind {
         if error.kind() != io::ErrorKind::BrokenPipe {
-            self.output_failure = Some(file_fault("write", &self.tape(id).name, error));
+            self.output_failure = Some(file_fault("write", output, error));
         }
         Transfer::Exit(None).into()
     }
