@@ -5,40 +5,16 @@
 //! kept aside. It stays on the machine stack, empty, until a signal brings control back to it.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 use super::frames::NativeFrame;
-use super::{Bound, FrameState, Held, Pause};
+use super::{Bound, FrameState, Held};
 use crate::engine::System;
-use crate::engine::mbalm::Code;
-use crate::heap::{Collector, Heap};
+use crate::heap::Heap;
 use crate::item::{Item, Name};
+use crate::store::Store;
 
 /// Past this many frames it is cheaper to evacuate them all than to keep searching them.
 const SEARCH_LIMIT: usize = 256;
-
-/// The interpreter frames for one native frame, outermost first, less their bindings.
-pub(super) struct Rebuilt {
-    pub activations: Vec<Suspended>,
-    pub pause: Pause,
-}
-
-pub(super) struct Suspended {
-    pub code: Rc<Code>,
-    pub pc: usize,
-    pub slots: Vec<(usize, Cell<Item>)>,
-}
-
-impl Rebuilt {
-    pub fn trace(&self, collector: &mut Collector) {
-        for activation in &self.activations {
-            activation
-                .slots
-                .iter()
-                .for_each(|(_, item)| collector.visit(item));
-        }
-    }
-}
 
 /// The words of one native frame.
 #[derive(Clone, Copy)]
@@ -68,6 +44,35 @@ impl Words {
             }
         }
     }
+
+    /// Lifts the frame's bindings, as if they were on top of the binding stack.
+    pub fn lift_bindings(
+        self,
+        state: &FrameState,
+        store: &mut Store,
+        lifted: &mut Vec<(Name, Item)>,
+    ) {
+        for bound in state.bindings().rev() {
+            lifted.push(match bound {
+                Bound::Hidden(name, value) => (name, self.read(value, &mut store.heap)),
+                Bound::Shadowing(name, saved) => {
+                    let saved = self.read(saved, &mut store.heap);
+                    (name, store.names.cell(name).replace(saved))
+                }
+            });
+        }
+    }
+
+    /// The items in the live slots of each activation, the outermost first.
+    pub fn temporaries(
+        self,
+        state: &FrameState,
+        heap: &mut Heap,
+    ) -> impl DoubleEndedIterator<Item = Cell<Item>> {
+        state
+            .slots()
+            .map(move |held| Cell::new(self.read(held, heap)))
+    }
 }
 
 impl System {
@@ -96,48 +101,6 @@ impl System {
         }
     }
 
-    /// Reads a native frame, and lifts its bindings as if they were on top of the binding stack.
-    pub(super) fn rebuild(
-        &mut self,
-        words: Words,
-        state: &FrameState,
-        lifted: &mut Vec<(Name, Item)>,
-    ) -> Rebuilt {
-        let store = &mut self.store;
-        for bound in state
-            .activations
-            .iter()
-            .flat_map(|activation| &activation.bindings)
-            .rev()
-        {
-            lifted.push(match *bound {
-                Bound::Hidden(name, value) => (name, words.read(value, &mut store.heap)),
-                Bound::Shadowing(name, saved) => (
-                    name,
-                    store
-                        .names
-                        .cell(name)
-                        .replace(words.read(saved, &mut store.heap)),
-                ),
-            });
-        }
-        let activations = state.activations.iter().map(|activation| {
-            let slots = activation
-                .slots
-                .iter()
-                .map(|&(slot, held)| (slot, Cell::new(words.read(held, &mut store.heap))));
-            Suspended {
-                code: activation.code.clone(),
-                pc: activation.pc,
-                slots: slots.collect(),
-            }
-        });
-        Rebuilt {
-            activations: activations.collect(),
-            pause: state.pause,
-        }
-    }
-
     /// Evacuates every frame of invalid code, and whatever lies within it.
     pub(super) fn evacuate_invalid(&mut self) {
         let (mut searched, mut keep) = (0, self.native.live.len());
@@ -147,7 +110,7 @@ impl System {
                 if searched > SEARCH_LIMIT {
                     keep = 0;
                     break 'search;
-                } else if !frame.native.is_valid() && frame.state_index().is_some() {
+                } else if !frame.native.is_valid() && frame.state().is_some() {
                     keep = position;
                 }
             }
@@ -166,13 +129,13 @@ impl System {
             while self.bindings.len() > self.native.segments[segment].height {
                 lifted.push(self.lift_binding());
             }
-            let waiting = |frame: NativeFrame| {
-                Some((frame.native.clone(), frame.state_index()?, Words::of(frame)))
-            };
-            let frames: Vec<_> = self.native.frames(segment).filter_map(waiting).collect();
-            let (mut evacuated, lifted_before) = (Vec::with_capacity(frames.len()), lifted.len());
-            for (native, state, words) in frames {
-                evacuated.push(self.rebuild(words, &native.translation.states[state], &mut lifted));
+            let (mut evacuated, lifted_before) = (Vec::new(), lifted.len());
+            for frame in self.native.frames(segment) {
+                if let Some(state) = frame.state() {
+                    let words = Words::of(frame);
+                    words.lift_bindings(state, &mut self.store, &mut lifted);
+                    evacuated.extend(words.temporaries(state, &mut self.store.heap).rev());
+                }
             }
             evacuated.reverse();
             (self.generators).note_inserted(segment, lifted.len() - lifted_before);

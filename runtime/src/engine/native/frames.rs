@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::evacuation::{Rebuilt, Words};
+use super::evacuation::Words;
 use super::suspension::Landmarks;
 use super::{CallSite, Compiler, FrameState, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
 use crate::engine::System;
@@ -27,8 +27,8 @@ pub(super) struct Segment {
     pub height: usize,
     /// The gate frame of the segment before this one.
     pub outer_gate: usize,
-    /// Once the frames have been evacuated, what each of them was, the innermost last.
-    pub evacuated: Option<Vec<Rebuilt>>,
+    /// Once the frames have been evacuated: their temporaries, those of the innermost last.
+    pub evacuated: Option<Vec<Cell<Item>>>,
     /// The slots of the interpreter frame that the outermost native frame has taken over.
     pub taken_over: Option<*const [Cell<Item>]>,
 }
@@ -67,19 +67,16 @@ pub(super) struct NativeFrame<'state> {
     pub pointer: usize,
 }
 
-impl NativeFrame<'_> {
+impl<'state> NativeFrame<'state> {
     /// `None` for a frame that has already left.
-    pub fn state_index(self) -> Option<usize> {
-        self.call.state
+    pub fn state(self) -> Option<&'state FrameState> {
+        Some(&self.native.translation.states[self.call.state?])
     }
 
     /// Checks that the stack map has each address that the frame state would read.
     #[cold]
     fn verify_stack_map(self) {
-        let state = self
-            .state_index()
-            .map(|it| &self.native.translation.states[it]);
-        for word in state.into_iter().flat_map(FrameState::item_words) {
+        for word in self.state().into_iter().flat_map(FrameState::item_words) {
             let address = Words::of(self).address(word);
             // SAFETY: a frame state names only words of its frame, which is waiting.
             let item = unsafe { &*address }.get();
@@ -213,8 +210,8 @@ impl NativeState {
         collector: &mut Collector,
     ) -> u64 {
         let (major, mut moved) = (collector.generation() == Generation::Major, 0);
-        for rebuilt in segment.evacuated.iter().flatten() {
-            rebuilt.trace(collector);
+        for temporary in segment.evacuated.iter().flatten() {
+            collector.visit(temporary);
         }
         for frame in self.frames_from(gate) {
             collector.charge(8);

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::evacuation::{Rebuilt, Words};
+use super::evacuation::Words;
 use super::frames::Message;
 use super::{Bound, Entry, FrameState, Pause};
 use crate::engine::System;
@@ -24,22 +24,24 @@ impl System {
         let state = &native.translation.states[state];
         let may_break = matches!(&outcome, Some(Err(Unwind(transfer)))
             if matches!(&**transfer, Transfer::Error(fault) if self.may_break_for(fault)));
-        let (rebuilt, outcome) = match (&mut self.native.segments[segment].evacuated, outcome) {
+        let (temporaries, outcome) = match (&mut self.native.segments[segment].evacuated, outcome) {
             (Some(evacuated), outcome) => {
-                (evacuated.pop().expect("every frame was evacuated"), outcome)
+                let outer = evacuated.len() - state.slots().count();
+                (evacuated.drain(outer..).collect(), outcome)
             }
             (None, Some(Err(unwind))) if !may_break && passes_whole_frame(&unwind, state) => {
                 return Message::Result(Err(self.abandon(words, state, unwind)));
             }
             (None, outcome) => {
                 let mut lifted = Vec::new();
-                let rebuilt = self.rebuild(words, state, &mut lifted);
+                words.lift_bindings(state, &mut self.store, &mut lifted);
+                let temporaries = words.temporaries(state, &mut self.store.heap).collect();
                 self.replay(lifted);
-                (rebuilt, outcome)
+                (temporaries, outcome)
             }
         };
         self.statistics.native_exits += 1;
-        if rebuilt.pause == Pause::WrongGuess && !self.take_forced_exit() {
+        if state.pause == Pause::WrongGuess && !self.take_forced_exit() {
             self.count_wrong_guess(&native);
         }
         let taken_over = self.native.segments[segment]
@@ -47,7 +49,8 @@ impl System {
             .filter(|_| native.entry != Entry::Call);
         // SAFETY: the interpreter frame that was taken over is waiting beneath this segment.
         self.interpret_rest(
-            &rebuilt,
+            state,
+            temporaries,
             outcome,
             taken_over.map(|slots| unsafe { &*slots }),
         )
@@ -71,25 +74,25 @@ impl System {
     /// Runs the activations to their ends, innermost first, except one that was taken over.
     fn interpret_rest(
         &mut self,
-        rebuilt: &Rebuilt,
+        state: &FrameState,
+        temporaries: Vec<Cell<Item>>,
         outcome: Option<Outcome>,
         mut taken_over: Option<&[Cell<Item>]>,
     ) -> Message {
         let (height, hands_back) = (self.values.height(), taken_over.is_some());
-        let mut frames = Vec::with_capacity(rebuilt.activations.len());
-        for activation in &rebuilt.activations {
+        let (mut frames, mut temporaries) = (Vec::new(), temporaries.into_iter());
+        for activation in &state.activations {
             let code = &activation.code;
             let slots = taken_over
                 .take()
                 .unwrap_or_else(|| self.values.extend_into_reserve(code.slots));
-            activation
-                .slots
-                .iter()
-                .for_each(|(slot, item)| slots[*slot].set(item.get()));
+            for (&(slot, _), item) in activation.slots.iter().zip(&mut temporaries) {
+                slots[slot].set(item.get());
+            }
             frames.push((Frame::over(code, slots), activation.pc));
         }
         let mut outcome =
-            outcome.filter(|outcome| outcome.is_err() || rebuilt.pause == Pause::During);
+            outcome.filter(|outcome| outcome.is_err() || state.pause == Pause::During);
         for &(frame, pc) in frames[usize::from(hands_back)..].iter().rev() {
             outcome = Some(self.resume(frame, pc, outcome));
         }

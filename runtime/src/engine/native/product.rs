@@ -96,14 +96,21 @@ pub struct FrameState {
 }
 
 impl FrameState {
+    /// Those of every activation, the outermost first.
+    pub(super) fn bindings(&self) -> impl DoubleEndedIterator<Item = Bound> {
+        (self.activations.iter()).flat_map(|activation| activation.bindings.iter().copied())
+    }
+
+    /// Where the live slots of every activation are, the outermost first.
+    pub(super) fn slots(&self) -> impl DoubleEndedIterator<Item = Held> {
+        (self.activations.iter()).flat_map(|activation| activation.slots.iter().map(|it| it.1))
+    }
+
     /// The words of the frame that hold items.
     pub(super) fn item_words(&self) -> impl Iterator<Item = usize> {
-        let all = self.activations.iter().flat_map(|activation| {
-            let bound = (activation.bindings.iter())
-                .map(|&(Bound::Hidden(_, held) | Bound::Shadowing(_, held))| held);
-            bound.chain(activation.slots.iter().map(|&(_, held)| held))
-        });
-        all.filter_map(|held| match held {
+        let bound =
+            (self.bindings()).map(|(Bound::Hidden(_, held) | Bound::Shadowing(_, held))| held);
+        bound.chain(self.slots()).filter_map(|held| match held {
             Held::Item(word) => Some(word),
             _ => None,
         })

@@ -49,8 +49,7 @@ impl NativeState {
     /// that it is running, inlined ones included.
     pub fn running_procedures(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = Pair>)> {
         self.live.iter().rev().map(|&segment| {
-            let states = (self.frames(segment))
-                .filter_map(|frame| Some(&frame.native.translation.states[frame.state_index()?]));
+            let states = self.frames(segment).filter_map(|frame| frame.state());
             let procedures = states
                 .flat_map(|state| state.activations.iter().rev())
                 .filter(|activation| activation.code.role == Role::Procedure)

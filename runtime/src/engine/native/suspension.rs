@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use super::evacuation::Words;
 use super::frames::{Segment, caller_of};
-use super::{Bound, Held, NativeState};
+use super::{Bound, FrameState, Held, NativeState};
 use crate::heap::{Collector, SharedRegisters};
 use crate::item::{Item, Name};
 
@@ -62,7 +62,7 @@ impl Suspension {
         self.with_gates()
             .filter(|(segment, _)| segment.evacuated.is_none())
             .flat_map(|(_, gate)| native.frames_from(gate))
-            .any(|frame| !frame.native.is_valid() && frame.state_index().is_some())
+            .any(|frame| !frame.native.is_valid() && frame.state().is_some())
     }
 }
 
@@ -157,10 +157,13 @@ impl NativeState {
         if let Some(frame) = self.frames_from(callee).next() {
             landmark = Landmark::Plain;
             frame.native.was_suspended.set(true);
-            let state = (frame.state_index()).map(|it| &frame.native.translation.states[it]);
-            let activations = state.into_iter().flat_map(|state| &state.activations);
-            for bound in activations.flat_map(|it| &it.bindings).rev() {
-                match *bound {
+            for bound in frame
+                .state()
+                .into_iter()
+                .flat_map(FrameState::bindings)
+                .rev()
+            {
+                match bound {
                     Bound::Hidden(..) => {}
                     Bound::Shadowing(name, Held::Item(index)) => {
                         let word = Words::of(frame).address(index);
