@@ -104,12 +104,10 @@ impl System {
         if let Some(id) = procedure.as_builtin() {
             return Ok(self.builtin(id).convention());
         }
-        let list = procedure
-            .as_compiled()
-            .map_or(procedure, |entry| entry.procedure());
-        match Convention::of_list(list) {
+        let list = procedure.procedure_list();
+        match list.and_then(|list| Convention::of_list(list.item())) {
             Some(convention) => Ok(convention),
-            None if list.exactly::<3>().is_some() => Ok(Convention::Forms),
+            None if procedure.exactly::<3>().is_some() => Ok(Convention::Forms),
             None => Err(not_a_procedure(procedure)),
         }
     }
@@ -174,9 +172,8 @@ impl System {
     /// The values are read before anything can collect.
     fn call_list(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
         let list = procedure
-            .as_compiled()
-            .map_or(procedure, |entry| entry.procedure());
-        let list = list.as_pair().expect("the convention was checked");
+            .procedure_list()
+            .expect("the convention was checked");
         match self.code_if_warm(list, Role::Procedure) {
             Some(code) if code.get().arity() == values.len() => {
                 if Convention::of_list(list.item()) == Some(Convention::Values) {

@@ -62,6 +62,7 @@ impl Region {
 }
 
 /// Asks for huge pages, which make first touches and long walks cheaper. It is only a hint.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
 pub fn prefer_huge_pages(addresses: Range<usize>) {
     #[cfg(target_os = "linux")]
     {

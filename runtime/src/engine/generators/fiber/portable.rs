@@ -1,4 +1,4 @@
-//! Fibers as corosensei's coroutines. The duties of callers are as in `jumping.rs`.
+//! Fibers as corosensei's coroutines.
 
 use std::ops::Range;
 
@@ -26,18 +26,24 @@ unsafe impl Stack for Span {
 }
 
 impl Fiber {
+    /// # Safety
+    /// The memory of `stack` is the fiber's own for as long as it is used. Its end is aligned.
     pub unsafe fn new(stack: Range<usize>, body: Body) -> Fiber {
         Fiber(Coroutine::with_stack(Span(stack), move |yielder, baton| {
             body(baton, std::ptr::from_ref(yielder).cast());
         }))
     }
 
+    /// # Safety
+    /// It is not running, and its body has not ended.
     pub unsafe fn enter(&mut self, baton: Baton) {
         self.0.resume(baton);
     }
 }
 
 impl Exit {
+    /// # Safety
+    /// The caller is running on this exit's fiber.
     pub unsafe fn leave(&self, baton: Baton) {
         self.0.suspend(baton);
     }
