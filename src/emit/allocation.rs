@@ -3,6 +3,7 @@
 
 use std::mem::offset_of;
 
+use balm_runtime::engine::native::Pause;
 use balm_runtime::heap::Registers;
 use balm_runtime::item::{Header, Item, Type, tag};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -17,7 +18,24 @@ use crate::optimise::{Facts, Kinds};
 /// A blank vector up to this long is filled without a loop.
 const UNROLLED_LENGTH: i64 = 16;
 
+/// Boxing a real and remembering a slot cannot be refused, so a safepoint must soon follow. After
+/// a call none need: the frames of a deep recursion may all return in a row.
+#[derive(Default)]
+pub struct Debt {
+    /// Whether the code emitted so far has a call of a procedure.
+    pub follows_call: bool,
+    is_owed: bool,
+}
+
 impl Emitter<'_, '_> {
+    /// Before the frame ends: if it is in debt and attention is wanted, the interpreter ends it.
+    pub(super) fn settle_debt(&mut self) {
+        if self.debt.is_owed {
+            let (must_stop, exit) = (self.poll_fails(false), self.exit(Pause::Before));
+            self.unless(Test::Flag(must_stop), exit);
+        }
+    }
+
     /// The address of `size` fresh bytes. With no `failure` to go to, it may use the slack.
     pub(super) fn allocate(&mut self, size: ir::Value, failure: Option<Block>) -> ir::Value {
         let start = self
@@ -38,7 +56,10 @@ impl Emitter<'_, '_> {
                 let is_full = self.exceeds(end, offset_of!(Registers, heap_end));
                 self.ins().brif(is_full, failure, &[], onward, &[])
             }
-            None => self.ins().jump(onward, &[]),
+            None => {
+                self.debt.is_owed |= self.debt.follows_call;
+                self.ins().jump(onward, &[])
+            }
         };
         self.builder.switch_to_block(onward);
         self.store_register(offset_of!(Registers, heap_top), end);
@@ -130,6 +151,7 @@ impl Emitter<'_, '_> {
 
     /// The write barrier. A number that looks like a young address is remembered too, harmlessly.
     fn remember(&mut self, word: ir::Value, address: ir::Value, offset: i32) {
+        self.debt.is_owed |= self.debt.follows_call;
         let (record, done) = (self.cold_block(), self.builder.create_block());
         let is_young = self.in_nursery(word);
         self.unless(Test::Flag(is_young).negated(), done);

@@ -223,6 +223,9 @@ impl Emitter<'_, '_> {
     /// `Return`: from the function, or to the instruction that an inlined callee stands for.
     pub(super) fn give_back(&mut self, from: Operand) {
         let result = self.read(from);
+        if self.activations.len() == 1 {
+            self.settle_debt();
+        }
         self.unbind_all_but(0);
         if self.activations.len() == 1 {
             let word = self.word(result);
@@ -247,6 +250,7 @@ impl Emitter<'_, '_> {
         key: usize,
     ) {
         self.expose_to(callee);
+        self.debt.follows_call = true;
         let words: Vec<ir::Value> = arguments
             .iter()
             .map(|&argument| self.word(argument))

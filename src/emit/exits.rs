@@ -66,7 +66,7 @@ impl Emitter<'_, '_> {
         self.next = None;
     }
 
-    fn exit(&mut self, pause: Pause) -> Block {
+    pub(super) fn exit(&mut self, pause: Pause) -> Block {
         let (block, stores) = (self.cold_block(), self.missing_stores());
         let state = self.record_state(pause);
         self.exits.unfilled.push((block, state, stores));

@@ -46,6 +46,7 @@ pub use isa::configure;
 pub use stubs::{GATE_SYMBOL, emit_gate, emit_trampoline, gate_signature, procedure_signature};
 
 use crate::optimise::{Caution, Flow, LoopKey, Path, Plan};
+use allocation::Debt;
 use exits::Exits;
 use instructions::Attempt;
 use labels::{Edge, LoopHead};
@@ -161,6 +162,7 @@ struct Emitter<'a, 'system> {
     /// Where the current path goes on, unless it has ended.
     next: Option<usize>,
     attempt: Attempt,
+    debt: Debt,
     frame: FrameWords,
     exits: Exits,
     states: Vec<FrameState>,
@@ -193,6 +195,7 @@ impl<'a, 'system> Emitter<'a, 'system> {
             state: State::default(),
             next: None,
             attempt: Attempt::default(),
+            debt: Debt::default(),
             exits: Exits::default(),
             states: Vec::new(),
             assumptions: Vec::new(),

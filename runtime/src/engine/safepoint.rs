@@ -1,6 +1,7 @@
 //! Safepoints: the moments when every live item is in a root, so that a collection can run.
 //!
 //! There is one at each call and each turn of a loop, and one after any built-in that has asked.
+//! The MBALM interpreter also has one at each return, and where native code hands it a frame.
 
 use std::sync::atomic::{Ordering, compiler_fence};
 

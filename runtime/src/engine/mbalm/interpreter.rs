@@ -42,6 +42,10 @@ impl System {
             Err(unwind) => self.resume(frame, 0, Some(Err(unwind))),
         };
         self.values.cut(height);
+        // A long run of returns would otherwise have no safepoint.
+        if self.registers().needs_attention() {
+            return self.attend_after(outcome);
+        }
         outcome
     }
 

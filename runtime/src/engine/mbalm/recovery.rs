@@ -33,7 +33,7 @@ impl System {
     ) -> Progress {
         match outcome {
             Some(outcome) => self.complete(frame, &Addressing::new(self, frame), pc, outcome),
-            None => Progress::At(pc),
+            None => self.go_on_at(frame, pc),
         }
     }
 
@@ -118,7 +118,7 @@ impl System {
                             .iter()
                             .find(|(tail, _)| operands.at(*tail).get() == statements)
                         {
-                            Some(&(_, start)) => return self.continue_block(frame, start),
+                            Some(&(_, start)) => return self.go_on_at(frame, start),
                             None => {
                                 // No analysis of this code foresaw what these statements look at.
                                 self.evacuate_all_but(0);
@@ -167,8 +167,9 @@ impl System {
         self.complete(frame, operands, pc, outcome)
     }
 
-    /// A GO that arrives from elsewhere may close a loop, so it is a safepoint as `Loop` is.
-    fn continue_block(&mut self, frame: Frame, start: usize) -> Progress {
+    /// It is a safepoint. A GO that arrives from elsewhere may close a loop, and native code may
+    /// have left because a collection is due.
+    fn go_on_at(&mut self, frame: Frame, start: usize) -> Progress {
         match self.safepoint() {
             Ok(()) => Progress::At(start),
             Err(unwind) => self.recover(frame, start, unwind),

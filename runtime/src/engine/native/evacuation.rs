@@ -92,8 +92,12 @@ impl System {
     }
 
     /// Makes again the bindings that were lifted, the last lifted first.
-    pub(super) fn replay(&mut self, lifted: Vec<(Name, Item)>) {
-        for (name, value) in lifted.into_iter().rev() {
+    pub(super) fn replay(&mut self, mut lifted: Vec<(Name, Item)>) {
+        while let Some((name, value)) = lifted.pop() {
+            // The bindings of a deep stack should not be in memory twice over.
+            if lifted.capacity() - lifted.len() > 1 << 20 {
+                lifted.shrink_to_fit();
+            }
             match name.is_mark() {
                 true => self.push_mark(name, value),
                 false => self.bind_announced(name, value),
