@@ -24,6 +24,7 @@ pub struct Exits {
     /// can safely do their instructions again.
     stretch: Option<Block>,
     unfilled: Vec<(Block, usize, Stores)>,
+    pub stores_to_come: usize,
     /// Each takes a frame state and a signal. The second first lets a THROW pass.
     leave: Option<Block>,
     on_signal: Option<Block>,
@@ -69,6 +70,7 @@ impl Emitter<'_, '_> {
     pub(super) fn exit(&mut self, pause: Pause) -> Block {
         let (block, stores) = (self.cold_block(), self.missing_stores());
         let state = self.record_state(pause);
+        self.exits.stores_to_come += stores.len();
         self.exits.unfilled.push((block, state, stores));
         block
     }

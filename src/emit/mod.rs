@@ -59,6 +59,10 @@ const PASS_LIMIT: usize = 60;
 /// The most MBALM instructions in one function, counting every inlined and peeled copy.
 const SIZE_LIMIT: usize = 6000;
 
+/// The most instructions of IR. Each exit stores what is in registers, so they can grow with the
+/// square of the code.
+const IR_LIMIT: usize = 50_000;
+
 /// The function to be emitted, as its module knows it.
 pub struct Target {
     pub own: FuncId,
@@ -104,7 +108,7 @@ pub fn emit(
         let mut emitter = Emitter::new(builder, survey, &mut plan, own, gate);
         emitter.link_table = link_table;
         emitter.whole(code, entry);
-        if emitter.steps > SIZE_LIMIT {
+        if emitter.is_too_large() {
             plan.become_frugal().then_some(())?;
         } else if !emitter.plan.is_revised {
             return Some(emitter.finish(module.target_config()));
@@ -259,11 +263,16 @@ impl Emitter<'_, '_> {
             self.current_mut().pc = pc;
             self.forget_dead_slots(self.current().flow.live_before[pc]);
             self.next = Some(pc + 1);
-            match self.steps > SIZE_LIMIT {
+            match self.is_too_large() {
                 true => self.end_path_unreachably(),
                 false => self.instruction(),
             }
         }
+    }
+
+    fn is_too_large(&self) -> bool {
+        let instructions = self.builder.func.dfg.num_insts() + self.exits.stores_to_come;
+        self.steps > SIZE_LIMIT || instructions > IR_LIMIT
     }
 
     fn assume(&mut self, assumption: Assumption) {

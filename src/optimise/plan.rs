@@ -13,6 +13,9 @@ use super::{Effects, Flow, Home, Kinds, Note, SlotSet, Summary};
 /// Longer code blocks stay in the interpreter: compiling one would be a noticeable pause.
 const LENGTH_LIMIT: usize = 4000;
 
+/// So do those with more variables and labels in scope, since every frame state lists them all.
+const BINDING_LIMIT: usize = 300;
+
 /// Sizes in instructions that do real work.
 const TINY: usize = 12;
 const INLINE_LIMIT: usize = 40;
@@ -106,12 +109,9 @@ impl Plan {
     /// `None` for a code block that is too large to compile.
     pub fn flow(&mut self, code: &Code) -> Option<Rc<Flow>> {
         let fits = code.slots <= SlotSet::CAPACITY && code.instructions.len() <= LENGTH_LIMIT;
-        fits.then(|| {
-            self.flows
-                .entry(code.id)
-                .or_insert_with(|| Rc::new(Flow::of(code)))
-                .clone()
-        })
+        let known = fits.then(|| self.flows.entry(code.id))?;
+        let flow = known.or_insert_with(|| Rc::new(Flow::of(code)));
+        (flow.most_bindings <= BINDING_LIMIT).then(|| flow.clone())
     }
 
     pub fn effects(&mut self, survey: &mut Survey, code: &Rc<Code>) -> Option<Rc<Effects>> {

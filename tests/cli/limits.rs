@@ -130,6 +130,26 @@ fn a_hot_procedure_of_10000_statements_stays_in_the_interpreters() {
     assert!(listing.lines().count() < 10_000);
 }
 
+/// Each of its guards would have to store each of its variables.
+#[test]
+fn a_hot_procedure_crowded_with_variables_stays_in_the_interpreters() {
+    for variables in [250, 1000] {
+        let names = Vec::from_iter((0..variables).map(|index| format!("V{index}")));
+        let steps = (0..1000).map(|step| format!("V{} = N + {step},", step % variables));
+        let program = format!(
+            "CROWDED = PROC(N), BEGIN({}), {} RETURN V{} END END;
+            PRINT(FOR I = (1, 600) REPEAT CROWDED(I));",
+            names.join(","),
+            String::from_iter(steps),
+            variables - 1
+        );
+        assert_eq!(on_every_engine(&program).success(), "1599\n");
+        let folder = Folder::new().with("a.balm", program);
+        let listing = folder.run(&["dump", "--stage", "clif", "a.balm"]).success();
+        assert!(listing.lines().count() < 10_000);
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn too_little_address_space_gets_a_plain_message() {
