@@ -200,10 +200,7 @@ impl System {
                 .and_then(|()| body(self, Args { values, builtin })),
             Body::Special(_) => unreachable!("an FSUBR takes a list"),
         };
-        if self.registers().needs_attention() {
-            return self.attend_after(outcome);
-        }
-        outcome
+        self.attend_if_asked(outcome)
     }
 
     #[cold]

@@ -51,9 +51,18 @@ impl System {
         }
     }
 
+    /// A safepoint on the way out of a call, where the stack needs no check.
+    #[inline(always)]
+    pub(super) fn attend_if_asked(&mut self, outcome: Outcome) -> Outcome {
+        if self.registers().needs_attention() {
+            return self.attend_after(outcome);
+        }
+        outcome
+    }
+
     /// A transfer's items are in no root, so its collection waits for the next safepoint.
     #[cold]
-    pub(super) fn attend_after(&mut self, outcome: Outcome) -> Outcome {
+    fn attend_after(&mut self, outcome: Outcome) -> Outcome {
         self.retire_edited_code();
         self.rooted([outcome?], |system, [value]| {
             system.attend().map(|()| value.get())

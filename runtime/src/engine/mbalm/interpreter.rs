@@ -27,7 +27,8 @@ impl System {
     pub(in crate::engine) fn invoke(&mut self, code: CodeRef, values: &[Cell<Item>]) -> Outcome {
         let code = code.get();
         if code.entry().get() != 0 || (code.tiering.count_call() && self.compile_entry(code)) {
-            return self.call_native(code, values);
+            let outcome = self.call_native(code, values);
+            return self.attend_if_asked(outcome);
         }
         let height = self.values.height();
         let frame = self.push_frame(code)?;
@@ -43,10 +44,7 @@ impl System {
         };
         self.values.cut(height);
         // A long run of returns would otherwise have no safepoint.
-        if self.registers().needs_attention() {
-            return self.attend_after(outcome);
-        }
-        outcome
+        self.attend_if_asked(outcome)
     }
 
     /// Runs a frame from `pc` to its end.

@@ -31,9 +31,13 @@ impl System {
         pc: usize,
         outcome: Option<Outcome>,
     ) -> Progress {
-        match outcome {
+        let progress = match outcome {
             Some(outcome) => self.complete(frame, &Addressing::new(self, frame), pc, outcome),
-            None => self.go_on_at(frame, pc),
+            None => Progress::At(pc),
+        };
+        match progress {
+            Progress::At(pc) => self.go_on_at(frame, pc),
+            done => done,
         }
     }
 

@@ -86,9 +86,14 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
 /// # Safety
 /// The words are as [`Routine::CallLeaf`] says.
 unsafe extern "C" fn call_leaf(system: &mut System, leaf: usize, arguments: usize) -> Item {
-    // SAFETY: the caller has stored that many items there. A leaf needs no roots.
+    // SAFETY: the caller has stored that many items there. They are used, or put in roots, before
+    // anything collects.
     let arguments = unsafe { leaf_arguments(leaf, arguments) };
-    let outcome = system.call_builtin(BuiltinId((leaf >> 16) as u32), arguments);
+    let id = BuiltinId((leaf >> 16) as u32);
+    let outcome = match system.registers().needs_attention() {
+        true => system.attend_and_call(id, arguments),
+        false => system.call_builtin(id, arguments),
+    };
     system.deliver(outcome)
 }
 
@@ -152,6 +157,16 @@ impl System {
         ];
         let (_, routine) = own.into_iter().find(|it| self.original(it.0) == builtin)?;
         self.builtin(builtin).accepts(count).then_some(routine)
+    }
+
+    /// Native code may have filled the heap with garbage since its last safepoint.
+    #[cold]
+    fn attend_and_call(&mut self, leaf: BuiltinId, arguments: &[Cell<Item>]) -> Outcome {
+        let arguments = Vec::from_iter(arguments.iter().map(Cell::get));
+        self.rooted_all(&arguments, |system, arguments| {
+            system.safepoint()?;
+            system.call_builtin(leaf, arguments)
+        })
     }
 
     /// What to give a native frame of the innermost segment, whose call has ended in `outcome`.
