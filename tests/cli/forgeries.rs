@@ -1,6 +1,7 @@
 //! Images and objects that are wrong, although their checksums are right.
 
-use balm_runtime::object::{Catalogue, SECTION, seal};
+use balm_runtime::engine::mbalm::Role;
+use balm_runtime::object::{Catalogue, Function, SECTION, seal};
 use object::read::elf::ElfFile64;
 use object::{Object, ObjectSection};
 use xxhash_rust::xxh3::xxh3_64;
@@ -8,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::building::program;
 use crate::running::{Folder, Run};
 
-/// Their numbers are the letters `\0` to `\x06` in what follows.
+/// The table of kinds, which gives these the numbers 0 to 6.
 const KINDS: &str = "\x07\x03nil\x04name\x04pair\x08compiled\x09character\x05again\x08unlisted";
 
 /// The parts of an image's body, each of which starts as nothing.
@@ -88,7 +89,8 @@ fn an_image_is_refused_for_what_no_system_could_have_held() {
 
 #[test]
 fn an_object_whose_addresses_or_positions_are_wrong_runs_from_its_source() {
-    let source = "FIB = PROC(N), IF N LT 2 THEN N ELSE FIB(N-1) + FIB(N-2) END; PRINT(FIB(20));";
+    let source = "ONE = PROC(), 1 END; SUM = PROC(N), IF ZR N THEN 0 ELSE SUM(N-1) + ONE() END;
+        PRINT(SUM(5000));";
     let object = program(source).object(&[]);
     let elf: ElfFile64 = ElfFile64::parse(&*object).unwrap();
     let section = |name| elf.section_by_name(name).unwrap();
@@ -97,35 +99,38 @@ fn an_object_whose_addresses_or_positions_are_wrong_runs_from_its_source() {
     let size_of_tables = offset((&raw const section(".bss").elf_section_header().sh_size).cast());
     let relocation = offset(section(".rela.balm").data().unwrap().as_ptr());
     let descriptor = section(SECTION).data().unwrap();
+    let last_trampoline = offset(descriptor.last().unwrap());
     let length = usize::from_le_bytes(descriptor.as_chunks().0[8]);
     let catalogue: Catalogue =
         postcard::from_bytes(&descriptor[descriptor.len() - length..]).unwrap();
-    // The tables of FIB start with a count, a tag, and the position of its name.
-    let names = catalogue
-        .functions
-        .iter()
-        .map(|it| (offset(&it.tables[2]), vec![0x7F]));
-    let last_trampoline = offset(descriptor.last().unwrap());
+    // The tables of SUM start with three steps: two cells, each at a position, and the block of ONE.
+    let of_sum = catalogue.functions.iter().filter(|it| it.tables[0] == 3);
+    let in_steps = |index: usize, byte| {
+        let change = |function: &Function| (offset(&function.tables[index]), vec![byte]);
+        of_sum.clone().map(change).collect()
+    };
 
     let word = |at, value: u64| vec![(at, value.to_le_bytes().to_vec())];
+    let run = |changes: &[(usize, Vec<u8>)]| {
+        let mut forged = object.clone();
+        for (at, bytes) in changes {
+            forged[*at..][..bytes.len()].copy_from_slice(bytes);
+        }
+        seal(&mut forged).unwrap();
+        let run = Folder::new().with("a.o", forged).run(&["--stats", "a.o"]);
+        assert_eq!(run.output, "5000\n", "{changes:?}");
+        run.figure("jit-compiled")
+    };
+    assert_eq!(run(&[]), 0);
     for changes in [
         word(size_of_tables, u64::MAX),
         word(size_of_tables, 0),
         word(relocation, u64::MAX),
         word(relocation + 16, i64::MIN as u64),
         vec![(last_trampoline, vec![0x7F])],
-        names.collect(),
+        in_steps(2, 0x7F),
+        in_steps(8, Role::Command as u8),
     ] {
-        let mut forged = object.clone();
-        for (at, bytes) in &changes {
-            forged[*at..][..bytes.len()].copy_from_slice(bytes);
-        }
-        seal(&mut forged).unwrap();
-        let run = Folder::new().with("a.o", forged).run(&["--stats", "a.o"]);
-        assert_eq!(
-            (&*run.output, run.figure("precompiled")),
-            ("6765\n", 0),
-            "{changes:?}"
-        );
+        assert_ne!(run(&changes), 0, "{changes:?}");
     }
 }

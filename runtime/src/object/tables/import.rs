@@ -38,6 +38,8 @@ impl Tables {
                     fingerprint,
                 } => {
                     let source = match list {
+                        // No list leads to the code of a command.
+                        Some(_) if role == Role::Command => return None,
                         Some(position) => Some((list_of(inventory.entry(position)?.item), role)),
                         None => None,
                     };
