@@ -161,7 +161,7 @@ fn check_on_every_engine(program: &str, expected: &[Option<IBig>]) -> Result<(),
 }
 
 proptest! {
-    #![proptest_config(crate::config(8))]
+    #![proptest_config(crate::config(80))]
 
     /// The operands meet native code that has seen only small integers, and then code that has
     /// been made again for them.

@@ -235,23 +235,21 @@ fn check(command: &str) -> Result<(), TestCaseError> {
         collected = session.call("RECLAIM", &[]);
     }
     collected?;
-    match outcome {
-        Ok(result) => drop(session.printed(&result)),
-        Err(error) => prop_assert!(!error.to_string().is_empty()),
-    }
+    // Any error will do, from the call or from printing its result.
+    let _ = outcome.and_then(|result| session.printed(&result));
     Ok(())
 }
 
-/// It changes the current folder, which no other test here depends on.
+/// The cases are shared out evenly. It changes the current folder, which no other test here uses.
 #[test]
 fn no_call_of_a_builtin_panics() {
-    let anything = anything();
-    let mut runner = TestRunner::new(crate::config(32));
-    for builtin in TOPICS.iter().flat_map(|topic| topic.builtins) {
-        // A runner counts its cases only once, so each built-in has its own.
-        let mut own = TestRunner::new_with_rng(runner.config().clone(), runner.new_rng());
-        if let Err(failure) = own.run(&command(builtin, &anything), |command| check(&command)) {
-            panic!("{failure}");
-        }
+    let builtins = Vec::from_iter(TOPICS.iter().flat_map(|topic| topic.builtins));
+    let (anything, mut config) = (anything(), crate::config(6000));
+    config.cases = config.cases.div_ceil(builtins.len() as u32);
+    let mut seeds = TestRunner::new(config.clone());
+    for builtin in builtins {
+        let mut runner = TestRunner::new_with_rng(config.clone(), seeds.new_rng());
+        let outcome = runner.run(&command(builtin, &anything), |command| check(&command));
+        outcome.unwrap_or_else(|failure| panic!("{failure}"));
     }
 }

@@ -150,7 +150,7 @@ fn check(datum: &Datum, print: impl Fn(&Store, Item) -> String) -> Result<(), Te
 }
 
 proptest! {
-    #![proptest_config(crate::config(1))]
+    #![proptest_config(crate::config(1000))]
 
     #[test]
     fn a_printed_item_reads_back(datum in datum()) {
