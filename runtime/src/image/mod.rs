@@ -4,9 +4,10 @@
 //!
 //! - `envelope`: the header, the checksum, and writing a file safely.
 //! - `wire`: numbers, text and the kinds of item.
-//! - `writer`, `reader`: items, with their sharing and cycles.
+//! - `writer`, `reader`: items, with their sharing and cycles. `numbering` finds the sharing.
 //! - `space`: the variables and namesets of one name space.
 //! - `outside`: the files and the source texts that items refer to.
+//! - `parcel`: one item, between overlays.
 
 mod envelope;
 mod numbering;
