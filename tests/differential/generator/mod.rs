@@ -1,11 +1,12 @@
 //! A random program that ends. It defines some procedures, then calls them in rounds, often enough
 //! to be compiled, and changes what they rely on while they are hot.
 //!
-//! Each name keeps to one type, so that most of a program runs without error, but procedures,
-//! blocks and the top level all share the same few names.
+//! In most, each name keeps to one type, so that they run without error, but procedures, blocks and
+//! the top level all share the same few names. `untyped` and `control` make the other two kinds.
 
 mod choices;
 mod conditions;
+mod control;
 mod data;
 mod events;
 mod numbers;
@@ -105,15 +106,16 @@ impl Generator {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
-        let round = if self.choices.one_in(5) {
-            text += &self.untyped_procedure();
-            untyped::ROUND.into()
-        } else {
-            for _ in 0..=self.choices.below(3) {
-                text += &self.new_procedure();
+        let (procedures, round) = match self.choices.below(8) {
+            7 => (self.untyped_procedure(), untyped::ROUND.into()),
+            5 | 6 => (self.control_procedures(), control::ROUND.into()),
+            _ => {
+                let count = 1 + self.choices.below(3);
+                let procedures = (0..count).map(|_| self.new_procedure());
+                (procedures.collect(), self.round())
             }
-            self.round()
         };
+        text += &procedures;
         let start = self.start_of_round();
         let rounds = format!(
             "FOR K=(1,{}) REPEAT DO\n  {start},\n{round},\n  {END_OF_ROUND} END",
