@@ -125,7 +125,8 @@ impl Emitter<'_, '_> {
     fn is_self_tail_call(&self, callee: &Code, call: &Instruction) -> bool {
         let activation = self.current();
         let next = &activation.code.instructions[activation.pc + 1];
-        let is_last = next.opcode() == Opcode::Return && next.a == call.to;
+        let is_assigned = call.to.as_cell().is_some();
+        let is_last = next.opcode() == Opcode::Return && next.a == call.to && !is_assigned;
         is_last && callee.id == activation.code.id && callee.scopes_at(activation.pc).count() == 1
     }
 

@@ -51,8 +51,14 @@ impl Generator {
         if procedure.is_recursive {
             let arguments = self.arguments(&procedure, "DEPTH+(-1)", 1);
             let again = format!("P{index}({arguments})");
-            let again = match self.choices.below(5) {
+            let again = match self.choices.below(8) {
                 0 => format!("{again} + A"),
+                3 => format!("{} = {again}", self.choices.pick(NUMBERS)),
+                4 => format!(
+                    "BEGIN({}), RETURN {again} END",
+                    self.choices.pick(&["", "U"])
+                ),
+                5 => format!("({} AND {again} OR RETURN 0)", self.test(0)),
                 1 => format!("CATCH(\"INNER, {again})"),
                 2 => format!("Q{index}({arguments})"),
                 _ => again,
