@@ -219,8 +219,6 @@ impl System {
         };
         match instruction.opcode() {
             Opcode::Load => Err(self.no_value(name())),
-            // A FOR counts in a free variable, which a RESUME may have brought back with no value.
-            Opcode::Add if value(0) == Item::NO_VALUE => Err(self.no_value(name())),
             Opcode::Vet => {
                 self.vet(name(), value(0));
                 Ok(Item::NIL)

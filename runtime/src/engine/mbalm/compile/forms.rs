@@ -221,8 +221,14 @@ impl Compiler<'_> {
             }
         }
         self.form(body, each);
+        let mut count = cell;
+        if !self.is_bound(counter) {
+            // If the body has yielded, it may now be under bindings that give this no value.
+            count = self.out.slot();
+            self.out.emit(Opcode::Load, count, cell, Operand::default());
+        }
         self.defined_by(Name::PLUS);
-        self.out.emit(Opcode::Add, cell, cell, step);
+        self.out.emit(Opcode::Add, cell, count, step);
         self.end_loop(head, end, each, then);
     }
 
