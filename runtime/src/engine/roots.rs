@@ -52,10 +52,16 @@ impl ValueStack {
     /// `count` new slots, each NIL. They stop being roots when the stack is cut below them.
     #[inline]
     pub fn extend<'stack>(&mut self, count: usize) -> Outcome<&'stack [Cell<Item>]> {
+        self.check_room(count)?;
+        Ok(self.extend_into_reserve(count))
+    }
+
+    #[inline]
+    pub fn check_room(&self, count: usize) -> Outcome<()> {
         if self.top + count * size_of::<Item>() > self.limit {
             return Err(stack_overflow());
         }
-        Ok(self.extend_into_reserve(count))
+        Ok(())
     }
 
     /// For a frame that is already running, and so cannot be refused.

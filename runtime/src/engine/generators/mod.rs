@@ -126,6 +126,11 @@ impl System {
     /// Runs `generator` until it yields or finishes. Its waiting YIELD gives `value`.
     #[inline(always)]
     pub fn resume_generator(&mut self, mut generator: Generator, value: Item) -> Outcome {
+        if self.generators.running * NESTING_BYTES > self.options.stack_size {
+            return Err(stack_overflow());
+        }
+        // Native code pushes tags unchecked, as many as the stack that it runs on has room for.
+        self.check_catch_room(0)?;
         self.generators.cargo = value;
         let number = match generator.career() {
             Career::Started(number) => number,
@@ -211,10 +216,6 @@ impl System {
     /// Gives a fresh generator its stack, and makes its call the cargo. It may collect.
     #[inline(never)]
     fn start_generator(&mut self, generator: Generator) -> Outcome<(Generator, usize)> {
-        if self.generators.running * NESTING_BYTES > self.options.stack_size {
-            return Err(stack_overflow());
-        }
-        self.check_catch_room(0)?;
         (self.generators.table).ask_for_collection(&mut self.store.heap);
         let generator = self.safepoint_keeping(generator.item())?;
         let generator = generator.as_generator().expect("it has only moved");

@@ -250,6 +250,8 @@ pub(super) unsafe fn caller_of(callee: usize) -> [usize; 2] {
 impl System {
     pub(in crate::engine) fn call_native(&mut self, code: &Code, values: &[Cell<Item>]) -> Outcome {
         self.store.check_stack()?;
+        // The frames of native code that has left are in the value stack's reserve.
+        self.values.check_room(0)?;
         match self.run_segment(code.entry().get(), values, None) {
             Message::Result(outcome) => outcome,
             Message::HandBack(..) => unreachable!("no frame was taken over"),
