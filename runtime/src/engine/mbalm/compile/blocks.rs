@@ -106,8 +106,8 @@ impl Compiler<'_> {
 
     pub(super) fn block(&mut self, holder: Pair, then: Then) -> Option<()> {
         let (variables, statements) = (holder.head(), holder.tail());
+        self.read_list(variables)?;
         shapes::count_variables(variables).ok()?;
-        self.read(variables);
         let tails: Vec<Item> = statements
             .pairs()
             .map(Pair::item)

@@ -3,7 +3,6 @@
 use super::Compiler;
 use crate::engine::mbalm::code::Then;
 use crate::engine::mbalm::{Location, Opcode, Operand};
-use crate::engine::xlisp::shapes;
 use crate::item::{Item, Name, Pair};
 
 impl Compiler<'_> {
@@ -108,14 +107,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn cond(&mut self, clauses: &[Pair], then: Then) -> Option<()> {
-        let clauses: Vec<Pair> = clauses
+        let clauses: Vec<Vec<Pair>> = clauses
             .iter()
-            .map(|holder| shapes::clause(holder.head()).ok())
+            .map(|holder| self.read_list(holder.head()).filter(|it| !it.is_empty()))
             .collect::<Option<_>>()?;
         let end = self.out.label();
         for (index, clause) in clauses.iter().enumerate() {
-            let forms = self.read(clause.item());
-            let (test, forms) = (forms[0], &forms[1..]);
+            let (test, forms) = (clause[0], &clause[1..]);
             if forms.is_empty() {
                 self.deliver_unless_nil(test, end, then);
             } else if test.head() == Item::TRUE {

@@ -139,6 +139,14 @@ impl Compiler<'_> {
         pairs
     }
 
+    /// As `read`, for a list that must end in NIL. Reading comes before any other walk along it,
+    /// so that the limit on pairs bounds the work.
+    fn read_list(&mut self, list: Item) -> Option<Vec<Pair>> {
+        let pairs = (self.pairs_read.len() < PAIR_LIMIT).then(|| self.read(list))?;
+        let end = pairs.last().map_or(list, |last| last.tail());
+        end.is_nil().then_some(pairs)
+    }
+
     /// Compiles the form in the head of `holder`.
     fn form(&mut self, holder: Pair, then: Then) {
         match holder.head().as_pair() {
@@ -206,10 +214,8 @@ impl Compiler<'_> {
 
     /// `None`, with nothing emitted, leaves the form to the list interpreter.
     fn dispatch(&mut self, form: Pair, then: Then) -> Option<()> {
-        form.item()
-            .list_length()
-            .filter(|_| self.nesting <= NESTING_LIMIT)?;
-        let operands = &self.read(form.item())[1..];
+        (self.nesting <= NESTING_LIMIT).then_some(())?;
+        let operands = &self.read_list(form.item())?[1..];
         let Some(id) = self.builtin_called(form) else {
             return self.call(form, operands, then);
         };

@@ -6,6 +6,9 @@ use crate::engine::mbalm::Operand;
 use crate::engine::mbalm::code::Then;
 use crate::item::{Item, Name, Pair};
 
+/// A larger form is taken to be noisy. It may share its parts, or contain itself.
+const QUIET_PARTS: usize = 40;
+
 impl Compiler<'_> {
     /// The value of `form`, if it is the same every time.
     pub(super) fn constant_value(&mut self, form: Item) -> Option<Item> {
@@ -26,25 +29,22 @@ impl Compiler<'_> {
         Some(value)
     }
 
-    /// Whether evaluating `form` surely changes no variable.
-    fn is_quiet(&self, form: Item, depth: usize) -> bool {
+    /// Whether evaluating `form` surely changes no variable. It looks at no more than `parts`.
+    fn is_quiet(&self, form: Item, parts: &mut usize) -> bool {
+        let Some(left) = parts.checked_sub(1) else {
+            return false;
+        };
+        *parts = left;
         let Some(pair) = form.as_pair() else {
             return true;
         };
-        let Some((name, id)) = pair
-            .head()
-            .as_name()
-            .and_then(|name| Some((name, self.system.standing_builtin(name)?)))
-        else {
-            return false;
-        };
-        let has_quiet_operands = || {
-            pair.tail()
-                .elements()
-                .all(|operand| self.is_quiet(operand, depth + 1))
-        };
-        name == Name::QUOTE
-            || (depth < 4 && self.system.builtin(id).is_leaf() && has_quiet_operands())
+        let builtin = (pair.head().as_name()).and_then(|name| self.system.standing_builtin(name));
+        builtin.is_some_and(|id| {
+            let mut operands = pair.tail().elements();
+            pair.head() == Name::QUOTE.item()
+                || (self.system.builtin(id).is_leaf()
+                    && operands.all(|it| self.is_quiet(it, parts)))
+        })
     }
 
     /// Evaluates the form in `holder`. The operand may be a variable, so it is for use at once.
@@ -77,7 +77,7 @@ impl Compiler<'_> {
         // A noisy form may replace a built-in, so no call after it is surely quiet.
         let is_noisy = holders
             .iter()
-            .any(|holder| !self.is_quiet(holder.head(), 0));
+            .any(|holder| !self.is_quiet(holder.head(), &mut { QUIET_PARTS }));
         let last_noisy = holders
             .iter()
             .rposition(|holder| is_noisy && holder.head().is_pair())
