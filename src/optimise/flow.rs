@@ -71,10 +71,17 @@ impl Flow {
                 live | self.live_before[scope.exit].0 & !SlotSet::bit(scope.result)
             });
             let during = after & !instruction.destination().map_or(0, SlotSet::bit) | on_transfer;
+            // Even a RETURN may come to be an ordinary call, after which the rest goes on.
+            let on_detour = code.detour_at(pc).map_or(0, |([one, other], value)| {
+                (self.live_before[one].0 | self.live_before[other].0)
+                    & !value.map_or(0, SlotSet::bit)
+            });
             let before = SlotSet(
                 instruction
                     .sources()
-                    .fold(during, |live, source| live | SlotSet::bit(source)),
+                    .fold(during | on_detour, |live, source| {
+                        live | SlotSet::bit(source)
+                    }),
             );
             changed |= before != self.live_before[pc];
             (self.live_before[pc], self.live_during[pc]) = (before, SlotSet(during));

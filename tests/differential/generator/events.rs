@@ -19,7 +19,7 @@ impl Generator {
     /// A statement that does something in one round only.
     pub(super) fn event(&mut self) -> String {
         let index = self.choices.below(self.procedures.len());
-        let event = match self.choices.below(14) {
+        let event = match self.choices.below(15) {
             0..3 => self.store(&format!("P{index}"), &format!("Q{index}")),
             3 => self.store(&format!("P{index}"), &format!("COPY(Q{index})")),
             4 | 5 => {
@@ -35,6 +35,10 @@ impl Generator {
                 let (name, procedure) = self.choices.pick(REPLACEMENTS);
                 self.store(name, procedure)
             }
+            12 => format!(
+                "VALUE(\"{}) = NPROC(L), 1 END",
+                self.choices.pick(&["THROW", "GO", "CATCH", "FINALLY"])
+            ),
             10 => format!("COMPILE(\"P{index})"),
             11 => self
                 .choices

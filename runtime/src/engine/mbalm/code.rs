@@ -155,6 +155,18 @@ impl Code {
         &self.instructions[self.instructions[pc + 2].to.number() - 1]
     }
 
+    /// If a form starts at `pc`: where a frame may go on once the list interpreter has done it
+    /// instead, and what then holds its value. See `defer_to_lists`.
+    pub fn detour_at(&self, pc: usize) -> Option<([usize; 2], Option<Operand>)> {
+        let Bypass { then, next, .. } = *self.bypasses.get(&pc)?;
+        match then {
+            Then::Discard => Some(([next; 2], None)),
+            Then::Store(to) => Some(([next; 2], Some(to))),
+            Then::Jump { target, .. } => Some(([next, target], None)),
+            Then::Return => None,
+        }
+    }
+
     /// The built-in that defines the instruction at `pc`, if one does.
     pub fn builtin_at(&self, pc: usize) -> Option<BuiltinId> {
         self.origins[pc].builtin
