@@ -40,6 +40,17 @@ fn an_error_stops_inside_its_bindings() {
 }
 
 #[test]
+fn a_test_that_is_given_a_value_gives_its_truth() {
+    on_each_engine(|terminal| {
+        terminal.enter("ASK = PROC(X), LIST(X LT 1) END;");
+        for (given, value) in [("5", "= (TRUE)"), ("NIL", "= (NIL)")] {
+            terminal.expect("ASK(\"A);", "LESSP needs a number");
+            assert_eq!(terminal.enter(&format!(":continue {given}")), value);
+        }
+    });
+}
+
+#[test]
 fn any_frame_can_be_made_to_return() {
     on_each_engine(|terminal| {
         for (frame, value) in [(1, "= (7.0 OLD)"), (2, "= (7 OLD)"), (3, "= 7")] {

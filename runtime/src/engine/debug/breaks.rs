@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use crate::engine::System;
+use crate::engine::mbalm::Opcode;
 use crate::item::Name;
 use crate::store::{Fault, FaultKind, Outcome, Unwind, interrupt};
 
@@ -103,7 +104,7 @@ impl System {
     }
 
     /// Gives the break loop its chance at an error that has been located, in a form headed by
-    /// `callee`. A value is to be that of the form.
+    /// `callee`. A value is to be that of the form, but a test gives only TRUE or NIL.
     #[cold]
     pub(in crate::engine) fn offer(&mut self, mut unwind: Unwind, callee: Option<Name>) -> Outcome {
         let Some(fault) = unwind.fault_mut().filter(|fault| self.may_break_for(fault)) else {
@@ -119,9 +120,15 @@ impl System {
         let callee = callee.map(|name| self.store.names.text(name));
         let is_replaceable = fault.kind != FaultKind::Control
             && !callee.is_some_and(|callee| IRREPLACEABLE.contains(&callee));
-        self.suspend(Cause::Error {
+        let is_test = callee.is_some_and(Opcode::is_test);
+        let value = self.suspend(Cause::Error {
             fault: fault.clone(),
             is_replaceable,
+        })?;
+        Ok(if is_test {
+            (!value.is_nil()).into()
+        } else {
+            value
         })
     }
 

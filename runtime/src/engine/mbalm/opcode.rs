@@ -181,6 +181,12 @@ impl Opcode {
         )
     }
 
+    /// Whether the built-in with this name is compiled to a jump, which keeps only its truth.
+    pub(in crate::engine) fn is_test(builtin: &str) -> bool {
+        Opcode::for_builtin(builtin)
+            .is_some_and(|it| matches!(it.shape(), Shape::Test | Shape::Compare))
+    }
+
     /// Whether it has a case for reals.
     pub fn takes_reals(self) -> bool {
         use Opcode::*;
