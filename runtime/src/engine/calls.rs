@@ -73,8 +73,10 @@ impl System {
         };
         match (self.code_if_warm(form, role), role) {
             (Some(code), Role::Command) => {
+                // A collection may free the block as soon as its frame has ended.
+                let id = code.get().id;
                 let outcome = self.call_code(code, &[]);
-                self.discard_command(code);
+                self.discard_command(id);
                 outcome
             }
             (Some(code), _) => self.call_code(code, &[]),

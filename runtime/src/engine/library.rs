@@ -269,8 +269,8 @@ impl System {
     }
 
     /// Frees the code of a command that has finished.
-    pub(super) fn discard_command(&mut self, code: CodeRef) {
-        if let Some(code) = self.library.codes.remove(&code.get().id) {
+    pub(super) fn discard_command(&mut self, id: CodeId) {
+        if let Some(code) = self.library.codes.remove(&id) {
             code.forget_natives()
                 .iter()
                 .for_each(|native| self.native.forget(native));
