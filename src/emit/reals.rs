@@ -23,16 +23,11 @@ impl Emitter<'_, '_> {
         if a_mixes && b_mixes {
             self.require(Test::small(a, b).negated())?;
         }
-        let x = self.as_real(a, a_mixes)?;
-        let is_same = a.tagged.is_some() && a.tagged == b.tagged;
-        Ok((
-            x,
-            if is_same {
-                x
-            } else {
-                self.as_real(b, b_mixes)?
-            },
-        ))
+        if a.tagged.is_some() && a.tagged == b.tagged {
+            // They are one item, so neither may be an integer.
+            return self.as_real(a, false).map(|x| (x, x));
+        }
+        Ok((self.as_real(a, a_mixes)?, self.as_real(b, b_mixes)?))
     }
 
     fn as_real(&mut self, value: Value, takes_integer: bool) -> Fast<ir::Value> {

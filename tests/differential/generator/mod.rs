@@ -116,6 +116,8 @@ impl Generator {
             }
         };
         text += &procedures;
+        let operands = self.choices.pick(&["1, 2", "1, 0.5", "0.5, 1", "0.5, 0.5"]);
+        text += &format!("FOR K=(1,3) REPEAT ADD({operands}) + OVER({operands});\n");
         let start = self.start_of_round();
         let rounds = format!(
             "FOR K=(1,{}) REPEAT DO\n  {start},\n{round},\n  {END_OF_ROUND} END",

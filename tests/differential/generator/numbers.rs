@@ -87,7 +87,15 @@ impl Generator {
         let is_arithmetic = self.climate != Climate::Small && self.choices.one_in(2);
         match self.choices.below(if is_arithmetic { 13 } else { 44 }) {
             0 => self.number(0),
-            1..6 => format!(
+            // Every call of these adds to what their one body has seen.
+            5 => format!(
+                "{}({}, {})",
+                self.choices.pick(&["ADD", "OVER"]),
+                self.number(below),
+                self.number(0)
+            ),
+            4 => format!("PROC(X), ADD(X, X) END({})", self.number(below)),
+            1..4 => format!(
                 "({} {} {})",
                 self.number(depth - 1),
                 self.choices.pick(&["+", "-"]),
