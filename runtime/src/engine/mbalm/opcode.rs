@@ -125,7 +125,7 @@ opcodes! {
     /// Whether the vector `a` has at least `b` elements.
     IfReaches: Compare,
 
-    /// Parts the start of a form from the head of its loop.
+    /// Starts a form that has no code, or whose code starts with the head of a loop.
     Pass: Bare,
     /// Always forward.
     Jump: Jump,

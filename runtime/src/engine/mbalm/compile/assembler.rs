@@ -95,6 +95,11 @@ impl Assembler {
         self.emit_detailed(opcode, 0, to, a, b);
     }
 
+    pub fn pass(&mut self) {
+        let none = Operand::default();
+        self.emit(Opcode::Pass, none, none, none);
+    }
+
     pub fn emit_detailed(
         &mut self,
         opcode: Opcode,

@@ -209,6 +209,14 @@ impl Compiler<'_> {
         }
     }
 
+    /// Whether a block inside the scope at `depth` shares these `statements`, and so gets a GO to them.
+    fn is_tail_within(&self, depth: usize, statements: Operand) -> bool {
+        (depth + 1..self.open.len()).any(|inner| match &self.scope(inner).kind {
+            ScopeKind::Block(starts) => starts.iter().any(|&(tail, _)| tail == statements),
+            _ => false,
+        })
+    }
+
     /// A label is a variable, so each jump first checks that the target is what the label began as.
     pub(super) fn go(&mut self, holder: Pair) {
         let target = self.operand(holder);
@@ -239,6 +247,9 @@ impl Compiler<'_> {
         };
         for (depth, label) in candidates {
             let (statements, otherwise) = (self.out.constant(label.statements), self.out.label());
+            if label.statements.is_pair() && self.is_tail_within(depth, statements) {
+                continue;
+            }
             self.out
                 .branch(Opcode::IfIdentical, false, otherwise, target, statements);
             self.jump_out(depth, label.start);

@@ -162,12 +162,7 @@ impl Compiler<'_> {
 
     pub(super) fn while_loop(&mut self, test: Pair, body: Pair, then: Then) {
         let (head, end) = (self.out.label(), self.out.label());
-        self.out.emit(
-            Opcode::Pass,
-            Operand::default(),
-            Operand::default(),
-            Operand::default(),
-        );
+        self.out.pass();
         let each = self.start_loop(head, then);
         self.form(
             test,

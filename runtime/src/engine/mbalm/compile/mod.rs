@@ -196,20 +196,16 @@ impl Compiler<'_> {
                 out.emit(Opcode::Interpret, to, form, Operand::default())
             });
         }
+        if self.out.here() == start {
+            // Even a form that needs no code needs an instruction, for `defer_to_lists` to find.
+            self.out.pass();
+        }
         self.nesting -= 1;
         self.form_start = outer_start;
         (self.out.origin, self.out.slots_in_use) = (outer, slots);
         // Of the forms that start together, the outermost comes last and stays.
-        if self.out.here() > start {
-            self.out.bypasses.insert(
-                start,
-                Bypass {
-                    form: Cell::new(form.item()),
-                    then,
-                    next: self.out.here(),
-                },
-            );
-        }
+        let (form, next) = (Cell::new(form.item()), self.out.here());
+        self.out.bypasses.insert(start, Bypass { form, then, next });
     }
 
     /// `None`, with nothing emitted, leaves the form to the list interpreter.
