@@ -47,6 +47,8 @@ pub(super) struct CellFacts {
     pub used_free: bool,
     /// How many code blocks bind or assign it.
     writers: u32,
+    /// How many use it free now. `used_free` outlasts them.
+    readers: u32,
     changes: u8,
     /// Takes the value to be constant.
     pub constant_for: Dependents,
@@ -56,7 +58,7 @@ pub(super) struct CellFacts {
 
 impl CellFacts {
     pub fn is_in_code(&self) -> bool {
-        self.used_free || self.writers > 0 || self.builtin.is_some()
+        self.readers > 0 || self.writers > 0 || self.builtin.is_some()
     }
 
     pub fn is_steady(&self) -> bool {
@@ -204,6 +206,7 @@ impl System {
             self.end_constancy(name);
         }
         for &name in &code.names.free {
+            self.facts_mut(name).readers += 1;
             // No procedure calls a command, so it can see only the frames beneath it now.
             match code.role {
                 Role::Command => self.before_looking_at(name),
@@ -216,6 +219,9 @@ impl System {
     pub(super) fn withdraw(&mut self, code: &Code) {
         for &name in &code.names.changed {
             self.facts_mut(name).writers -= 1;
+        }
+        for &name in &code.names.free {
+            self.facts_mut(name).readers -= 1;
         }
     }
 }
