@@ -111,7 +111,7 @@ fn overlay(system: &mut System, args: Args) -> Outcome {
     let title = existing_title(system, args)?;
     let parcel = Parcel::pack(system, args.optional(1).unwrap_or(Item::NIL))?;
     let receive = move |overlay: &mut System| {
-        let parameter = parcel.unpack(overlay)?;
+        let parameter = unpack(&parcel, overlay)?;
         overlay.assign(Name::OPARAMETER, parameter);
         Ok(parameter)
     };
@@ -132,10 +132,16 @@ fn overcall(system: &mut System, args: Args) -> Outcome {
     let arguments = system.store.heap.list(&arguments)?;
     let parcel = Parcel::pack(system, arguments)?;
     call(system, title.clone(), move |overlay| {
+        let arguments: Vec<Item> = unpack(&parcel, overlay)?.elements().collect();
         let procedure = procedure(overlay, &title, &spelling)?;
-        let arguments: Vec<Item> = parcel.unpack(overlay)?.elements().collect();
         overlay.apply(procedure, &arguments)
     })
+}
+
+/// The receiver's last work may have ended in an error, with its heap still full of garbage.
+fn unpack(parcel: &Parcel, receiver: &mut System) -> Outcome {
+    receiver.safepoint()?;
+    parcel.unpack(receiver)
 }
 
 /// What a call by `spelling` means in the main nameset of `overlay`.
@@ -159,7 +165,7 @@ fn call(
 ) -> Outcome {
     let errand = |overlay: &mut System| -> Outcome<Delivery> {
         match work(overlay).and_then(|value| Parcel::pack(overlay, value)) {
-            Ok(parcel) => Ok(Box::new(move |caller| parcel.unpack(caller))),
+            Ok(parcel) => Ok(Box::new(move |caller| unpack(&parcel, caller))),
             Err(unwind) => export(overlay, unwind),
         }
     };
