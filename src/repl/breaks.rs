@@ -145,6 +145,10 @@ pub fn leave_frame(repl: &Repl, system: &mut System, words: &str) -> Outcome<Nex
         let fault = misuse(format!("there is no frame {number}"));
         return Err(fault.help(":where numbers them").into());
     };
+    if frame.is_resuming {
+        let fault = misuse(format!("frame {number} is outside the running generator"));
+        return Err(fault.help("`:abort` gives up the whole command").into());
+    }
     let value = value_of(repl, system, source)?;
     Ok(value.map_or(Next::Stay, |value| {
         Next::Leave(Err(frame.leave_with(value)))

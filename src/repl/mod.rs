@@ -92,8 +92,11 @@ impl Repl {
     }
 
     fn obey_entries(&self, system: &mut System) -> Outcome {
+        let own_breaks = self.breaks.borrow().clone();
         loop {
-            let prompt = match self.breaks.borrow().len() {
+            // An entry may have left a break loop waiting in an overlay.
+            self.breaks.borrow_mut().clone_from(&own_breaks);
+            let prompt = match own_breaks.len() {
                 0 => "balm> ".to_owned(),
                 level => format!("break {level}> "),
             };

@@ -166,6 +166,21 @@ fn a_break_loop_sees_through_a_generator_but_cannot_yield() {
         terminal.expect("PROC(TAG), RESUME(G) END(2);", "ABSENT has no value");
         assert_eq!(terminal.enter("LIST(N, TAG);"), "= (1 2)");
         terminal.expect("YIELD(0);", "YIELD cannot leave");
+        terminal.expect(":return 2 5", "frame 2 is outside the running generator");
         assert_eq!(terminal.enter(":continue 9"), "= 10");
+    });
+}
+
+#[test]
+fn a_break_loop_can_be_left_waiting_in_an_overlay() {
+    on_each_engine(|terminal| {
+        terminal.enter("COMPILETO(\"OTHER);");
+        terminal.expect("OVERCALL(\"OTHER, \"BREAK);", "BREAK");
+        assert_eq!(terminal.enter("OVERLAY(NIL, 1);"), "= 1");
+        assert_eq!(terminal.line(), "balm>");
+        terminal.expect(":continue", "error:");
+        terminal.enter("OVERLAY(\"OTHER, 2);");
+        assert_eq!(terminal.line(), "break 1>");
+        assert_eq!(terminal.enter(":continue 3"), "= 3");
     });
 }

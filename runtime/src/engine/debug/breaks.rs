@@ -13,7 +13,7 @@ use crate::store::{Fault, FaultKind, Outcome, Unwind, interrupt};
 
 /// In compiled code, the instruction that fails in one of these does not give the form's value.
 /// Nor does a jump.
-const IRREPLACEABLE: [&str; 4] = ["CONSTRUCT", "FORLOOP", "MAPX", "SETINDEX"];
+const IRREPLACEABLE: [&str; 5] = ["BREAKUP", "CONSTRUCT", "FORLOOP", "MAPX", "SETINDEX"];
 
 /// Talks to the user while the program waits. The program goes on with what it gives.
 pub type BreakLoop = Rc<dyn Fn(&mut System, Cause) -> Outcome>;

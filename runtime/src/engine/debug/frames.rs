@@ -14,6 +14,8 @@ pub struct StackFrame {
     pub procedure: Option<Pair>,
     /// Parameters, and then the variables of blocks from the outermost on.
     pub variables: Vec<(Name, Item)>,
+    /// Whether it waits for the generator that is running, and so is beyond the reach of a RETURN.
+    pub is_resuming: bool,
     /// How many blocks and procedures run inside it.
     levels: usize,
 }
@@ -32,7 +34,8 @@ impl System {
         self.evacuate_all_but(0);
         let names = &self.store.names;
         let mut shadowed = FxHashMap::default();
-        let mut passed = 0;
+        let (mut passed, mut height) = (0, self.bindings.len());
+        let (edge, _) = self.generators.innermost_edge();
         let calls = (self.bindings).chunk_by(|_, next| next.name != Name::PROCEDURE_MARK);
         calls.rev().filter_map(move |call| {
             let (mut variables, passed_before) = (Vec::new(), passed);
@@ -47,9 +50,11 @@ impl System {
                 }
             }
             variables.reverse();
+            height -= call.len();
             (passed > passed_before).then(|| StackFrame {
                 procedure: procedure_of(&call[0]),
                 variables,
+                is_resuming: height < edge,
                 levels: passed - 1,
             })
         })
