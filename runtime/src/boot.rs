@@ -28,6 +28,7 @@ pub fn boot_with(
             builtins::install_variables(system)
         })
         .map_err(|_| io::Error::other("the heap or the stack is too small to start"))?;
+    system.store.names.fix_predefined();
     Ok(system)
 }
 

@@ -260,3 +260,14 @@ fn damage_that_the_checksum_misses_does_not_crash_the_loader() {
     }
     assert!(refused > 50, "only {refused} were refused");
 }
+
+#[test]
+fn a_predefined_variable_stays_removed() {
+    let folder = Folder::new();
+    folder.run(&["-e", "REMOB(\"T); SAVE(<first>);"]).success();
+    folder
+        .run(&["--resume", "first", "-e", "SAVE(<second>);"])
+        .success();
+    let resumed = folder.run(&["--resume", "second", "-e", "PRINT(VALUE(\"T));"]);
+    assert_eq!(resumed.success(), "NIL\n");
+}

@@ -106,18 +106,6 @@ impl System {
         Some(self.store.names.cell(name).get()).filter(|&value| value != first)
     }
 
-    /// The spellings that REMOB has taken from their built-ins.
-    pub(crate) fn removed_builtins(&self) -> Vec<&'static str> {
-        let ids = (0..self.builtins.len() as u32).map(BuiltinId);
-        let is_removed = |&id: &BuiltinId| {
-            let name = self.store.names.find(self.builtin(id).name());
-            !self.is_closure(id) && name.and_then(|name| self.facts(name)?.builtin) != Some(id)
-        };
-        ids.filter(is_removed)
-            .map(|id| self.builtin(id).name())
-            .collect()
-    }
-
     /// Whether `name` stands for a built-in in the code of a nameset.
     pub fn is_twin(&self, name: Name) -> bool {
         let names = &self.store.names;

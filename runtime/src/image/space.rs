@@ -17,7 +17,7 @@ use crate::store::{Entry, Nameset, Outcome};
 impl Writer<'_> {
     pub fn space(mut self) -> Outcome<()> {
         let store = &self.system.store;
-        self.outlet.put(self.system.removed_builtins());
+        self.outlet.put(store.names.removed());
         (self.outlet).put((store.random.get_seed(), store.names_generated));
         self.namesets()?;
         let is_general = |name: &Name| store.names.find(store.names.text(*name)) == Some(*name);

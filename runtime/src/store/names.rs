@@ -1,6 +1,7 @@
 //! The table of names: each one's text, value cell and property list.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -24,6 +25,9 @@ pub struct Names {
     pub(super) unlisted: Vec<Name>,
     unlisted_after_collection: usize,
     free: Vec<Name>,
+    /// How many names the system started with, and the spellings that REMOB has taken from those.
+    predefined: usize,
+    removed: BTreeSet<Rc<str>>,
     /// What the names count for, and may count for. They are not in the heap.
     bytes: usize,
     byte_limit: usize,
@@ -39,6 +43,8 @@ impl Names {
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
             free: Vec::new(),
+            predefined: 0,
+            removed: BTreeSet::new(),
             bytes: 0,
             byte_limit,
         };
@@ -84,11 +90,25 @@ impl Names {
         }
         let is_general = self.find(self.text(name)) == Some(name);
         if is_general {
-            self.by_text.remove(&self.texts[name.index()]);
+            let text = &self.texts[name.index()];
+            self.by_text.remove(text);
+            if name.index() < self.predefined {
+                self.removed.insert(text.clone());
+            }
         }
         if self.sets.forget(name) || is_general {
             self.hold_weakly(name);
         }
+    }
+
+    /// Makes the names that exist now those that every system starts with.
+    pub(crate) fn fix_predefined(&mut self) {
+        self.predefined = self.count();
+    }
+
+    /// The spellings that no longer mean the names that the system started with.
+    pub(crate) fn removed(&self) -> Vec<&str> {
+        self.removed.iter().map(|text| &**text).collect()
     }
 
     /// Makes the spellings that exist now those of the standard language.
