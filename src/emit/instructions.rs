@@ -1,6 +1,6 @@
 //! Emitting one instruction.
 
-use balm_runtime::engine::mbalm::{Instruction, Opcode, Seen, Sequence, Slow, perform};
+use balm_runtime::engine::mbalm::{Instruction, Opcode, Operand, Seen, Sequence, Slow, perform};
 use cranelift_codegen::ir::{Block, InstBuilder};
 
 use super::Emitter;
@@ -51,11 +51,7 @@ impl Emitter<'_, '_> {
             Opcode::CallBuiltin | Opcode::CallOnForms | Opcode::Interpret => {
                 self.perform_slowly(instruction)
             }
-            Opcode::Vet
-                if instruction
-                    .a
-                    .as_cell()
-                    .is_some_and(|name| !self.survey.names_builtin(name)) => {}
+            Opcode::Vet if self.is_replaced_for_good(instruction.a) => {}
             // Their slow cases end in an error, or in the end of this code.
             Opcode::Move | Opcode::Load | Opcode::Vet => {
                 self.try_cases(instruction, &[Case::Integers], false, Self::describe_step)
@@ -79,6 +75,12 @@ impl Emitter<'_, '_> {
                 );
             }
         }
+    }
+
+    /// A built-in stays replaced for the rest of a run, but an object file is for other runs.
+    fn is_replaced_for_good(&self, variable: Operand) -> bool {
+        let is_replaced = |name| !self.survey.names_builtin(name);
+        self.link_table.is_none() && variable.as_cell().is_some_and(is_replaced)
     }
 
     fn describe_step(&mut self, instruction: &Instruction) -> Result<(), Slow> {

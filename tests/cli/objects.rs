@@ -135,3 +135,27 @@ fn format_1_still_runs() {
     assert_eq!(run.output, "42\n");
     run.assert_failure(1, "double.balm:1:21");
 }
+
+/// A build sees the last definition of each name, and code that merely looks alike.
+#[test]
+fn native_code_is_not_linked_to_a_program_that_differs_from_the_build() {
+    let calls_f = "G = PROC(N), F(N) END; FOR K = (1, 3000) REPEAT R = G(K); PRINT(R);
+        F = PROC(L), L END;";
+    let twin = "F = PROC(), VALUE(\"VECTOR) END; VECTOR = \"MAIN;
+        NAMESET(\"LIB); PERMANENT(\"(G)); VECTOR = \"OWN; G = PROC(), VALUE(\"VECTOR) END;
+        NAMESET(NIL); ACCESS(\"LIB); FOR K = (1, 3000) REPEAT R = APPLY(G, NIL); PRINT(R);";
+    let replaced_later = "Q = PROC(), MAX(1, 2) END; P = PROC(MAX, H), APPLY(H, NIL) END;
+        MACRO(\"M) = PROC(X), DO P(1, Q), P(1, Q), P(1, Q), 0 END END; M(1);
+        FOR K = (1, 3000) REPEAT APPLY(P, LIST(1, Q)); PRINT(APPLY(P, LIST(MIN, Q)));
+        MAX = PROC(A, B), 0 END;";
+    for (text, output) in [
+        (format!("F = NPROC(L), L END; {calls_f}"), "(3000)\n"),
+        (format!("F = FPROC(L), L END; {calls_f}"), "(N)\n"),
+        (twin.into(), "OWN\n"),
+        (replaced_later.into(), "1\n"),
+    ] {
+        let folder = program(&text);
+        folder.object(&[]);
+        assert_eq!(folder.run(&["main.o"]).success(), output, "{text}");
+    }
+}

@@ -11,15 +11,17 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::engine::mbalm::{Code, Instruction, Operand};
+use crate::engine::native::Link;
 use crate::item::{Item, Name};
-use crate::store::Store;
+use crate::store::{Convention, Store};
 
 pub type Fingerprint = u128;
 
 /// Two blocks with the same fingerprint differ at most in the contents of their constants.
 pub fn fingerprint(store: &Store, code: &Code) -> Fingerprint {
     let mut hasher = Xxh3::new();
-    (code.role as u8, code.slots).hash(&mut hasher);
+    let convention = Convention::of_list(code.source().item()).map(|it| it as u8);
+    (code.role as u8, convention, code.slots).hash(&mut hasher);
     for (pc, instruction) in code.instructions.iter().enumerate() {
         let cells: Vec<Operand> = cells_of(instruction).map(|(operand, _)| operand).collect();
         let numbers = [instruction.to, instruction.a, instruction.b]
@@ -33,6 +35,7 @@ pub fn fingerprint(store: &Store, code: &Code) -> Fingerprint {
             instruction.count(),
             numbers,
             code.builtin_at(pc),
+            code.detour_at(pc),
             scope,
         )
             .hash(&mut hasher);
@@ -111,7 +114,10 @@ impl Inventory {
         for (position, &Entry { item, .. }) in self.entries.iter().enumerate() {
             hasher.write_usize(*first_positions.entry(item).or_insert(position));
             match (item.as_name(), item.as_real(), item.as_object()) {
-                (Some(name), ..) => (0u8, store.names.text(name)).hash(&mut hasher),
+                // A nameset's twin is spelt as a known name, but its bits are not in the code.
+                (Some(name), ..) => {
+                    (0u8, store.names.text(name), Link::is_needed_for(item)).hash(&mut hasher)
+                }
                 (_, Some(x), _) => (1u8, x.to_bits()).hash(&mut hasher),
                 (.., Some(object)) => (2u8, object.header().bits()).hash(&mut hasher),
                 _ if item.is_pair() => 3u8.hash(&mut hasher),
