@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use generator::{Choices, generate, shrink};
 use trial::{Figures, Trial, Way};
 
-const QUICK_SEEDS: Range<u64> = 0..200;
+const QUICK_SEEDS: Range<u64> = 0..300;
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 fn seeds() -> Range<u64> {

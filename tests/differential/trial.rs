@@ -32,22 +32,19 @@ pub enum Way {
 }
 
 impl Way {
-    /// Those to hold to the list interpreter. Compiling is most of the cost, so all but two take
-    /// turns.
-    pub fn for_seed(seed: u64) -> Vec<Way> {
-        let in_turn = match seed % 32 {
-            0 => Some(Way::Built),
-            16 => Some(Way::BuiltFromProfile),
-            turn if turn % 8 == 1 => Some(Way::Native),
-            turn if turn % 8 == 3 => Some(Way::Tiered),
-            turn if turn % 8 == 5 => Some(Way::GcStress),
-            turn if turn % 16 == 7 => Some(Way::ForcedExits),
-            _ => None,
+    /// Those to hold to the list interpreter. Compiling is most of the cost, and a new program is
+    /// worth more than a second compilation, so the ways with native code take turns.
+    pub fn for_seed(seed: u64) -> [Way; 2] {
+        let native = match (seed % 64, seed % 16) {
+            (0, _) => Way::Built,
+            (32, _) => Way::BuiltFromProfile,
+            (_, 1) => Way::Native,
+            (_, 3) => Way::Tiered,
+            (_, 5) => Way::GcStress,
+            (_, 7) => Way::ForcedExits,
+            _ => Way::EveryStress,
         };
-        [Way::Mbalm, Way::EveryStress]
-            .into_iter()
-            .chain(in_turn)
-            .collect()
+        [Way::Mbalm, native]
     }
 }
 
@@ -135,7 +132,11 @@ impl Trial<'_> {
             lines.pop();
         }
         lines.extend(ending);
-        without_tail_calls(lines).join("\n")
+        if self.program.has_tail_calls {
+            // The language lets a backtrace show these or not, and that moves where it is cut off.
+            lines.retain(|line| !line.contains(", called at "));
+        }
+        lines.join("\n")
     }
 }
 
@@ -161,17 +162,6 @@ fn balm(arguments: &str, folder: &Path) -> String {
 fn figure(line: &str) -> Option<(&str, u64)> {
     let (name, number) = line.split_once(": ")?;
     Some((name, number.parse().ok()?))
-}
-
-/// A backtrace may show a run of self tail calls as one frame, so make every run one.
-fn without_tail_calls(mut lines: Vec<&str>) -> Vec<&str> {
-    let callee = |line: &str| Some(line.split_once(", called at")?.0.to_owned());
-    lines.dedup_by(|outer, inner| {
-        let is_same_run = callee(outer).is_some() && callee(outer) == callee(inner);
-        *inner = if is_same_run { outer } else { inner };
-        is_same_run
-    });
-    lines
 }
 
 fn first_difference(expected: &str, actual: &str) -> String {

@@ -39,6 +39,8 @@ PRINT(LIST(KEEP[1], KEEP[2], KEEP[3], CHAIN, BOX, SHELF, PROPL(\"SHELF), H, SEEN
 pub struct Program {
     pub text: String,
     pub rounds: usize,
+    /// Whether a procedure may end by calling itself.
+    pub has_tail_calls: bool,
     pub choices: Vec<u32>,
 }
 
@@ -79,7 +81,7 @@ struct Scope {
 
 pub fn generate(mut choices: Choices) -> Program {
     let mut generator = Generator {
-        scale: if choices.one_in(40) { LONG } else { 1 },
+        scale: if choices.one_in(100) { LONG } else { 1 },
         climate: choices.pick(Climate::ALL),
         has_generators: choices.one_in(3),
         choices,
@@ -92,6 +94,7 @@ pub fn generate(mut choices: Choices) -> Program {
     Program {
         text: generator.program(),
         rounds: ROUNDS * generator.scale,
+        has_tail_calls: generator.procedures.iter().any(|it| it.is_recursive),
         choices: generator.choices.made,
     }
 }
@@ -102,7 +105,7 @@ impl Generator {
         if self.has_generators {
             text += include_str!("scheduler.balm");
         }
-        if self.scale == 1 && self.choices.one_in(40) {
+        if self.scale == 1 && self.choices.one_in(100) {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
