@@ -121,6 +121,8 @@ impl Generator {
             // The counts are kept small, so that no result is huge.
             11 => format!("LEFTSHIFT({a}, REMAINDER({b}, 70))"),
             12 => format!("EXPT({a}, MIN(MAX({b}, -1), 3))"),
+            // A power within two loops would take hours.
+            13 if a.contains("FOR") => a,
             13 => format!("BEGIN(J), FOR J=(1,3) REPEAT {name} = {a} + J, RETURN {b} END"),
             14 => format!("PROC({name}), {a} END({b})"),
             _ => format!(
