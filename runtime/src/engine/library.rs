@@ -229,8 +229,14 @@ impl System {
             library.note_made(1);
             for pair in pairs_read {
                 let mut watchers = library.watchers.remove(pair).unwrap_or_default();
-                watchers.retain(|id| library.codes.get(id).is_some_and(|code| !code.is_retired()));
-                watchers.push(id);
+                // Many blocks may share a pair, and one block may read it many times.
+                if watchers.len() == watchers.capacity() {
+                    watchers.retain(|id| library.codes.get(id).is_some_and(|it| !it.is_retired()));
+                    watchers.reserve(watchers.len());
+                }
+                if watchers.last() != Some(&id) {
+                    watchers.push(id);
+                }
                 library.watchers.insert(&self.store.heap, pair, watchers);
                 self.store.heap.set_watched(pair, true);
             }
