@@ -164,6 +164,10 @@ pub struct Flags {
     #[arg(long, value_name = "N", hide = true)]
     exit_stress: Option<NonZeroU16>,
 
+    /// For testing: make native code assert every fact that the optimiser believes
+    #[arg(long, hide = true)]
+    assert_facts: bool,
+
     /// Name native code for `perf`, in /tmp/perf-PID.map
     #[arg(long, help_heading = "Looking inside")]
     pub perf_map: bool,
@@ -198,6 +202,7 @@ impl Flags {
             gc_stress: self.gc_stress.map(NonZeroUsize::get),
             hot_after: self.hot_after.map_or(defaults.hot_after, NonZeroU16::get),
             exit_stress: self.exit_stress.map(NonZeroU16::get),
+            asserts_facts: self.assert_facts,
             dump,
         }
     }

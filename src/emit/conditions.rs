@@ -31,11 +31,7 @@ pub enum Test {
 
 impl Test {
     pub fn is(value: Value, class: Class) -> Test {
-        match Kinds::of_class(class) {
-            (_, wholly) if value.is(wholly) => Test::Always(true),
-            (partly, _) if !value.may_be(partly) => Test::Always(false),
-            _ => Test::Is(value, class),
-        }
+        (value.facts.is_of(class)).map_or(Test::Is(value, class), Test::Always)
     }
 
     pub fn is_nil(value: Value) -> Test {
@@ -66,11 +62,8 @@ impl Test {
     }
 
     pub fn record(value: Value, record_type: Value) -> Test {
-        match (value.facts.record_type, record_type.known) {
-            _ if !value.may_be(Kinds::BLOCK) => Test::Always(false),
-            (Some(actual), Some(wanted)) => Test::Always(actual == wanted.item),
-            _ => Test::Record(value, record_type),
-        }
+        (value.facts.is_record(record_type.known))
+            .map_or(Test::Record(value, record_type), Test::Always)
     }
 
     pub fn integers(how: Comparison, a: Value, b: Value) -> Test {
@@ -97,41 +90,31 @@ impl Test {
 
     /// Adds to `state` what follows from the test's coming out as `holds`.
     pub fn teach(&self, state: &mut State, holds: bool) {
-        let mut narrow = |value: Value, kinds: Kinds| {
-            state.refine(value, |value| value.facts.kinds = value.facts.kinds & kinds)
-        };
         match *self {
-            Test::Is(value, class) if holds => narrow(value, Kinds::of_class(class).0),
-            Test::Is(value, class) => narrow(value, !Kinds::of_class(class).1),
-            Test::Small(a, b) if holds => [a, b]
-                .into_iter()
-                .for_each(|value| narrow(value, Kinds::SMALL)),
+            Test::Is(value, class) => state.refine(value, Facts::of_class(class, holds)),
+            Test::Small(a, b) if holds => {
+                state.refine(a, Facts::of(Kinds::SMALL));
+                state.refine(b, Facts::of(Kinds::SMALL));
+            }
             Test::Identical(a, b) if holds => {
-                for (value, other) in [(a, b), (b, a)]
-                    .into_iter()
-                    .filter(|(_, other)| other.known.is_some())
-                {
-                    state.refine(value, |value| {
-                        (value.known, value.facts) = (other.known, other.facts)
-                    });
+                for (value, other) in [(a, b), (b, a)] {
+                    if other.known.is_some() {
+                        state.refine(value, other.facts);
+                        state.update_copies(value, |copy| copy.known = other.known);
+                    }
                 }
             }
             Test::Integers(how, a, b) => {
                 let how = if holds { how } else { how.opposite() };
-                let mut bound =
-                    |value: Value, facts: Facts| state.refine(value, |value| value.facts = facts);
-                bound(a, a.facts.given(how, b.facts));
-                bound(b, b.facts.given(how.mirrored(), a.facts));
+                state.refine(a, a.facts.given(how, b.facts));
+                state.refine(b, b.facts.given(how.mirrored(), a.facts));
             }
             Test::Reaches(vector, length, _) if holds => {
-                state.refine(vector, |vector| {
-                    vector.facts.least_length = vector.facts.least_length.max(length)
-                });
+                state.refine(vector, Facts::vector(length))
             }
-            Test::Record(record, record_type) if holds => state.refine(record, |record| {
-                record.facts.kinds = record.facts.kinds & Kinds::BLOCK;
-                record.facts.record_type = record_type.known.map(|known| known.item);
-            }),
+            Test::Record(record, record_type) if holds => {
+                state.refine(record, Facts::record(record_type.known))
+            }
             Test::Not(ref test) => test.teach(state, !holds),
             _ => {}
         }

@@ -12,6 +12,7 @@ use cranelift_codegen::ir::{Block, Function, StackSlot};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use rustc_hash::FxHashSet;
 
+use super::assertions::Assertions;
 use super::{Emitter, Remarks};
 
 pub struct Emitted {
@@ -21,6 +22,7 @@ pub struct Emitted {
     assumptions: Vec<Assumption>,
     frame: StackSlot,
     remarks: Remarks,
+    assertions: Option<Assertions>,
 }
 
 impl Emitter<'_, '_> {
@@ -35,6 +37,7 @@ impl Emitter<'_, '_> {
             assumptions: self.assumptions,
             frame: self.frame.slot,
             remarks: self.remarks,
+            assertions: self.assertions,
         }
     }
 }
@@ -100,7 +103,7 @@ impl Emitted {
             states: self.states,
             assumptions: self.assumptions,
             is_precompiled: false,
-            memory,
+            memory: Box::new((memory, self.assertions)),
         }
     }
 

@@ -320,7 +320,7 @@ impl Emitter<'_, '_> {
 
 fn as_small(value: Value) -> Value {
     Value {
-        facts: Facts::between(value.facts.low, value.facts.high),
+        facts: value.facts.meet(Facts::of(Kinds::SMALL)),
         ..value
     }
 }

@@ -8,6 +8,8 @@
 //! frame, and enters that word both in the call's stack map and in its frame state.
 
 mod allocation;
+mod assertions;
+mod beliefs;
 mod bindings;
 mod calls;
 mod conditions;
@@ -41,12 +43,14 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataId, FuncId, Module};
 use rustc_hash::FxHashMap;
 
+pub use beliefs::list_coverage;
 pub use emitted::Emitted;
 pub use isa::configure;
 pub use stubs::{GATE_SYMBOL, emit_gate, emit_trampoline, gate_signature, procedure_signature};
 
 use crate::optimise::{Caution, Flow, LoopKey, Path, Plan};
 use allocation::Debt;
+use assertions::Assertions;
 use exits::Exits;
 use instructions::Attempt;
 use labels::{Edge, LoopHead};
@@ -70,6 +74,8 @@ pub struct Target {
     /// For an object file: where the function will find what differs from run to run.
     pub link_table: Option<DataId>,
     pub caution: Caution,
+    /// Whether it checks all that the emitter believes. It can then run only in this process.
+    pub asserts_facts: bool,
 }
 
 /// Fills `context` with a function that runs `code` from `entry`.
@@ -81,6 +87,7 @@ pub fn emit(
         gate,
         link_table,
         caution,
+        asserts_facts,
     }: Target,
     survey: &mut Survey,
     code: &Rc<Code>,
@@ -107,6 +114,7 @@ pub fn emit(
         plan.is_revised = false;
         let mut emitter = Emitter::new(builder, survey, &mut plan, own, gate);
         emitter.link_table = link_table;
+        emitter.assertions = asserts_facts.then(|| Assertions::new(&mut emitter.builder));
         emitter.whole(code, entry);
         if emitter.is_too_large() {
             plan.become_frugal().then_some(())?;
@@ -160,6 +168,7 @@ struct Emitter<'a, 'system> {
     own: Option<FuncRef>,
     gate: FuncRef,
     link_table: Option<LinkTable>,
+    assertions: Option<Assertions>,
     /// Outermost first.
     activations: Vec<Activation>,
     state: State,
@@ -195,6 +204,7 @@ impl<'a, 'system> Emitter<'a, 'system> {
             own,
             gate,
             link_table: None,
+            assertions: None,
             activations: Vec::new(),
             state: State::default(),
             next: None,
@@ -219,6 +229,7 @@ impl Emitter<'_, '_> {
         self.builder.switch_to_block(block);
         let parameters = self.builder.block_params(block).to_vec();
         self.open_activation(code, Path::default());
+        self.assert_assumptions();
         match entry {
             Entry::Call => {
                 self.bind_parameters(parameters.into_iter().map(state::Value::unknown).collect())
@@ -263,7 +274,8 @@ impl Emitter<'_, '_> {
             self.current_mut().pc = pc;
             self.forget_dead_slots(self.current().flow.live_before[pc]);
             self.next = Some(pc + 1);
-            match self.is_too_large() {
+            self.assert_facts();
+            match self.is_too_large() || self.state.is_contradiction() {
                 true => self.end_path_unreachably(),
                 false => self.instruction(),
             }
@@ -271,7 +283,10 @@ impl Emitter<'_, '_> {
     }
 
     fn is_too_large(&self) -> bool {
-        let instructions = self.builder.func.dfg.num_insts() + self.exits.stores_to_come;
+        // Asserting must not change what is compiled.
+        let asserting = self.assertions.as_ref().map_or(0, |it| it.instructions);
+        let instructions =
+            self.builder.func.dfg.num_insts() - asserting + self.exits.stores_to_come;
         self.steps > SIZE_LIMIT || instructions > IR_LIMIT
     }
 

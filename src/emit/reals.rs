@@ -41,9 +41,8 @@ impl Emitter<'_, '_> {
         let (word, failure) = (self.word(value), self.failure());
         if !takes_integer || !value.may_be(Kinds::SMALL) {
             let x = self.unbox_real(word, Some(failure));
-            self.state.refine(value, |value| {
-                (value.facts, value.unboxed) = (Facts::of(Kinds::REAL), Some(x))
-            });
+            self.state.refine(value, Facts::of(Kinds::REAL));
+            (self.state).update_copies(value, |copy| copy.unboxed = Some(x));
             return Ok(x);
         }
         let (integer, done) = (self.builder.create_block(), self.builder.create_block());
@@ -76,7 +75,7 @@ impl Emitter<'_, '_> {
             (Form::Unboxed, None, None) => {
                 let word = self.word(value);
                 let x = self.unbox_real(word, None);
-                self.state.refine(value, |value| value.unboxed = Some(x));
+                (self.state).update_copies(value, |copy| copy.unboxed = Some(x));
                 x
             }
         }

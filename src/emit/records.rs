@@ -59,7 +59,7 @@ impl Emitter<'_, '_> {
                 .map(|&part| self.word(part)),
         );
         let mut record = self.construct(&words, tag::OBJECT, Kinds::BLOCK);
-        record.facts.record_type = record_type.known.map(|known| known.item);
+        record.facts = Facts::record(record_type.known);
         record
     }
 }

@@ -127,6 +127,7 @@ impl Emitter<'_, '_> {
                 .brif(is_signal, signalled, &arguments, onward, &[]);
         }
         self.builder.switch_to_block(onward);
+        self.assert_assumptions();
         Value::unknown(result)
     }
 

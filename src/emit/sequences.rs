@@ -86,10 +86,8 @@ impl Emitter<'_, '_> {
             index.facts.low.max(1),
             index.facts.high.min(length.facts.high),
         );
-        self.state.refine(index, |index| index.facts = checked);
-        self.state.refine(vector, |vector| {
-            vector.facts.least_length = vector.facts.least_length.max(checked.low)
-        });
+        self.state.refine(index, checked);
+        self.state.refine(vector, Facts::vector(checked.low));
         Ok(())
     }
 

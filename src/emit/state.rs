@@ -127,8 +127,17 @@ impl State {
         }
     }
 
-    /// Applies what has been learnt of `value` to every copy of it.
-    pub fn refine(&mut self, value: Value, learn: impl Fn(&mut Value)) {
+    /// Whether the path believes something that cannot be, and so cannot run.
+    pub fn is_contradiction(&self) -> bool {
+        (self.residents.values()).any(|resident| resident.value.facts.is_contradiction())
+    }
+
+    /// Adds `facts` to what is known of every copy of `value`.
+    pub fn refine(&mut self, value: Value, facts: Facts) {
+        self.update_copies(value, |copy| copy.facts = copy.facts.meet(facts));
+    }
+
+    pub fn update_copies(&mut self, value: Value, update: impl Fn(&mut Value)) {
         let is_copy = |other: &Value| {
             (value.tagged.is_some() && other.tagged == value.tagged)
                 || (value.unboxed.is_some() && other.unboxed == value.unboxed)
@@ -138,7 +147,7 @@ impl State {
             .map(|resident| &mut resident.value)
             .chain(self.fields.iter_mut().map(|field| &mut field.value))
             .filter(|other| is_copy(other))
-            .for_each(learn);
+            .for_each(update);
     }
 }
 
@@ -152,15 +161,17 @@ pub struct FrameWords {
 
 impl FrameWords {
     pub fn new(builder: &mut FunctionBuilder) -> FrameWords {
-        let mut empty_slot = || {
-            builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3))
-        };
         FrameWords {
-            slot: empty_slot(),
-            outgoing: empty_slot(),
+            slot: empty_slot(builder),
+            outgoing: empty_slot(builder),
             words: FxHashMap::default(),
         }
     }
+}
+
+/// A part of the native frame, for `reserve_words` to grow.
+pub fn empty_slot(builder: &mut FunctionBuilder) -> StackSlot {
+    builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3))
 }
 
 impl Emitter<'_, '_> {
@@ -235,7 +246,10 @@ impl Emitter<'_, '_> {
                 memory: Some(Form::Tagged),
             },
             // Only a path that cannot be taken reads a slot that nothing has written.
-            (None, Home::Local(_)) => return Value::immediate(Item::NIL),
+            (None, Home::Local(_)) => {
+                self.assert_unreachable();
+                return Value::immediate(Item::NIL);
+            }
         };
         if !resident.value.is_in_hand() {
             match (home, resident.memory) {

@@ -68,6 +68,7 @@ impl Emitter<'_, '_> {
         let is_throw = self.is_item(signal, SIGNAL_THROW);
         self.ins().brif(is_throw, thrown, &[], leave, leaving);
         self.builder.switch_to_block(thrown);
+        self.assert_assumptions();
         let value = self.load_register(offset_of!(Registers, thrown));
         self.unwind_to_catch(Value::unknown(value));
         (self.state, self.next) = (state, next);

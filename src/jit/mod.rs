@@ -28,6 +28,9 @@ pub fn attach(system: &mut System, perf_map: bool) {
         let perf_map = perf_map
             .then(|| File::create(format!("/tmp/perf-{}.map", std::process::id())).ok())
             .flatten();
+        if system.options().asserts_facts {
+            emit::list_coverage(&mut system.statistics);
+        }
         system.set_compiler(Box::new(Jit {
             backend: OnceCell::new(),
             perf_map,
@@ -128,6 +131,7 @@ impl Compiler for Jit {
                 gate,
                 link_table: None,
                 caution: Caution::learnt(survey, code),
+                asserts_facts: survey.system().options().asserts_facts,
             },
             survey,
             code,

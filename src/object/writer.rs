@@ -98,6 +98,7 @@ impl Writer {
             gate: self.gate,
             link_table: Some(links),
             caution,
+            asserts_facts: false,
         };
         self.context.clear();
         let Some(mut emitted) = emit::emit(

@@ -1,22 +1,41 @@
 //! What can be known of an item before the code runs.
+//!
+//! A [`Facts`] stands for a set of items, those that it [admits](Facts::admits). It names the kinds
+//! that they may be of, and says more of three of those kinds:
+//!
+//! | kind | fact | weakest | join | meet |
+//! |---|---|---|---|---|
+//! | any | a set of [`Kinds`] | all | union | intersection |
+//! | small integer | `low..=high` | all that are small | hull | intersection |
+//! | vector | `least_length` | 0 | minimum | maximum |
+//! | block | `record_type` | none | kept if they agree | no block if they differ |
+//!
+//! A fact about a kind that is ruled out is always at its weakest, so equal sets have equal
+//! `Facts`. They form a lattice whose bottom has no kinds, and whose top is [`Kinds::CELL`].
+//!
+//! The optimiser keeps one rule: *whenever a path runs, each item on it is admitted by its facts.*
+//! A test adds what it has shown with [`Facts::meet`]. Paths come together by [`Facts::join`], or at
+//! the head of a loop by [`Facts::widen`], and each of those admits all that either side does.
+//!
+//! The rule says nothing of a path that cannot run, and the emitter does not always see that one
+//! cannot. Such a path may believe anything, even of a constant. So no fact may reach a label
+//! except through a join with those of every other path.
 
-use std::cell::Cell;
-
-use balm_runtime::engine::mbalm::{Comparison, IntegerOp};
+use balm_runtime::engine::mbalm::{Class, Comparison, IntegerOp};
 use balm_runtime::item::Item;
 
-use super::Kinds;
+use super::{Kinds, Known};
 
-/// The kinds that an item may be of, its bounds if it is a small integer, and the least length
-/// that it has if it is a vector.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Facts {
     pub kinds: Kinds,
+    /// If it is a small integer.
     pub low: i64,
     pub high: i64,
+    /// If it is a vector.
     pub least_length: i64,
-    /// It is certainly a record of this type.
-    pub record_type: Option<Item>,
+    /// If it is a block.
+    pub record_type: Option<Known>,
 }
 
 impl Facts {
@@ -30,16 +49,23 @@ impl Facts {
         }
     }
 
-    /// A path on which no number could fit must have been ended, since arithmetic on the bounds
-    /// takes each to be a possible value.
-    pub const fn between(low: i64, high: i64) -> Facts {
-        debug_assert!(low <= high);
+    pub fn between(low: i64, high: i64) -> Facts {
+        let small = Facts::of(Kinds::SMALL);
+        small.meet(Facts { low, high, ..small })
+    }
+
+    pub fn vector(least_length: i64) -> Facts {
         Facts {
-            kinds: Kinds::SMALL,
-            low,
-            high,
-            least_length: 0,
-            record_type: None,
+            least_length: least_length.max(0),
+            ..Facts::of(Kinds::VECTOR)
+        }
+    }
+
+    /// `None` is for a record of a type that is not known.
+    pub fn record(record_type: Option<Known>) -> Facts {
+        Facts {
+            record_type,
+            ..Facts::of(Kinds::BLOCK)
         }
     }
 
@@ -48,29 +74,69 @@ impl Facts {
             .map_or(Facts::of(Kinds::of(item)), |n| Facts::between(n, n))
     }
 
+    /// What holds of an item once a test for `class` has come out as `holds`.
+    pub fn of_class(class: Class, holds: bool) -> Facts {
+        let (partly, wholly) = Kinds::of_class(class);
+        Facts::of(if holds { partly } else { !wholly })
+    }
+
+    /// The meaning of these facts. The rest of this module is sound with respect to it.
+    pub fn admits(self, item: Item) -> bool {
+        let record_type = item.as_block().zip(self.record_type);
+        self.kinds.meets(Kinds::of(item))
+            && (item.as_small()).is_none_or(|n| (self.low..=self.high).contains(&n))
+            && (item.as_vector()).is_none_or(|it| it.length() as i64 >= self.least_length)
+            && record_type.is_none_or(|(block, wanted)| block.is_of(wanted.item))
+    }
+
+    /// Whether they admit nothing, so that the path which has them cannot run.
+    pub fn is_contradiction(self) -> bool {
+        self.kinds == Kinds::NONE
+    }
+
     pub fn exact(self) -> Option<i64> {
         (self.kinds == Kinds::SMALL && self.low == self.high).then_some(self.low)
     }
 
     /// What holds of an item that is one or the other.
     pub fn join(self, other: Facts) -> Facts {
-        let (low, high) = match (
-            self.kinds.meets(Kinds::SMALL),
-            other.kinds.meets(Kinds::SMALL),
-        ) {
-            (true, true) => (self.low.min(other.low), self.high.max(other.high)),
-            (false, true) => (other.low, other.high),
-            (_, false) => (self.low, self.high),
+        // A side that rules a kind out has no say in the facts about it.
+        let sides = |kind: Kinds| match (self.kinds.meets(kind), other.kinds.meets(kind)) {
+            (true, true) => [self, other],
+            (true, false) => [self; 2],
+            (false, _) => [other; 2],
         };
+        let [small, vector, block] = [Kinds::SMALL, Kinds::VECTOR, Kinds::BLOCK].map(sides);
         Facts {
             kinds: self.kinds | other.kinds,
-            low,
-            high,
-            least_length: self.least_length.min(other.least_length),
-            record_type: self
-                .record_type
-                .filter(|_| self.record_type == other.record_type),
+            low: small[0].low.min(small[1].low),
+            high: small[0].high.max(small[1].high),
+            least_length: vector[0].least_length.min(vector[1].least_length),
+            record_type: (block[0].record_type).filter(|&it| Some(it) == block[1].record_type),
         }
+    }
+
+    /// What holds of an item that is both.
+    pub fn meet(self, other: Facts) -> Facts {
+        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
+        let mut kinds = self.kinds & other.kinds;
+        if low > high {
+            kinds = kinds & !Kinds::SMALL;
+        }
+        if (self.record_type.zip(other.record_type)).is_some_and(|(one, other)| one != other) {
+            kinds = kinds & !Kinds::BLOCK;
+        }
+        let mut both = Facts::of(kinds);
+        if kinds.meets(Kinds::SMALL) {
+            (both.low, both.high) = (low, high);
+        }
+        if kinds.meets(Kinds::VECTOR) {
+            both.least_length = self.least_length.max(other.least_length);
+        }
+        if kinds.meets(Kinds::BLOCK) {
+            both.record_type = self.record_type.or(other.record_type);
+        }
+        both
     }
 
     /// As `join`, but a bound that moves goes nearly all the way, so that a loop settles quickly.
@@ -82,7 +148,23 @@ impl Facts {
         if joined.high > self.high {
             joined.high = Item::SMALL_MAX;
         }
+        if joined.least_length < self.least_length {
+            joined.least_length = joined.least_length.min(1);
+        }
         joined
+    }
+
+    /// Whether the item is of `class`, if its kinds settle that.
+    pub fn is_of(self, class: Class) -> Option<bool> {
+        let may_be = |holds| !self.meet(Facts::of_class(class, holds)).is_contradiction();
+        settled(may_be(true), may_be(false))
+    }
+
+    /// Whether the item is a record of a type, which may not be known, if the facts settle that.
+    pub fn is_record(self, record_type: Option<Known>) -> Option<bool> {
+        let wanted = Facts::record(record_type);
+        let is_certain = record_type.is_some() && self == wanted;
+        settled(!self.meet(wanted).is_contradiction(), !is_certain)
     }
 
     /// The answer to comparing two small integers, if their bounds settle it.
@@ -93,10 +175,7 @@ impl Facts {
             Comparison::Equal => self.low <= other.high && other.low <= self.high,
             Comparison::Unequal => self.exact().is_none() || self.exact() != other.exact(),
         };
-        match (may_be(how), may_be(how.opposite())) {
-            (true, true) => None,
-            (holds, _) => Some(holds),
-        }
+        settled(may_be(how), may_be(how.opposite()))
     }
 
     /// These facts of a small integer, once it is known to compare so with `other`.
@@ -110,7 +189,7 @@ impl Facts {
             Comparison::Unequal if other.exact() == Some(self.low) => (self.low + 1, self.high),
             Comparison::Unequal => (self.low, self.high),
         };
-        Facts::between(self.low.max(low), self.high.min(high))
+        self.meet(Facts::between(low, high))
     }
 
     /// The bounds of `a op b`, which may lie beyond the small integers.
@@ -157,101 +236,6 @@ impl Facts {
     }
 }
 
-/// An item that is the same whenever the code runs. Its address, if it has one, is good only
-/// while compiling: the code loads it from `root`.
-#[derive(Clone, Copy, Debug)]
-pub struct Known {
-    pub item: Item,
-    pub root: *const Cell<Item>,
-}
-
-impl Known {
-    pub fn at(root: &Cell<Item>) -> Known {
-        Known {
-            item: root.get(),
-            root,
-        }
-    }
-
-    pub fn immediate(item: Item) -> Known {
-        debug_assert!(!item.is_pointer());
-        Known {
-            item,
-            root: std::ptr::null(),
-        }
-    }
-}
-
-impl PartialEq for Known {
-    fn eq(&self, other: &Known) -> bool {
-        self.item == other.item
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn ranges() -> Vec<Facts> {
-        let ends = [-7, -4, -1, 0, 1, 2, 5];
-        ends.iter()
-            .flat_map(|&low| {
-                ends.iter()
-                    .filter(move |&&high| low <= high)
-                    .map(move |&high| Facts::between(low, high))
-            })
-            .collect()
-    }
-
-    fn each_case(mut check: impl FnMut(Facts, Facts, i64, i64)) {
-        for a in ranges() {
-            for b in ranges() {
-                for x in a.low..=a.high {
-                    (b.low..=b.high).for_each(|y| check(a, b, x, y));
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn bounds_contain_every_result() {
-        each_case(|a, b, x, y| {
-            let results = [
-                (IntegerOp::Add, Some(x + y)),
-                (IntegerOp::Subtract, Some(x - y)),
-                (IntegerOp::Multiply, Some(x * y)),
-                (IntegerOp::Divide, x.checked_div(y)),
-                (IntegerOp::Remainder, x.checked_rem(y)),
-                (IntegerOp::Least, Some(x.min(y))),
-                (IntegerOp::Greatest, Some(x.max(y))),
-                (IntegerOp::And, Some(x & y)),
-                (IntegerOp::Or, Some(x | y)),
-                (IntegerOp::Xor, Some(x ^ y)),
-                (IntegerOp::Shift, Some(if y < 0 { x >> -y } else { x << y })),
-            ];
-            for (op, result) in results {
-                let (low, high) = Facts::bounds_of(op, a, b);
-                assert!(
-                    result.is_none_or(|n| (low..=high).contains(&n.into())),
-                    "{op:?} {x} {y} {a:?} {b:?}"
-                );
-            }
-        });
-    }
-
-    #[test]
-    fn comparisons_are_settled_and_learnt_from_soundly() {
-        use Comparison::*;
-        each_case(|a, b, x, y| {
-            for how in [Less, Greater, AtLeast, AtMost, Equal, Unequal] {
-                let holds = how.holds(x, y);
-                assert_ne!(a.compare(how, b), Some(!holds), "{how:?} {a:?} {b:?}");
-                let learnt = a.given(if holds { how } else { how.opposite() }, b);
-                assert!(
-                    (learnt.low..=learnt.high).contains(&x),
-                    "{how:?} {x} {y} {a:?} {b:?}"
-                );
-            }
-        });
-    }
+fn settled(may_hold: bool, may_fail: bool) -> Option<bool> {
+    (!may_hold || !may_fail).then_some(may_hold)
 }

@@ -1,12 +1,13 @@
 //! The kinds of item that the optimiser tells apart.
 
+use std::fmt;
 use std::ops::{BitAnd, BitOr, Not};
 
 use balm_runtime::engine::mbalm::Class;
 use balm_runtime::item::{Item, View};
 
 /// A set of the kinds of item.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Kinds(u16);
 
 impl Kinds {
@@ -35,7 +36,28 @@ impl Kinds {
     /// What a value cell may hold.
     pub const CELL: Kinds = Kinds(Kinds::ITEM.0 | Kinds::NO_VALUE.0);
 
+    /// The name of each kind, by its bit.
+    const NAMES: [&str; 14] = [
+        "small integer",
+        "immediate real",
+        "boxed real",
+        "pair",
+        "vector",
+        "other object",
+        "NIL",
+        "name",
+        "other immediate",
+        "string",
+        "table",
+        "block",
+        "record type",
+        "no value",
+    ];
+
     pub fn of(item: Item) -> Kinds {
+        if item == Item::NO_VALUE {
+            return Kinds::NO_VALUE;
+        }
         match item.view() {
             View::Small(_) => Kinds::SMALL,
             View::Real(_) if item.is_pointer() => Kinds::BOXED_REAL,
@@ -79,12 +101,24 @@ impl Kinds {
         (exact, exact)
     }
 
+    /// Each kind in the set, with its name.
+    pub fn each(self) -> impl Iterator<Item = (Kinds, &'static str)> {
+        let all = (0..).map(|bit| Kinds(1 << bit)).zip(Kinds::NAMES);
+        all.filter(move |&(kind, _)| self.meets(kind))
+    }
+
     pub fn within(self, others: Kinds) -> bool {
         self.0 & !others.0 == 0
     }
 
     pub fn meets(self, others: Kinds) -> bool {
         self.0 & others.0 != 0
+    }
+}
+
+impl fmt::Debug for Kinds {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_set().entries(self.each().map(|it| it.1)).finish()
     }
 }
 

@@ -8,12 +8,14 @@ mod effects;
 mod facts;
 mod flow;
 mod kinds;
+mod known;
 mod plan;
 mod summary;
 
 pub use effects::Effects;
-pub use facts::{Facts, Known};
+pub use facts::Facts;
 pub use flow::{Flow, SlotSet};
 pub use kinds::Kinds;
+pub use known::Known;
 pub use plan::{Candidate, Caution, LoopKey, Path, Plan};
 pub use summary::{Form, Home, Note, Summary};

@@ -39,7 +39,7 @@ impl Note {
     }
 
     /// Takes in another path, keeping the item where it costs least on both.
-    fn join(self, other: Note) -> Note {
+    pub(super) fn join(self, other: Note) -> Note {
         let memory = self.memory.filter(|_| self.memory == other.memory);
         let both_in_registers = self.register.is_some() && other.register.is_some();
         let form = if self.is_unboxed() || other.is_unboxed() {
@@ -60,6 +60,7 @@ impl Note {
         let facts = self.facts.join(other.facts);
         if self.known.is_some() && self.known == other.known {
             return Note {
+                facts,
                 register: None,
                 ..self
             };

@@ -7,7 +7,7 @@ use std::rc::{Rc, Weak};
 
 use super::System;
 use super::mbalm::{Code, Role};
-use super::native::Native;
+use super::native::{Invalidation, Native};
 use crate::item::{BuiltinId, Item, Name};
 use crate::store::Convention;
 
@@ -143,7 +143,7 @@ impl System {
         let facts = self.facts_mut(name);
         facts.used_free = true;
         let hiders = facts.hidden_by.take();
-        self.invalidate(hiders);
+        self.invalidate(hiders, Invalidation::NameSeen);
     }
 
     /// Must come before the store, since native frames may still need the old value.
@@ -169,7 +169,7 @@ impl System {
         if !dependents.is_empty() {
             facts.changes = facts.changes.saturating_add(1);
         }
-        self.invalidate(dependents);
+        self.invalidate(dependents, Invalidation::CellChanged);
     }
 
     /// Notices a procedure taking the place of a built-in.

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::call_cache::CallCache;
 use super::mbalm::{self, Code, CodeId, CodeRef, Role};
-use super::native::{NativeState, NativeStatus};
+use super::native::{Invalidation, NativeState, NativeStatus};
 use super::{Engine, Stage, System};
 use crate::heap::{AddressTable, Collector, Generation, SharedRegisters};
 use crate::item::{Name, Pair};
@@ -301,6 +301,6 @@ impl System {
             self.library.cache.clear();
         }
         let dependents = code.dependents.borrow_mut().take();
-        self.invalidate(dependents);
+        self.invalidate(dependents, Invalidation::CodeRetired);
     }
 }

@@ -36,6 +36,8 @@ pub struct Options {
     pub hot_after: u16,
     /// Make about one in this many of native code's guards fail, whatever it finds.
     pub exit_stress: Option<u16>,
+    /// Make the JIT's code check all that the optimiser believes, and panic where that is wrong.
+    pub asserts_facts: bool,
     /// Show everything that reaches this stage.
     pub dump: Option<Stage>,
 }
@@ -55,6 +57,7 @@ impl Default for Options {
             gc_stress: None,
             hot_after: 500,
             exit_stress: None,
+            asserts_facts: false,
             dump: None,
         }
     }

@@ -15,7 +15,7 @@ use super::generators::Generators;
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
-use super::{Builtin, Options, Overlays, Topic};
+use super::{Builtin, Options, Overlays, Statistics, Topic};
 use crate::heap::{Region, SharedRegisters, prefer_huge_pages};
 use crate::host::Host;
 use crate::item::BuiltinId;
@@ -51,38 +51,6 @@ pub struct System {
     /// The machine stack, while nothing runs on it.
     pub(super) idle_stack: Option<DefaultStack>,
     _value_memory: Region,
-}
-
-#[derive(Clone, Default, Debug)]
-pub struct Statistics {
-    pub collections: u64,
-    pub major_collections: u64,
-    /// Items in native frames that collections have moved.
-    pub native_roots_moved: u64,
-    pub mbalm_compiled: u64,
-    pub jit_compiled: u64,
-    /// Pieces of native code taken from an object file.
-    pub precompiled: u64,
-    /// Times that a running native frame was handed to the MBALM interpreter.
-    pub native_exits: u64,
-    /// Pieces of native code given up, for a broken assumption or a wrong guess.
-    pub invalidations: u64,
-}
-
-impl Statistics {
-    /// Each figure, under the name that `--stats` gives it.
-    pub fn figures(&self) -> [(&'static str, u64); 8] {
-        [
-            ("mbalm-compiled", self.mbalm_compiled),
-            ("jit-compiled", self.jit_compiled),
-            ("precompiled", self.precompiled),
-            ("native-exits", self.native_exits),
-            ("invalidations", self.invalidations),
-            ("collections", self.collections),
-            ("major-collections", self.major_collections),
-            ("native-roots-moved", self.native_roots_moved),
-        ]
-    }
 }
 
 impl System {

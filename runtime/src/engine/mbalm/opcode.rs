@@ -37,6 +37,8 @@ macro_rules! opcodes {
         pub enum Opcode { $($(#[$doc])* $opcode,)* }
 
         impl Opcode {
+            pub const ALL: &[Opcode] = &[$(Opcode::$opcode,)*];
+
             pub fn shape(self) -> Shape {
                 match self { $(Opcode::$opcode => Shape::$shape,)* }
             }

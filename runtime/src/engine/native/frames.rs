@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::evacuation::Words;
 use super::suspension::Landmarks;
+use super::verifier::Witnesses;
 use super::{CallSite, Compiler, FrameState, Native, Routine, SIGNAL_LEAVE, SIGNAL_THROW};
 use crate::engine::System;
 use crate::engine::mbalm::{Code, Frame, Progress};
@@ -53,6 +54,7 @@ pub(in crate::engine) struct NativeState {
     /// By return address: the code, and which of its calls.
     returns: FxHashMap<usize, (Rc<Native>, usize)>,
     pub(super) landmarks: Landmarks,
+    pub(super) witnesses: Witnesses,
     pub(super) segments: Vec<Segment>,
     /// The indices of the segments that have not been evacuated.
     pub(super) live: Vec<usize>,
@@ -100,6 +102,7 @@ impl NativeState {
             natives: FxHashMap::default(),
             returns: FxHashMap::default(),
             landmarks: Landmarks::new(),
+            witnesses: Witnesses::default(),
             segments: Vec::new(),
             live: Vec::new(),
             message: None,
@@ -153,6 +156,7 @@ impl NativeState {
     pub fn forget(&mut self, native: &Native) {
         let translation = &native.translation;
         self.natives.remove(&translation.address);
+        self.witnesses.forget(native);
         for call in &translation.calls {
             self.returns.remove(&(translation.address + call.offset));
             self.landmarks.forget(translation.address + call.offset);
@@ -197,6 +201,7 @@ impl NativeState {
 
     /// Visits the items in native frames, and counts those that moved.
     pub fn trace(&self, collector: &mut Collector) -> u64 {
+        self.witnesses.trace(collector);
         let segments = self.segments.iter().enumerate();
         segments
             .map(|(index, segment)| self.trace_segment(segment, self.gate_of(index), collector))

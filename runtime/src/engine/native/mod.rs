@@ -19,6 +19,7 @@ mod status;
 mod survey;
 mod suspension;
 mod tiering;
+mod verifier;
 
 pub use super::call_cache::{EVAL_KEY, key_offset};
 pub(super) use frames::NativeState;
@@ -32,3 +33,4 @@ pub use status::NativeStatus;
 pub use survey::Survey;
 pub(super) use suspension::Suspension;
 pub(super) use tiering::Tiering;
+pub(super) use verifier::Invalidation;

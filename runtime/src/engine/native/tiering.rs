@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::{Assumption, Compiler, Entry, Native, Survey};
+use super::{Assumption, Compiler, Entry, Invalidation, Native, Survey};
 use crate::engine::mbalm::{Code, Frame, Progress};
 use crate::engine::{Engine, Options, System};
 use crate::store::stack_pointer;
@@ -96,6 +96,9 @@ impl System {
     pub fn set_compiler(&mut self, compiler: Box<dyn Compiler>) {
         if matches!(self.options.engine, Engine::Auto | Engine::Native) {
             self.native.compiler = Some(compiler);
+        }
+        for cause in Invalidation::ALL {
+            self.cover_invalidations(cause, 0);
         }
     }
 
@@ -195,7 +198,7 @@ impl System {
         Some(native)
     }
 
-    fn holds(&mut self, assumption: &Assumption) -> bool {
+    pub(super) fn holds(&mut self, assumption: &Assumption) -> bool {
         match assumption {
             Assumption::Constant(name) => self.facts_mut(*name).is_steady(),
             Assumption::Unseen(name) => !self.facts_mut(*name).used_free,
@@ -219,6 +222,7 @@ impl System {
             .borrow_mut()
             .push(native.clone());
         self.native.register(native);
+        self.witness_constants(native);
         self.library.note_made(4);
         match native.translation.is_precompiled {
             true => self.statistics.precompiled += 1,
@@ -234,13 +238,18 @@ impl System {
             + self.current_stack_size().saturating_sub(room) / STACK_BYTES_PER_GUESS;
         if native.is_valid() && native.wrong_guesses.get() as usize > patience {
             native.code.tiering.setbacks.update(|count| count + 1);
-            self.invalidate(vec![native.clone()]);
+            self.invalidate(vec![native.clone()], Invalidation::WrongGuesses);
         }
     }
 
     /// Makes sure that none of `natives` runs another instruction of the program.
-    pub(in crate::engine) fn invalidate(&mut self, mut natives: Vec<Rc<Native>>) {
+    pub(in crate::engine) fn invalidate(
+        &mut self,
+        mut natives: Vec<Rc<Native>>,
+        cause: Invalidation,
+    ) {
         natives.retain(|native| native.valid.replace(false));
+        self.cover_invalidations(cause, natives.len());
         let first_cooldown = Thresholds::of(&self.options).first_cooldown;
         for native in &natives {
             let tiering = &native.code.tiering;
@@ -257,6 +266,7 @@ impl System {
                 tiering.entry.set(0);
                 tiering.calls_left.set(cooldown);
             }
+            self.native.witnesses.forget(native);
             self.statistics.invalidations += 1;
         }
         if !natives.is_empty() {

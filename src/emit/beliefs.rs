@@ -1,0 +1,235 @@
+//! The fact verifier, which the code of [`super::assertions`] calls as it runs. It also counts what
+//! has been reached, so that a test can tell whether its programs leave something out.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use balm_runtime::engine::mbalm::{Code, Opcode};
+use balm_runtime::engine::{Statistics, System};
+use balm_runtime::item::{Item, Name};
+
+use crate::optimise::{Facts, Form, Kinds, Known};
+
+/// All that the emitter believed on reaching one instruction. It names registers by their
+/// positions among those that the code passes.
+pub struct Assertion {
+    pub code: Rc<Code>,
+    pub pc: usize,
+    pub is_inlined: bool,
+    pub beliefs: Vec<Belief>,
+    /// The register with the address of the frame's words.
+    pub frame: usize,
+    /// The register with a copy of the top of the heap.
+    pub heap_top: Option<usize>,
+    pub has_run: Cell<bool>,
+}
+
+/// That one and the same item is in all the `places`, and is as described.
+#[derive(Debug)]
+pub struct Belief {
+    pub facts: Facts,
+    pub known: Option<Known>,
+    pub places: Vec<Place>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Place {
+    Register(usize, Form),
+    /// A word of the frame.
+    Frame(usize, Form),
+    Cell(Name),
+    /// A slot of a pair or an object, at an offset from a register.
+    Slot(usize, isize),
+}
+
+/// Reals are compared by value, because native code may box one more than once.
+#[derive(Clone, Copy, PartialEq, Debug)]
+enum Found {
+    Real { bits: u64 },
+    Other(Item),
+}
+
+impl Found {
+    fn of(item: Item) -> Found {
+        (item.as_real()).map_or(Found::Other(item), |x| Found::Real { bits: x.to_bits() })
+    }
+
+    fn fits(self, facts: Facts) -> bool {
+        match self {
+            Found::Other(item) => facts.admits(item),
+            Found::Real { bits } => match Item::immediate_real(f64::from_bits(bits)) {
+                Some(_) => facts.kinds.meets(Kinds::IMMEDIATE_REAL),
+                None => facts.kinds.meets(Kinds::BOXED_REAL),
+            },
+        }
+    }
+}
+
+/// # Safety
+/// `registers` holds those that `assertion` names, and its code is running.
+pub unsafe extern "C" fn verify(
+    system: &mut System,
+    assertion: &Assertion,
+    registers: *const u64,
+) -> u64 {
+    for belief in &assertion.beliefs {
+        // SAFETY: the caller's promise.
+        let found = |&place: &Place| unsafe { assertion.read(system, place, registers) };
+        // SAFETY: running code keeps the roots of its constants.
+        let now = |known: Known| unsafe { known.reloaded() };
+        // An address is no good after a collection, but an immediate must be the very one.
+        let compiled_in = belief.known.filter(|known| !known.item.is_pointer());
+        let constants = compiled_in.into_iter().chain(belief.known.map(now));
+        let constants = constants.map(|known| Found::of(known.item));
+        let mut copies = constants.chain(belief.places.iter().map(found));
+        let facts = Facts {
+            record_type: belief.facts.record_type.map(now),
+            ..belief.facts
+        };
+        match copies.next() {
+            None => assertion.fail(system, "it was thought unreachable"),
+            Some(first) if !first.fits(facts) => {
+                assertion.fail(system, &format!("{first:x?} is not {belief:?}"))
+            }
+            Some(first) => {
+                if let Some(other) = copies.find(|&other| other != first) {
+                    assertion.fail(system, &format!("{first:x?} and {other:x?} are {belief:?}"))
+                }
+            }
+        }
+    }
+    // SAFETY: the caller's promise.
+    let believed_top = assertion.heap_top.map(|it| unsafe { *registers.add(it) });
+    if believed_top.is_some_and(|top| top as usize != system.store.heap.registers().heap_top.get())
+    {
+        assertion.fail(system, "the top of the heap has moved");
+    }
+    if !assertion.has_run.replace(true) {
+        assertion.cover(&mut system.statistics);
+    }
+    0
+}
+
+pub extern "C" fn verify_assumptions(
+    system: &mut System,
+    assertion: &Assertion,
+    _: *const u64,
+) -> u64 {
+    if let Err(reason) = system.verify_assumptions() {
+        assertion.fail(system, &reason);
+    }
+    0
+}
+
+impl Assertion {
+    /// # Safety
+    /// As for [`verify`].
+    unsafe fn read(&self, system: &System, place: Place, registers: *const u64) -> Found {
+        // SAFETY: the registers are there, and each address is one that the code itself would read.
+        unsafe {
+            let (address, form) = match place {
+                Place::Cell(name) => {
+                    return Found::of(system.store.heap.registers().cell(name).get());
+                }
+                Place::Register(position, form) => (registers.add(position), form),
+                Place::Frame(word, form) => {
+                    ((*registers.add(self.frame) as *const u64).add(word), form)
+                }
+                Place::Slot(base, offset) => {
+                    let base = *registers.add(base) as *const u64;
+                    (base.wrapping_byte_offset(offset), Form::Tagged)
+                }
+            };
+            match form {
+                Form::Tagged => Found::of(*address.cast::<Item>()),
+                Form::Unboxed => Found::Real { bits: *address },
+            }
+        }
+    }
+
+    /// The process aborts, since a panic cannot pass a native frame.
+    fn fail(&self, system: &System, reason: &str) -> ! {
+        let (title, pc) = (system.title(&self.code), self.pc);
+        panic!("fact verifier: at instruction {pc} of {title}, {reason}");
+    }
+
+    fn cover(&self, statistics: &mut Statistics) {
+        statistics.cover(&opcode_label(self.code.instructions[self.pc].opcode()), 1);
+        for (label, applies) in FACTS {
+            statistics.cover(label, applies(self).into());
+        }
+        for (kind, name) in Kinds::ITEM.each() {
+            let is_believed = self.any(|belief| belief.facts.kinds == kind);
+            statistics.cover(&kind_label(name), is_believed.into());
+        }
+    }
+
+    fn any(&self, test: impl Fn(&Belief) -> bool) -> bool {
+        self.beliefs.iter().any(test)
+    }
+
+    /// Constants are left out, since they have their facts with no reasoning.
+    fn any_learnt(&self, test: impl Fn(Facts) -> bool) -> bool {
+        self.any(|belief| belief.known.is_none() && test(belief.facts))
+    }
+
+    fn any_place(&self, test: impl Fn(&Place) -> bool) -> bool {
+        self.any(|belief| belief.places.iter().any(&test))
+    }
+}
+
+type Applies = fn(&Assertion) -> bool;
+
+/// The sorts of belief, other than an item's kind.
+const FACTS: [(&str, Applies); 12] = [
+    ("fact lower bound", |it| {
+        it.any_learnt(|facts| facts.low > Item::SMALL_MIN)
+    }),
+    ("fact upper bound", |it| {
+        it.any_learnt(|facts| facts.high < Item::SMALL_MAX)
+    }),
+    ("fact least length", |it| {
+        it.any_learnt(|facts| facts.least_length > 0)
+    }),
+    ("fact record type", |it| {
+        it.any_learnt(|facts| facts.record_type.is_some())
+    }),
+    ("fact record type of a constant", |it| {
+        it.any(|belief| belief.known.is_some() && belief.facts.record_type.is_some())
+    }),
+    ("fact constant", |it| {
+        it.any(|belief| belief.known.is_some())
+    }),
+    ("fact unboxed in a register", |it| {
+        it.any_place(|place| matches!(place, Place::Register(_, Form::Unboxed)))
+    }),
+    ("fact unboxed in the frame", |it| {
+        it.any_place(|place| matches!(place, Place::Frame(_, Form::Unboxed)))
+    }),
+    ("fact remembered cell", |it| {
+        it.any_place(|place| matches!(place, Place::Cell(_)))
+    }),
+    ("fact remembered slot", |it| {
+        it.any_place(|place| matches!(place, Place::Slot(..)))
+    }),
+    ("fact top of the heap", |it| it.heap_top.is_some()),
+    ("inlined call", |it| it.is_inlined),
+];
+
+fn opcode_label(opcode: Opcode) -> String {
+    format!("opcode {opcode:?}")
+}
+
+fn kind_label(name: &str) -> String {
+    format!("kind {name}")
+}
+
+/// Enters with a count of 0 each thing that an assertion can cover.
+pub fn list_coverage(statistics: &mut Statistics) {
+    // `Deferred` only overwrites an instruction for the interpreter, so the emitter never meets it.
+    let opcodes = Opcode::ALL.iter().filter(|&&it| it != Opcode::Deferred);
+    let labels = (opcodes.map(|&opcode| opcode_label(opcode)))
+        .chain(Kinds::ITEM.each().map(|(_, name)| kind_label(name)))
+        .chain(FACTS.map(|(label, _)| label.to_owned()));
+    labels.for_each(|label| statistics.cover(&label, 0));
+}
