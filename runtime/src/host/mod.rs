@@ -2,8 +2,10 @@
 
 mod bundle;
 mod decoding;
+mod identity;
 mod input;
 mod memory;
+mod os_text;
 mod output;
 mod reading;
 mod tape;
@@ -17,7 +19,9 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 pub use bundle::{Bundle, file_identity};
+pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
 pub(crate) use memory::Budget;
+pub use os_text::{os_to_text, text_to_os};
 pub use tape::{Bookmark, Format, Tape};
 
 use crate::item::FileId;
