@@ -10,7 +10,7 @@ use std::rc::Rc;
 use balm_fuzz::{boot, mount};
 use balm_runtime::engine::Engine;
 use balm_runtime::engine::mbalm::Code;
-use balm_runtime::engine::native::{Compiler, Entry, Survey, Translation};
+use balm_runtime::engine::native::{Compiler, Entry, Inspector, Translation};
 use balm_runtime::executive::{Script, run_until_error};
 use balm_runtime::object::{Catalogue, Object, descriptor, seal};
 
@@ -47,11 +47,11 @@ struct Discarding(Option<Box<dyn Compiler>>);
 impl Compiler for Discarding {
     fn compile(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        self.0.as_mut()?.compile(survey, code, entry);
+        self.0.as_mut()?.compile(inspector, code, entry);
         None
     }
 

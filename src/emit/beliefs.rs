@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Opcode};
+use balm_runtime::engine::native::Link;
 use balm_runtime::engine::{Statistics, System};
 use balm_runtime::item::{Item, Name};
 
@@ -78,9 +79,12 @@ pub unsafe extern "C" fn verify(
         // SAFETY: running code keeps the roots of its constants.
         let now = |known: Known| unsafe { known.reloaded() };
         // An address is no good after a collection, but an immediate must be the very one.
-        let compiled_in = belief.known.filter(|known| !known.item.is_pointer());
+        let compiled_in = belief
+            .known
+            .filter(|known| !matches!(known.link(), Link::Root(_)));
         let constants = compiled_in.into_iter().chain(belief.known.map(now));
-        let constants = constants.map(|known| Found::of(known.item));
+        // SAFETY: each is immediate, or has just been reloaded.
+        let constants = constants.map(|known| Found::of(unsafe { known.item() }));
         let mut copies = constants.chain(belief.places.iter().map(found));
         let facts = Facts {
             record_type: belief.facts.record_type.map(now),

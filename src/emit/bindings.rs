@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Location, Operand, Scope, ScopeKind};
-use balm_runtime::engine::native::Assumption;
+use balm_runtime::engine::native::Survey;
 use balm_runtime::item::Name;
 use cranelift_codegen::ir;
 
@@ -21,11 +21,11 @@ pub struct Binding {
 }
 
 impl Binding {
-    pub fn first_value(self, code: &Code) -> Known {
+    pub fn first_value(self, survey: &mut Survey, code: &Code) -> Known {
         let Location::Constant(index) = self.first.location() else {
             unreachable!("a binding starts as a constant");
         };
-        Known::at(&code.constants[index])
+        survey.constant(code, index)
     }
 }
 
@@ -121,7 +121,8 @@ impl Emitter<'_, '_> {
             code.scopes[scope].bindings.iter(),
             code.bindings_at(activation.pc),
         ) {
-            self.bind(binding, Value::known(binding.first_value(&code)));
+            let first = binding.first_value(self.survey, &code);
+            self.bind(binding, Value::known(first));
         }
     }
 
@@ -171,16 +172,7 @@ impl Emitter<'_, '_> {
     }
 
     fn can_hide(&mut self, name: Name, callee: Option<&Rc<Code>>) -> bool {
-        if !self.survey.is_used_free(name) {
-            self.assume(Assumption::Unseen(name));
-            return true;
-        }
-        let effects = callee.and_then(|callee| self.plan.effects(self.survey, callee));
-        let proof = effects.filter(|effects| !effects.names.contains(&name));
-        proof
-            .iter()
-            .flat_map(|effects| &effects.assumptions)
-            .for_each(|assumption| self.assume(assumption.clone()));
-        proof.is_some()
+        self.survey.is_unseen(name)
+            || callee.is_some_and(|callee| self.survey.is_unseen_by(name, callee))
     }
 }

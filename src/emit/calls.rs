@@ -7,10 +7,9 @@ use std::rc::Rc;
 use balm_runtime::engine::mbalm::{
     Class, Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Part, Seen,
 };
-use balm_runtime::engine::native::{Assumption, EVAL_KEY, Link, Pause, Routine, key_offset};
+use balm_runtime::engine::native::{EVAL_KEY, Link, Outline, Pause, Routine, key_offset};
 use balm_runtime::heap::{CALL_CACHE_SIZE, CacheLine, Registers};
 use balm_runtime::item::{BuiltinId, Item, Name};
-use balm_runtime::store::Convention;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, Block, InstBuilder};
@@ -29,7 +28,7 @@ impl Emitter<'_, '_> {
         let procedure = if self.expects(Seen::SLOW) {
             self.read(instruction.a)
         } else {
-            self.guess(instruction.a, call)
+            self.guess(instruction.a, code.call_position(self.current().pc))
         };
         if self.code_called(procedure, call).is_some() || self.leaf_called(procedure).is_some() {
             self.write(instruction.b, procedure);
@@ -55,16 +54,16 @@ impl Emitter<'_, '_> {
         Ok(())
     }
 
-    /// The item at `operand`. If `call` has only ever reached one list, a guard makes it known.
-    fn guess(&mut self, operand: Operand, call: &Instruction) -> Value {
-        let value = self.read(operand);
-        let usual = self.survey.usual_callee(&self.current().code, call);
-        if let Some(usual) =
-            usual.filter(|_| value.known.is_none() && self.plan.caution < Caution::Certain)
+    /// The item at `operand`. If the call at `pc` has only ever reached one list, a guard makes it
+    /// known.
+    fn guess(&mut self, operand: Operand, pc: usize) -> Value {
+        let (value, code) = (self.read(operand), self.current().code.clone());
+        if value.known.is_none()
+            && self.plan.caution < Caution::Certain
+            && let Some(usual) = self.survey.usual_callee(&code, pc)
         {
-            let expected = Value::known(Known::at(&usual.constants[0]));
+            let expected = Value::known(self.survey.constant(&usual, 0));
             if self.require(Test::identical(value, expected)).is_ok() {
-                self.assume(Assumption::Current(usual));
                 return expected;
             }
         }
@@ -73,27 +72,20 @@ impl Emitter<'_, '_> {
 
     /// The code that `call` runs when it is given `target`, if that is known.
     fn code_called(&mut self, target: Value, call: &Instruction) -> Option<Rc<Code>> {
-        let code = match call.opcode() {
-            Opcode::Eval => self.survey.form_code(target.known?.item),
-            _ => self
-                .survey
-                .procedure_code(target.known?.item, call.count() - 1),
-        }?;
-        self.assume(Assumption::Current(code.clone()));
-        Some(code)
+        match call.opcode() {
+            Opcode::Eval => self.survey.form_code(target.known?),
+            _ => self.survey.procedure_code(target.known?, call.count() - 1),
+        }
     }
 
-    fn leaf_called(&self, target: Value) -> Option<BuiltinId> {
-        target
-            .known?
-            .item
-            .as_builtin()
-            .filter(|&id| self.survey.system().builtin(id).is_leaf())
+    fn leaf_called(&mut self, target: Value) -> Option<BuiltinId> {
+        let builtin = target.known?.as_immediate()?.as_builtin();
+        builtin.filter(|&id| self.survey.is_leaf(id))
     }
 
     pub(super) fn call(&mut self, instruction: &Instruction) {
         let is_eval = instruction.opcode() == Opcode::Eval;
-        let target = self.guess(instruction.a, instruction);
+        let target = self.guess(instruction.a, self.current().pc);
         let arguments: Vec<Value> = instruction
             .sources()
             .skip(1)
@@ -186,16 +178,14 @@ impl Emitter<'_, '_> {
     }
 
     fn inline(&mut self, callee: &Rc<Code>, arguments: &[Value]) -> Option<()> {
-        let is_procedure = |argument: &Value| {
-            argument
-                .known
-                .is_some_and(|known| Convention::of_list(known.item).is_some())
-        };
-        let is_form = |argument: &Value| argument.known.is_some_and(|known| known.item.is_pair());
         let evaluates = callee
             .instructions
             .iter()
             .any(|instruction| instruction.opcode() == Opcode::Eval);
+        let is_runnable = |argument: &Value| match argument.known.map(Known::outline) {
+            Some(Outline::Pair { is_procedure }) => is_procedure || evaluates,
+            _ => false,
+        };
         let path = self.plan.inline(Candidate {
             caller: self.current().path,
             pc: self.current().pc,
@@ -206,9 +196,7 @@ impl Emitter<'_, '_> {
                 .iter()
                 .filter(|activation| activation.code.id == callee.id)
                 .count(),
-            has_known_procedure: arguments
-                .iter()
-                .any(|argument| is_procedure(argument) || (evaluates && is_form(argument))),
+            has_known_procedure: arguments.iter().any(is_runnable),
             emitted: self.size,
         })?;
         self.remarks.inlined.push(callee.clone());

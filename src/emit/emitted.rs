@@ -2,11 +2,8 @@
 //! from Cranelift's own.
 
 use std::any::Any;
-use std::collections::BTreeSet;
 
-use balm_runtime::engine::System;
-use balm_runtime::engine::native::{Assumption, CallSite, FrameState, Link, Translation};
-use balm_runtime::item::Name;
+use balm_runtime::engine::native::{CallSite, Findings, FrameState, Link, Translation};
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::{Block, Function, StackSlot};
 use cranelift_codegen::isa::TargetFrontendConfig;
@@ -19,9 +16,8 @@ pub struct Emitted {
     /// What belongs in its table of links, if it has one.
     pub links: Vec<Link>,
     states: Vec<FrameState>,
-    assumptions: Vec<Assumption>,
     frame: StackSlot,
-    remarks: Remarks,
+    pub remarks: Remarks,
     assertions: Option<Assertions>,
 }
 
@@ -34,7 +30,6 @@ impl Emitter<'_, '_> {
         Emitted {
             links: self.link_table.map(|table| table.links).unwrap_or_default(),
             states: self.states,
-            assumptions: self.assumptions,
             frame: self.frame.slot,
             remarks: self.remarks,
             assertions: self.assertions,
@@ -65,6 +60,7 @@ impl Emitted {
     /// The runtime's view of `compiled`, which `memory` holds at `address`.
     pub fn into_translation(
         self,
+        findings: &Findings,
         compiled: &CompiledCode,
         address: usize,
         memory: Box<dyn Any>,
@@ -101,48 +97,9 @@ impl Emitted {
             frame_offset: layout.stackslots[self.frame].offset as isize
                 - layout.frame_to_fp_offset as isize,
             states: self.states,
-            assumptions: self.assumptions,
+            assumptions: findings.assumptions().to_vec(),
             is_precompiled: false,
             memory: Box::new((memory, self.assertions)),
         }
-    }
-
-    /// Comment lines that say what the optimiser did.
-    pub fn remarks(&self, system: &System) -> String {
-        let texts = |names: &BTreeSet<Name>| {
-            names
-                .iter()
-                .map(|&name| system.store.names.text(name).to_owned())
-                .collect()
-        };
-        let constant = |assumption: &Assumption| match assumption {
-            Assumption::Constant(name) => Some(*name),
-            _ => None,
-        };
-        let lines: [(&str, BTreeSet<String>); 5] = [
-            (
-                "inlined",
-                self.remarks
-                    .inlined
-                    .iter()
-                    .map(|code| system.title(code))
-                    .collect(),
-            ),
-            (
-                "taken as constant",
-                texts(&self.assumptions.iter().filter_map(constant).collect()),
-            ),
-            ("left unbound", texts(&self.remarks.unbound)),
-            ("bound in cells", texts(&self.remarks.bound)),
-            ("unboxed", texts(&self.remarks.unboxed)),
-        ];
-        let line = |(what, names): (&str, BTreeSet<String>)| {
-            format!("; {what}: {}\n", Vec::from_iter(names).join(", "))
-        };
-        lines
-            .into_iter()
-            .filter(|(_, names)| !names.is_empty())
-            .map(line)
-            .collect()
     }
 }

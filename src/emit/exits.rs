@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{self, Block, InstBuilder};
 use super::Emitter;
 use super::conditions::Test;
 use super::state::Resident;
-use crate::optimise::{Form, Home, Known};
+use crate::optimise::{Form, Home};
 
 /// Registers that must be stored in words of the frame before a frame state is true.
 type Stores = Vec<(usize, ir::Value)>;
@@ -25,6 +25,7 @@ pub struct Exits {
     stretch: Option<Block>,
     unfilled: Vec<(Block, usize, Stores)>,
     pub stores_to_come: usize,
+    pub counts_guards: bool,
     /// Each takes a frame state and a signal. The second first lets a THROW pass.
     leave: Option<Block>,
     on_signal: Option<Block>,
@@ -44,7 +45,7 @@ impl Emitter<'_, '_> {
             .stretch
             .unwrap_or_else(|| self.exit(Pause::WrongGuess));
         self.exits.stretch = Some(exit);
-        if self.survey.system().options().exit_stress.is_some() {
+        if self.exits.counts_guards {
             self.count_guard(exit);
         }
         exit
@@ -112,7 +113,7 @@ impl Emitter<'_, '_> {
                 .into_iter()
                 .map(|binding| match self.held(binding.local) {
                     _ if binding.name.is_mark() => {
-                        Bound::Hidden(binding.name, held_constant(binding.first_value(&code)))
+                        Bound::Hidden(binding.name, binding.first_value(self.survey, &code).held())
                     }
                     held if binding.is_exposed => {
                         Bound::Shadowing(binding.name, held.expect("it has been bound"))
@@ -134,7 +135,7 @@ impl Emitter<'_, '_> {
     fn held(&mut self, local: usize) -> Option<Held> {
         let resident = *self.state.residents.get(&Home::Local(local))?;
         Some(match (resident.value.known, resident.stored_form()) {
-            (Some(known), _) => held_constant(known),
+            (Some(known), _) => known.held(),
             (None, Form::Unboxed) => Held::Real(self.word_of(local)),
             (None, Form::Tagged) => Held::Item(self.word_of(local)),
         })
@@ -207,13 +208,5 @@ impl Resident {
         } else {
             Form::Tagged
         })
-    }
-}
-
-fn held_constant(known: Known) -> Held {
-    if known.item.is_pointer() {
-        Held::Root(known.root)
-    } else {
-        Held::Fixed(known.item)
     }
 }

@@ -77,10 +77,8 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// A built-in stays replaced for the rest of a run, but an object file is for other runs.
-    fn is_replaced_for_good(&self, variable: Operand) -> bool {
-        let is_replaced = |name| !self.survey.names_builtin(name);
-        self.link_table.is_none() && variable.as_cell().is_some_and(is_replaced)
+    fn is_replaced_for_good(&mut self, variable: Operand) -> bool {
+        (variable.as_cell()).is_some_and(|name| self.survey.is_replaced(name))
     }
 
     fn describe_step(&mut self, instruction: &Instruction) -> Result<(), Slow> {

@@ -17,7 +17,8 @@ pub struct LinkTable {
 impl Emitter<'_, '_> {
     pub(super) fn link(&mut self, link: Link) -> ir::Value {
         let Some(LinkTable { address, links }) = &mut self.link_table else {
-            return self.constant(link.word(self.survey.system()));
+            let word = self.survey.word(&link);
+            return self.constant(word);
         };
         let position = links
             .iter()

@@ -6,9 +6,18 @@
 //!
 //! Nothing is left in a register across a call. The emitter stores each live item in a word of the
 //! frame, and enters that word both in the call's stack map and in its frame state.
+//!
+//! All that it knows of the running system comes from a [`Survey`], which keeps the record.
+
+// A link holds the address of a root, which must not be read.
+#![deny(unsafe_code)]
 
 mod allocation;
 mod assertions;
+#[expect(
+    unsafe_code,
+    reason = "it runs with the code, not while that is emitted"
+)]
 mod beliefs;
 mod bindings;
 mod calls;
@@ -35,7 +44,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Instruction};
-use balm_runtime::engine::native::{Assumption, Entry, FrameState, Survey};
+use balm_runtime::engine::native::{Entry, FrameState, Survey};
 use balm_runtime::item::Name;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::{FuncRef, Function, InstBuilder};
@@ -68,6 +77,7 @@ const SIZE_LIMIT: usize = 6000;
 const IR_LIMIT: usize = 50_000;
 
 /// The function to be emitted, as its module knows it.
+#[derive(Clone, Copy)]
 pub struct Target {
     pub own: FuncId,
     pub gate: FuncId,
@@ -76,6 +86,8 @@ pub struct Target {
     pub caution: Caution,
     /// Whether it checks all that the emitter believes. It can then run only in this process.
     pub asserts_facts: bool,
+    /// For `--exit-stress`: each guard counts down to an exit.
+    pub counts_guards: bool,
 }
 
 /// Fills `context` with a function that runs `code` from `entry`.
@@ -88,6 +100,7 @@ pub fn emit(
         link_table,
         caution,
         asserts_facts,
+        counts_guards,
     }: Target,
     survey: &mut Survey,
     code: &Rc<Code>,
@@ -115,6 +128,7 @@ pub fn emit(
         let mut emitter = Emitter::new(builder, survey, &mut plan, own, gate);
         emitter.link_table = link_table;
         emitter.assertions = asserts_facts.then(|| Assertions::new(&mut emitter.builder));
+        emitter.exits.counts_guards = counts_guards;
         emitter.whole(code, entry);
         if emitter.is_too_large() {
             plan.become_frugal().then_some(())?;
@@ -153,11 +167,11 @@ impl Activation {
 
 /// What the optimiser did, for a listing.
 #[derive(Default)]
-struct Remarks {
-    inlined: Vec<Rc<Code>>,
-    unbound: BTreeSet<Name>,
-    bound: BTreeSet<Name>,
-    unboxed: BTreeSet<Name>,
+pub struct Remarks {
+    pub inlined: Vec<Rc<Code>>,
+    pub unbound: BTreeSet<Name>,
+    pub bound: BTreeSet<Name>,
+    pub unboxed: BTreeSet<Name>,
 }
 
 struct Emitter<'a, 'system> {
@@ -179,7 +193,6 @@ struct Emitter<'a, 'system> {
     frame: FrameWords,
     exits: Exits,
     states: Vec<FrameState>,
-    assumptions: Vec<Assumption>,
     loop_copies: FxHashMap<(Path, usize), usize>,
     last_loop: Option<LoopKey>,
     /// How many instructions have been gone through, and how many of them did real work.
@@ -212,7 +225,6 @@ impl<'a, 'system> Emitter<'a, 'system> {
             debt: Debt::default(),
             exits: Exits::default(),
             states: Vec::new(),
-            assumptions: Vec::new(),
             loop_copies: FxHashMap::default(),
             last_loop: None,
             steps: 0,
@@ -252,7 +264,6 @@ impl Emitter<'_, '_> {
     }
 
     fn open_activation(&mut self, code: &Rc<Code>, path: Path) {
-        self.assume(Assumption::Current(code.clone()));
         self.activations.push(Activation {
             code: code.clone(),
             flow: self.plan.flow(code).expect("its size has been checked"),
@@ -288,11 +299,5 @@ impl Emitter<'_, '_> {
         let instructions =
             self.builder.func.dfg.num_insts() - asserting + self.exits.stores_to_come;
         self.steps > SIZE_LIMIT || instructions > IR_LIMIT
-    }
-
-    fn assume(&mut self, assumption: Assumption) {
-        if !self.assumptions.contains(&assumption) {
-            self.assumptions.push(assumption);
-        }
     }
 }

@@ -66,7 +66,7 @@ impl Emitter<'_, '_> {
     pub(super) fn in_form(&mut self, value: Value, form: Form) -> ir::Value {
         match (
             form,
-            value.known.and_then(|known| known.item.as_real()),
+            value.known.and_then(|known| known.as_real()),
             value.unboxed,
         ) {
             (Form::Tagged, ..) => self.word(value),

@@ -32,11 +32,8 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn count_fields(&mut self, record_type: Value) -> Value {
-        if let Some(known) = record_type
-            .known
-            .and_then(|known| known.item.as_record_type())
-        {
-            return small(known.field_count() as i64);
+        if let Some(length) = record_type.known_length(Type::RECORD_TYPE) {
+            return small(length - 1);
         }
         let names = self.vector_length(record_type);
         let doubled = self.word(names);

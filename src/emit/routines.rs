@@ -187,10 +187,7 @@ impl Emitter<'_, '_> {
         let sees_variables = match instruction.opcode() {
             Opcode::Callee | Opcode::Throw | Opcode::IfSubstring => false,
             Opcode::CallOnForms | Opcode::Interpret => true,
-            _ => match code
-                .builtin_at(pc)
-                .filter(|&id| self.survey.system().builtin(id).is_leaf())
-            {
+            _ => match code.builtin_at(pc).filter(|&id| self.survey.is_leaf(id)) {
                 Some(leaf) => return self.call_leaf(leaf, &words),
                 None => true,
             },
@@ -199,8 +196,9 @@ impl Emitter<'_, '_> {
             self.expose_to(None);
         }
         let site = self.spill(Pause::During, sees_variables);
-        let (system, count) = (self.survey.system(), words.len());
-        let own = (code.builtin_at(pc)).and_then(|id| Some((system.own_routine(id, count)?, id)));
+        let count = words.len();
+        let own =
+            (code.builtin_at(pc)).and_then(|id| Some((self.survey.own_routine(id, count)?, id)));
         let (routine, word) = match own {
             Some((routine, id)) => (routine, self.constant(Routine::leaf_word(id, count))),
             None => (Routine::Perform, self.current_instruction()),

@@ -2,7 +2,7 @@
 
 use balm_runtime::engine::mbalm::{Class, Comparison, Fast, LIST_WALK_LIMIT, Machine, Part, Slow};
 use balm_runtime::heap::Registers;
-use balm_runtime::item::{Header, Item, Text, tag};
+use balm_runtime::item::{Header, Item, Text, Type, tag};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
@@ -92,8 +92,8 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn vector_length(&mut self, vector: Value) -> Value {
-        if let Some(known) = vector.known.and_then(|known| known.item.as_vector()) {
-            return small(known.length() as i64);
+        if let Some(length) = vector.known_length(Type::VECTOR) {
+            return small(length);
         }
         let vector = self.word(vector);
         let high_half = self

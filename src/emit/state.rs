@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use balm_runtime::engine::mbalm::{Location, Operand};
-use balm_runtime::engine::native::{Assumption, Link};
-use balm_runtime::item::{Item, Name};
+use balm_runtime::engine::native::Link;
+use balm_runtime::item::{Item, Type};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{
     self, InstBuilder, MemFlagsData, StackSlot, StackSlotData, StackSlotKind,
@@ -55,7 +55,7 @@ impl Value {
     pub fn known(known: Known) -> Value {
         Value {
             known: Some(known),
-            ..Value::described(Facts::of_item(known.item))
+            ..Value::described(Facts::of_known(known))
         }
     }
 
@@ -69,6 +69,12 @@ impl Value {
 
     pub fn may_be(self, kinds: Kinds) -> bool {
         self.facts.kinds.meets(kinds)
+    }
+
+    /// How many words follow the header, if it is a known object of the type `kind`.
+    pub fn known_length(self, kind: Type) -> Option<i64> {
+        let header = self.known?.header()?;
+        (header.kind() == kind).then(|| header.length() as i64)
     }
 
     pub fn is_in_hand(self) -> bool {
@@ -222,14 +228,14 @@ impl Emitter<'_, '_> {
 
     /// The item as a word, which boxes it if need be.
     pub(super) fn word(&mut self, value: Value) -> ir::Value {
-        match (value.known, value.tagged, value.unboxed) {
-            (Some(known), ..) if Link::is_needed_for(known.item) => {
-                self.link(Link::Item(known.item))
-            }
-            (Some(known), ..) if !known.item.is_pointer() => self.constant(known.item.bits()),
+        if let Some(item) = value.known.and_then(Known::as_immediate) {
+            return self.constant(item.bits());
+        }
+        match (value.known.map(Known::link), value.tagged, value.unboxed) {
+            (Some(name @ Link::Item(_)), ..) => self.link(name),
             (_, Some(word), _) => word,
-            (Some(known), ..) => {
-                let root = self.link(Link::Root(known.root));
+            (Some(root), ..) => {
+                let root = self.link(root);
                 self.load(root, 0)
             }
             (.., Some(x)) => self.box_real(x, |_, _| {}),
@@ -293,19 +299,15 @@ impl Emitter<'_, '_> {
     pub(super) fn read(&mut self, operand: Operand) -> Value {
         match operand.location() {
             Location::Constant(index) => {
-                Value::known(Known::at(&self.current().code.constants[index]))
+                let code = self.current().code.clone();
+                Value::known(self.survey.constant(&code, index))
             }
             Location::Slot(slot) => self.fetch(Home::Local(self.current().base + slot)),
-            Location::Cell(name) => self
-                .steady_value(name)
-                .unwrap_or_else(|| self.fetch(self.home_of(name))),
+            Location::Cell(name) => match self.survey.steady_value(name) {
+                Some(known) => Value::known(known),
+                None => self.fetch(self.home_of(name)),
+            },
         }
-    }
-
-    fn steady_value(&mut self, name: Name) -> Option<Value> {
-        let known = Known::at(self.survey.steady_cell(name)?);
-        self.assume(Assumption::Constant(name));
-        Some(Value::known(known))
     }
 
     pub(super) fn write(&mut self, operand: Operand, value: Value) {

@@ -2,6 +2,7 @@
 
 mod disassembly;
 mod memory;
+mod remarks;
 
 use std::cell::OnceCell;
 use std::fs::File;
@@ -9,7 +10,7 @@ use std::io::Write;
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::Code;
-use balm_runtime::engine::native::{Compiler, Entry, Survey, Translation};
+use balm_runtime::engine::native::{Compiler, Entry, Inspector, Translation};
 use balm_runtime::engine::{Stage, System};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -111,7 +112,7 @@ fn started(backend: &mut OnceCell<Option<Backend>>) -> Option<&mut Backend> {
 impl Compiler for Jit {
     fn compile(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
@@ -123,27 +124,26 @@ impl Compiler for Jit {
         let gate = module
             .declare_function(GATE_SYMBOL, Linkage::Import, &emit::gate_signature())
             .ok()?;
-        let emitted = emit::emit(
-            &mut module,
-            &mut backend.context,
-            Target {
-                own,
-                gate,
-                link_table: None,
-                caution: Caution::learnt(survey, code),
-                asserts_facts: survey.system().options().asserts_facts,
-            },
-            survey,
-            code,
-            entry,
-        )?;
+        let options = inspector.system().options();
+        let target = Target {
+            own,
+            gate,
+            link_table: None,
+            caution: Caution::learnt(inspector.setbacks(code), options.engine),
+            asserts_facts: options.asserts_facts,
+            counts_guards: options.exit_stress.is_some(),
+        };
+        let (mut survey, context) = (inspector.survey(code), &mut backend.context);
+        let emitted = emit::emit(&mut module, context, target, &mut survey, code, entry)?;
+        let findings = survey.finish();
 
-        let system = survey.system();
+        let system = inspector.system();
         let title = || match entry {
             Entry::Call => system.title(code),
             Entry::Loop(head) => format!("{}, from its loop at {head}", system.title(code)),
         };
-        let heading = || format!("; {}\n{}", title(), emitted.remarks(system));
+        let remarks = || remarks::comments(system, &emitted.remarks, &findings);
+        let heading = || format!("; {}\n{}", title(), remarks());
         system.dump(Stage::Clif, |_| {
             format!("{}{}", heading(), backend.context.func)
         });
@@ -159,7 +159,7 @@ impl Compiler for Jit {
                 title()
             );
         }
-        Some(emitted.into_translation(compiled, address, Box::new(lease)))
+        Some(emitted.into_translation(&findings, compiled, address, Box::new(lease)))
     }
 
     fn sibling(&self) -> Option<Box<dyn Compiler>> {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Opcode, Role};
-use balm_runtime::engine::native::Survey;
+use balm_runtime::engine::native::Inspector;
 use balm_runtime::item::{Item, Name, Pair};
 use balm_runtime::store::Convention;
 use rustc_hash::FxHashSet;
@@ -16,7 +16,7 @@ pub struct Command {
 }
 
 /// The code blocks of `commands`, in an order that depends only on the program's text.
-pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> Vec<Rc<Code>> {
+pub fn gather(inspector: &mut Inspector, commands: &[Command], is_profiled: bool) -> Vec<Rc<Code>> {
     let (mut blocks, mut visited) = (Vec::new(), FxHashSet::default());
     for command in commands {
         let mut unvisited = vec![command.form];
@@ -32,9 +32,9 @@ pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> V
             if let Some(list) = item.as_pair() {
                 unvisited.extend(item.elements());
                 blocks.extend(
-                    runnable_parts(survey, list)
+                    runnable_parts(inspector, list)
                         .into_iter()
-                        .filter_map(|(part, role)| survey.code_for(part, role)),
+                        .filter_map(|(part, role)| inspector.code_for(part, role)),
                 );
             }
         }
@@ -42,14 +42,14 @@ pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> V
         if let Some(form) = command
             .form
             .as_pair()
-            .filter(|&form| !command.was_run && (!is_profiled || survey.has_loop(form)))
+            .filter(|&form| !command.was_run && (!is_profiled || inspector.has_loop(form)))
         {
             let has_loop = |code: &Rc<Code>| {
                 code.instructions
                     .iter()
                     .any(|turn| turn.opcode() == Opcode::Loop)
             };
-            blocks.extend(survey.command_code(form).filter(has_loop));
+            blocks.extend(inspector.command_code(form).filter(has_loop));
         }
     }
     let mut known = FxHashSet::default();
@@ -58,21 +58,21 @@ pub fn gather(survey: &mut Survey, commands: &[Command], is_profiled: bool) -> V
 }
 
 /// The procedures that are in none of the `shown` blocks, since a library has made them.
-pub fn supplied(survey: &mut Survey, shown: &[Rc<Code>]) -> Vec<Rc<Code>> {
+pub fn supplied(inspector: &mut Inspector, shown: &[Rc<Code>]) -> Vec<Rc<Code>> {
     let mut known: FxHashSet<_> = shown.iter().map(|code| code.id).collect();
-    let procedures = survey.named_procedures().into_iter();
+    let procedures = inspector.named_procedures().into_iter();
     procedures
-        .filter_map(|procedure| survey.code_for(procedure.item(), Role::Procedure))
+        .filter_map(|procedure| inspector.code_for(procedure.item(), Role::Procedure))
         .filter(|code| known.insert(code.id))
         .collect()
 }
 
 /// Quoted data looks like a form if it starts with the name of a procedure.
-fn runnable_parts(survey: &Survey, list: Pair) -> Vec<(Item, Role)> {
+fn runnable_parts(inspector: &Inspector, list: Pair) -> Vec<(Item, Role)> {
     let names_procedure = |part: &Item| {
         part.as_pair()
             .and_then(|form| form.head().as_name())
-            .is_some_and(|name| survey.names_procedure(name))
+            .is_some_and(|name| inspector.names_procedure(name))
     };
     let (role, parts) = match list.head().as_name() {
         _ if Convention::of_list(list.item()).is_some() => {

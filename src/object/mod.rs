@@ -11,8 +11,8 @@ use std::rc::Rc;
 
 use balm_runtime::engine::System;
 use balm_runtime::engine::mbalm::{Code, Opcode, Seen};
-use balm_runtime::engine::native::{Entry, Survey};
-use balm_runtime::object::{Profile, SourceFile, fingerprint};
+use balm_runtime::engine::native::{Entry, Inspector};
+use balm_runtime::object::{Profile, SourceFile};
 
 pub use blocks::Command;
 
@@ -34,20 +34,20 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
     if let Some(profile) = program.profile {
         profile.restore_numbers(system);
     }
-    let mut survey = system.survey();
-    let own = blocks::gather(&mut survey, program.commands, program.profile.is_some());
+    let mut inspector = system.inspector();
+    let own = blocks::gather(&mut inspector, program.commands, program.profile.is_some());
     // A library is large and little of it gets hot, so it has only the first version.
-    let blocks = [&own[..], &blocks::supplied(&mut survey, &own)].concat();
+    let blocks = [&own[..], &blocks::supplied(&mut inspector, &own)].concat();
     let by_fingerprint: BTreeMap<_, _> = blocks
         .iter()
-        .map(|code| (fingerprint(&survey.system().store, code), code.clone()))
+        .map(|code| (code.fingerprint(&inspector.system().store), code.clone()))
         .collect();
     let is_trained: Vec<bool> = blocks
         .iter()
         .map(|code| {
             program
                 .profile
-                .is_some_and(|profile| profile.teach(&survey, code, &by_fingerprint))
+                .is_some_and(|profile| profile.teach(&inspector, code, &by_fingerprint))
         })
         .collect();
     let untrained = || {
@@ -61,17 +61,23 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
 
     // Without a profile, numbers are taken to be small integers unless they are plainly reals.
     untrained().for_each(expect_any_comparison_or_callee);
-    add_versions(&mut writer, &mut survey, &blocks, 0, Caution::Bold)?;
+    add_versions(&mut writer, &mut inspector, &blocks, 0, Caution::Bold)?;
     untrained().for_each(expect_reals);
-    add_versions(&mut writer, &mut survey, &own, 1, Caution::Wary)?;
-    survey.assume_little();
-    add_versions(&mut writer, &mut survey, &own, u32::MAX, Caution::Certain)?;
+    add_versions(&mut writer, &mut inspector, &own, 1, Caution::Wary)?;
+    inspector.assume_little();
+    add_versions(
+        &mut writer,
+        &mut inspector,
+        &own,
+        u32::MAX,
+        Caution::Certain,
+    )?;
     writer.finish(program.symbol, program.sources)
 }
 
 fn add_versions(
     writer: &mut Writer,
-    survey: &mut Survey,
+    inspector: &mut Inspector,
     blocks: &[Rc<Code>],
     setbacks: u32,
     caution: Caution,
@@ -89,7 +95,7 @@ fn add_versions(
             .into_iter()
             .chain(heads.into_iter().map(Entry::Loop))
         {
-            writer.add(survey, code, entry, setbacks, caution)?;
+            writer.add(inspector, code, entry, setbacks, caution)?;
         }
     }
     Ok(())

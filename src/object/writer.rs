@@ -4,17 +4,23 @@ use std::collections::BTreeSet;
 use std::error::Error;
 use std::rc::Rc;
 
-use balm_runtime::engine::mbalm::Code;
-use balm_runtime::engine::native::{Entry, Survey};
-use balm_runtime::object::{self, Catalogue, Fingerprint, Function, SourceFile};
+use balm_runtime::engine::mbalm::{Code, Fingerprint};
+use balm_runtime::engine::native::{Entry, Findings, Inspector};
+use balm_runtime::object::{self, Catalogue, Function, SourceFile};
 use cranelift_codegen::{Context, isa};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rustc_hash::FxHashMap;
 use target_lexicon::HOST;
 
-use crate::emit::{self, GATE_SYMBOL, Target};
+use crate::emit::{self, Emitted, GATE_SYMBOL, Target};
 use crate::optimise::Caution;
+
+/// How often to emit a function whose own survey breaks what it has assumed.
+const ATTEMPTS: usize = 4;
+
+/// Starts the symbols that are not those of procedures.
+const RESERVED: &str = "balm_";
 
 pub struct Writer {
     module: ObjectModule,
@@ -70,21 +76,24 @@ impl Writer {
             .replace(|c: char| !c.is_alphanumeric(), "_");
         let earlier = self.symbols.entry(stem.clone()).or_default();
         match std::mem::replace(earlier, *earlier + 1) {
-            0 => stem,
+            0 if !stem.is_empty() && !stem.starts_with(RESERVED) => stem,
             number => format!("{stem}.{number}"),
         }
     }
 
-    /// Adds a version of `code`, unless the emitter declines.
+    /// Adds a version of `code`, unless it cannot be compiled or stored.
     pub fn add(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
         setbacks: u32,
         caution: Caution,
     ) -> Result<(), String> {
-        let (symbol, arity) = (self.symbol(&survey.system().title(code)), entry.arity(code));
+        let (symbol, arity) = (
+            self.symbol(&inspector.system().title(code)),
+            entry.arity(code),
+        );
         let own = self
             .module
             .declare_function(&symbol, Linkage::Local, &emit::procedure_signature(arity))
@@ -99,35 +108,27 @@ impl Writer {
             link_table: Some(links),
             caution,
             asserts_facts: false,
+            counts_guards: false,
         };
-        self.context.clear();
-        let Some(mut emitted) = emit::emit(
-            &mut self.module,
-            &mut self.context,
-            target,
-            survey,
-            code,
-            entry,
-        ) else {
+        let compiled = self.emit(inspector, target, code, entry);
+        let Some((mut emitted, findings)) =
+            compiled.filter(|_| self.module.define_function(own, &mut self.context).is_ok())
+        else {
             // What has been declared must be defined.
             self.module
                 .define_function_bytes(own, 1, &[], &[])
                 .map_err(failure)?;
             return self.define_table(links, 0);
         };
-        self.module
-            .define_function(own, &mut self.context)
-            .map_err(failure)?;
         let wanted = std::mem::take(&mut emitted.links);
         self.define_table(links, wanted.len())?;
-        let translation = emitted.into_translation(
-            self.context.compiled_code().expect("it has been defined"),
-            0,
-            Box::new(()),
-        );
-        let tables = object::export(survey, code, translation, &wanted)
-            .ok_or_else(|| format!("{symbol} refers to something that cannot be stored"))?;
-        let block = object::fingerprint(&survey.system().store, code);
+        let compiled = self.context.compiled_code().expect("it has been defined");
+        let translation = emitted.into_translation(&findings, compiled, 0, Box::new(()));
+        let store = &inspector.system().store;
+        let Some(tables) = object::export(store, &findings, translation, &wanted) else {
+            return Ok(());
+        };
+        let block = code.fingerprint(store);
         self.functions.push(Written {
             block,
             entry,
@@ -138,6 +139,27 @@ impl Writer {
         });
         self.arities.insert(arity);
         Ok(())
+    }
+
+    /// Fills the context with a function whose assumptions hold.
+    fn emit(
+        &mut self,
+        inspector: &mut Inspector,
+        target: Target,
+        code: &Rc<Code>,
+        entry: Entry,
+    ) -> Option<(Emitted, Findings)> {
+        for _ in 0..ATTEMPTS {
+            let (module, context) = (&mut self.module, &mut self.context);
+            context.clear();
+            let mut survey = inspector.survey(code);
+            let emitted = emit::emit(module, context, target, &mut survey, code, entry)?;
+            let findings = survey.finish();
+            if inspector.all_hold(findings.assumptions()) {
+                return Some((emitted, findings));
+            }
+        }
+        None
     }
 
     fn define_table(&mut self, table: DataId, links: usize) -> Result<(), String> {

@@ -69,9 +69,11 @@ impl Facts {
         }
     }
 
-    pub fn of_item(item: Item) -> Facts {
-        item.as_small()
-            .map_or(Facts::of(Kinds::of(item)), |n| Facts::between(n, n))
+    pub fn of_known(known: Known) -> Facts {
+        match known.as_immediate().and_then(Item::as_small) {
+            Some(n) => Facts::between(n, n),
+            None => Facts::of(Kinds::outlined(known.outline())),
+        }
     }
 
     /// What holds of an item once a test for `class` has come out as `holds`.
@@ -86,7 +88,7 @@ impl Facts {
         self.kinds.meets(Kinds::of(item))
             && (item.as_small()).is_none_or(|n| (self.low..=self.high).contains(&n))
             && (item.as_vector()).is_none_or(|it| it.length() as i64 >= self.least_length)
-            && record_type.is_none_or(|(block, wanted)| block.is_of(wanted.item))
+            && record_type.is_none_or(|(block, wanted)| wanted.is_type_of(block))
     }
 
     /// Whether they admit nothing, so that the path which has them cannot run.

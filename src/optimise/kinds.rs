@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::{BitAnd, BitOr, Not};
 
 use balm_runtime::engine::mbalm::Class;
-use balm_runtime::item::{Item, View};
+use balm_runtime::engine::native::Outline;
+use balm_runtime::item::{Item, Type, View};
 
 /// A set of the kinds of item.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,23 +56,30 @@ impl Kinds {
     ];
 
     pub fn of(item: Item) -> Kinds {
-        if item == Item::NO_VALUE {
-            return Kinds::NO_VALUE;
-        }
-        match item.view() {
-            View::Small(_) => Kinds::SMALL,
-            View::Real(_) if item.is_pointer() => Kinds::BOXED_REAL,
-            View::Real(_) => Kinds::IMMEDIATE_REAL,
-            View::Pair(_) => Kinds::PAIR,
-            View::Vector(_) => Kinds::VECTOR,
-            View::Text(_) => Kinds::TEXT,
-            View::Table(_) => Kinds::TABLE,
-            View::Block(_) => Kinds::BLOCK,
-            View::RecordType(_) => Kinds::RECORD_TYPE,
-            View::Nil => Kinds::NIL,
-            View::Name(_) => Kinds::NAME,
-            _ if item.is_pointer() => Kinds::OTHER_OBJECT,
-            _ => Kinds::OTHER_IMMEDIATE,
+        Kinds::outlined(Outline::of(item))
+    }
+
+    pub fn outlined(outline: Outline) -> Kinds {
+        match outline {
+            Outline::Immediate(Item::NO_VALUE) => Kinds::NO_VALUE,
+            Outline::Immediate(item) => match item.view() {
+                View::Small(_) => Kinds::SMALL,
+                View::Real(_) => Kinds::IMMEDIATE_REAL,
+                View::Nil => Kinds::NIL,
+                View::Name(_) => Kinds::NAME,
+                _ => Kinds::OTHER_IMMEDIATE,
+            },
+            Outline::Name => Kinds::NAME,
+            Outline::BoxedReal(_) => Kinds::BOXED_REAL,
+            Outline::Pair { .. } => Kinds::PAIR,
+            Outline::Object(header) => match header.kind() {
+                Type::VECTOR => Kinds::VECTOR,
+                Type::STRING => Kinds::TEXT,
+                Type::TABLE => Kinds::TABLE,
+                Type::BLOCK => Kinds::BLOCK,
+                Type::RECORD_TYPE => Kinds::RECORD_TYPE,
+                _ => Kinds::OTHER_OBJECT,
+            },
         }
     }
 

@@ -4,18 +4,17 @@
 //! a variable, that a loop keeps the types that it began with. Where that proves false it records
 //! the fact in a [`Plan`] and starts again. A plan only ever gives ground, so this ends.
 
-mod effects;
+#![deny(unsafe_code)]
+
 mod facts;
 mod flow;
 mod kinds;
-mod known;
 mod plan;
 mod summary;
 
-pub use effects::Effects;
+pub use balm_runtime::engine::native::Known;
 pub use facts::Facts;
 pub use flow::{Flow, SlotSet};
 pub use kinds::Kinds;
-pub use known::Known;
 pub use plan::{Candidate, Caution, LoopKey, Path, Plan};
 pub use summary::{Form, Home, Note, Summary};

@@ -4,11 +4,10 @@ use std::rc::Rc;
 
 use balm_runtime::engine::Engine;
 use balm_runtime::engine::mbalm::{Code, CodeId};
-use balm_runtime::engine::native::Survey;
 use balm_runtime::item::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Effects, Flow, Home, Kinds, Note, SlotSet, Summary};
+use super::{Flow, Home, Kinds, Note, SlotSet, Summary};
 
 /// Longer code blocks stay in the interpreter: compiling one would be a noticeable pause.
 const LENGTH_LIMIT: usize = 4000;
@@ -37,11 +36,11 @@ pub enum Caution {
 }
 
 impl Caution {
-    /// What the running system's experience of `code` calls for.
-    pub fn learnt(survey: &Survey, code: &Code) -> Caution {
-        match survey.setbacks(code) {
+    /// What suits a block whose native code has been given up so often for guessing wrong.
+    pub fn learnt(setbacks: u32, engine: Engine) -> Caution {
+        match setbacks {
             10.. => Caution::Certain,
-            0..4 if survey.system().options().engine == Engine::Auto => Caution::Bold,
+            0..4 if engine == Engine::Auto => Caution::Bold,
             _ => Caution::Wary,
         }
     }
@@ -66,7 +65,6 @@ pub struct Plan {
     /// Inlining and peeling have made the code too large, and are off.
     is_frugal: bool,
     flows: FxHashMap<CodeId, Rc<Flow>>,
-    effects: FxHashMap<CodeId, Option<Rc<Effects>>>,
     /// The variables that some callee may see.
     exposed: FxHashSet<(CodeId, Name)>,
     /// By caller, instruction and callee: the activation, if the call is inlined.
@@ -97,7 +95,6 @@ impl Plan {
             is_revised: false,
             is_frugal: false,
             flows: FxHashMap::default(),
-            effects: FxHashMap::default(),
             exposed: FxHashSet::default(),
             calls: FxHashMap::default(),
             tail_loops: FxHashSet::default(),
@@ -112,13 +109,6 @@ impl Plan {
         let known = fits.then(|| self.flows.entry(code.id))?;
         let flow = known.or_insert_with(|| Rc::new(Flow::of(code)));
         (flow.most_bindings <= BINDING_LIMIT).then(|| flow.clone())
-    }
-
-    pub fn effects(&mut self, survey: &mut Survey, code: &Rc<Code>) -> Option<Rc<Effects>> {
-        self.effects
-            .entry(code.id)
-            .or_insert_with(|| Effects::of(survey, code).map(Rc::new))
-            .clone()
     }
 
     /// Gives whether there was anything left to give up.

@@ -1,6 +1,5 @@
 //! Images and objects that are wrong, although their checksums are right.
 
-use balm_runtime::engine::mbalm::Role;
 use balm_runtime::object::{Catalogue, Function, SECTION, seal};
 use object::read::elf::ElfFile64;
 use object::{Object, ObjectSection};
@@ -103,11 +102,10 @@ fn an_object_whose_addresses_or_positions_are_wrong_runs_from_its_source() {
     let length = usize::from_le_bytes(descriptor.as_chunks().0[8]);
     let catalogue: Catalogue =
         postcard::from_bytes(&descriptor[descriptor.len() - length..]).unwrap();
-    // The tables of SUM start with three steps: two cells, each at a position, and the block of ONE.
-    let of_sum = catalogue.functions.iter().filter(|it| it.tables[0] == 3);
-    let in_steps = |index: usize, byte| {
+    // The tables start with a count of questions, and then the kind and the first position of one.
+    let in_questions = |index: usize, byte| {
         let change = |function: &Function| (offset(&function.tables[index]), vec![byte]);
-        of_sum.clone().map(change).collect()
+        catalogue.functions.iter().map(change).collect()
     };
 
     let word = |at, value: u64| vec![(at, value.to_le_bytes().to_vec())];
@@ -128,8 +126,8 @@ fn an_object_whose_addresses_or_positions_are_wrong_runs_from_its_source() {
         word(relocation, u64::MAX),
         word(relocation + 16, i64::MIN as u64),
         vec![(last_trampoline, vec![0x7F])],
-        in_steps(2, 0x7F),
-        in_steps(8, Role::Command as u8),
+        in_questions(1, 0x7F),
+        in_questions(2, 0x7F),
     ] {
         assert_ne!(run(&changes), 0, "{changes:?}");
     }

@@ -159,3 +159,64 @@ fn native_code_is_not_linked_to_a_program_that_differs_from_the_build() {
         assert_eq!(folder.run(&["main.o"]).success(), output, "{text}");
     }
 }
+
+/// In each, the build sees a procedure that was compiled with something that the run has changed.
+#[test]
+fn native_code_is_linked_only_where_its_survey_finds_the_same() {
+    let heat = "RECLAIM(); FOR K = (1, 3000) REPEAT R = APPLY(P, \"(2)); PRINT(R);";
+    for (text, output) in [
+        (
+            "DEPTH = PROC(N), IF ZR N THEN 0 ELSE DEPTH(N - 1) + 1 END; COMPILE(\"DEPTH);
+             OTHER = PROC(N), 50 END; COMPILE(\"OTHER); P = DEPTH; VALUE(\"DEPTH) = OTHER;",
+            "51\n",
+        ),
+        (
+            "ONE = PROC(), 1 END; COMPILE(\"ONE); TWO = PROC(), 2 END; COMPILE(\"TWO);
+             SAME = ONE; P = PROC(N), ONE() + SAME() END; VALUE(\"SAME) = TWO;",
+            "3\n",
+        ),
+        (
+            "V = VECTOR(1, 2); P = PROC(N), LENGTH(V) END; VALUE(\"V) = VECTOR(1, 2, 3);",
+            "3\n",
+        ),
+        (
+            "A = LIST(1); B = A; P = PROC(N), EQ(A, B) END; VALUE(\"B) = LIST(1);",
+            "NIL\n",
+        ),
+        (
+            "X = 1E300; P = PROC(N), X LT 1E200 END; VALUE(\"X) = 1E100;",
+            "TRUE\n",
+        ),
+        (
+            "OP = PLUS; P = PROC(N), OP(N, 5) END; VALUE(\"OP) = TIMES;",
+            "10\n",
+        ),
+    ] {
+        let folder = program(&format!("{text} {heat}"));
+        folder.object(&[]);
+        assert_eq!(folder.run(&["main.o"]).success(), output, "{text}");
+    }
+}
+
+#[test]
+fn a_callee_that_binds_what_its_caller_took_as_constant_is_compiled() {
+    let folder = program(
+        "STEP = 3; NEXT = FUNARG(PROC(), STEP END, \"(STEP)); BOTH = PROC(), STEP * NEXT() END;
+         FOR K = (1, 3000) REPEAT R = APPLY(BOTH, NIL); PRINT(R);",
+    );
+    folder.object(&[]);
+    let run = folder.run(&["--stats", "main.o"]);
+    assert_eq!((&*run.output, run.figure("jit-compiled")), ("9\n", 0));
+}
+
+#[test]
+fn a_procedure_may_be_named_as_a_symbol_of_the_object() {
+    let folder = program(
+        "MACRO(\"DEFINE, PROC(TREE), DO
+           MAPX(LIST(<balm_object_main>, <balm_gate>, <balm_enter_0>), PROC(TEXT),
+             VALUE(IDFROMS(TEXT)) = LIST(\"LAMBDA, NIL, 1) END), 7 END END);
+         PRINT(DEFINE());",
+    );
+    folder.object(&[]);
+    assert_eq!(folder.run(&["main.o"]).success(), "7\n");
+}

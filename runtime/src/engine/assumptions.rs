@@ -60,10 +60,6 @@ impl CellFacts {
     pub fn is_in_code(&self) -> bool {
         self.readers > 0 || self.writers > 0 || self.builtin.is_some()
     }
-
-    pub fn is_steady(&self) -> bool {
-        self.writers == 0 && self.changes < CHANGES_TOLERATED
-    }
 }
 
 impl System {
@@ -78,6 +74,17 @@ impl System {
                 .resize_with(name.index() + 1, CellFacts::default);
         }
         &mut self.cell_facts[name.index()]
+    }
+
+    /// Whether the value of `name` may be assumed constant.
+    pub(super) fn is_steady(&self, name: Name) -> bool {
+        let is_steady = |facts: &CellFacts| facts.writers == 0 && facts.changes < CHANGES_TOLERATED;
+        self.facts(name).is_none_or(is_steady)
+    }
+
+    /// Whether any code uses `name` without binding it.
+    pub(super) fn is_used_free(&self, name: Name) -> bool {
+        self.facts(name).is_some_and(|facts| facts.used_free)
     }
 
     /// The built-in that a call by `name` means, whatever is in its cell.

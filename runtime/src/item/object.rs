@@ -42,7 +42,7 @@ impl Type {
 
 /// An object's first word. The low half is a tag and a type. The high half is the number of
 /// words that follow, as a small integer, so that it compares directly with an index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Header(u64);
 
 impl Header {

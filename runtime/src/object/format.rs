@@ -19,7 +19,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{Fingerprint, ObjectError};
+use super::ObjectError;
+use crate::engine::mbalm::Fingerprint;
 
 /// The section that holds the descriptor.
 pub const SECTION: &str = ".balm";

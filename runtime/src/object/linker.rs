@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
+use super::Catalogue;
 use super::machine_code::MachineCode;
 use super::tables::Tables;
-use super::{Catalogue, Fingerprint, fingerprint};
 use crate::engine::System;
-use crate::engine::mbalm::{Code, CodeId, Instruction, Opcode, Role};
-use crate::engine::native::{Compiler, Entry, Survey, Translation};
+use crate::engine::mbalm::{Code, CodeId, Fingerprint, Instruction, Opcode, Role};
+use crate::engine::native::{Compiler, Entry, Inspector, Translation};
 
 /// The native code of an object. It is put in memory only when something first gets hot, so that
 /// start-up does not pay for it.
@@ -97,28 +97,20 @@ impl Index {
 
     fn link(
         &self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         version: &Version,
-        mut fingerprint: impl FnMut(&Survey, &Code) -> Fingerprint,
+        fingerprint: impl FnMut(&Inspector, &Code) -> Fingerprint,
     ) -> Option<Translation> {
         let tables = &self.machine_code.catalogue()[version.tables.clone()];
         let tables: Tables = postcard::from_bytes(tables).ok()?;
-        let (translation, links) = tables.import(survey, code, |survey, list, wanted| {
-            let candidates = match list {
-                Some((list, role)) => Vec::from_iter(survey.code_for(list, role)),
-                None => survey.current_codes(),
-            };
-            candidates
-                .into_iter()
-                .rfind(|candidate| fingerprint(survey, candidate) == wanted)
-        })?;
+        let (translation, links) = tables.import(inspector, code, fingerprint)?;
         let table = self.machine_code.table(version.links, 1 + links.len())?;
         table[0]
             .compare_exchange(0, 1, Ordering::Acquire, Ordering::Relaxed)
             .ok()?;
         for (word, link) in table[1..].iter().zip(&links) {
-            word.store(link.word(survey.system()), Ordering::Relaxed);
+            word.store(link.word(inspector.system()), Ordering::Relaxed);
         }
         let claim = Claim {
             flag: &table[0],
@@ -133,25 +125,30 @@ impl Index {
 }
 
 impl Linker {
-    fn find(&mut self, survey: &mut Survey, code: &Rc<Code>, entry: Entry) -> Option<Translation> {
+    fn find(
+        &mut self,
+        inspector: &mut Inspector,
+        code: &Rc<Code>,
+        entry: Entry,
+    ) -> Option<Translation> {
         let index = self.native_code.0.as_ref()?;
-        let mut fingerprint = |survey: &Survey, code: &Code| {
+        let mut fingerprint = |inspector: &Inspector, code: &Code| {
             let known = self.fingerprints.entry(code.id);
-            *known.or_insert_with(|| fingerprint(&survey.system().store, code))
+            *known.or_insert_with(|| code.fingerprint(&inspector.system().store))
         };
-        let key = (fingerprint(survey, code), entry.loop_head());
-        let setbacks = survey.setbacks(code);
+        let key = (fingerprint(inspector, code), entry.loop_head());
+        let setbacks = inspector.setbacks(code);
         let versions = index.functions.get(&key)?.iter();
         versions
             .filter(|version| setbacks <= version.setbacks)
-            .find_map(|version| index.link(survey, code, version, &mut fingerprint))
+            .find_map(|version| index.link(inspector, code, version, &mut fingerprint))
     }
 }
 
 impl Compiler for Linker {
     fn compile(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
@@ -161,8 +158,8 @@ impl Compiler for Linker {
         if code.role == Role::Command && !code.instructions.iter().any(is_loop) {
             return None;
         }
-        let linked = self.find(survey, code, entry);
-        linked.or_else(|| self.next.as_mut()?.compile(survey, code, entry))
+        let linked = self.find(inspector, code, entry);
+        linked.or_else(|| self.next.as_mut()?.compile(inspector, code, entry))
     }
 
     fn sibling(&self) -> Option<Box<dyn Compiler>> {

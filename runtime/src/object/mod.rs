@@ -2,15 +2,15 @@
 //!
 //! The source is what runs, exactly as it would from its files. The native code is a cache. When a
 //! code block gets hot, the linker looks for a function that was compiled from a block with the
-//! same fingerprint, checks all that the function assumes against the running system, and fills in
-//! its table of addresses. If there is none, the block goes to the JIT or stays interpreted. So an
-//! object cannot change what a program means, and one from another release still runs.
+//! same fingerprint, repeats that function's survey in the running system, and if the findings are
+//! the same fills in its table of addresses. Otherwise the block goes to the JIT or stays
+//! interpreted. So an object cannot change what a program means, and one from another release
+//! still runs.
 //!
 //! A checksum guards against damage. Past it, no index or address in the file is used unchecked,
 //! but the machine code, and what the tables say of its frames, can only be trusted.
 
 mod format;
-mod inventory;
 mod linker;
 mod loader;
 mod machine_code;
@@ -18,7 +18,6 @@ mod profile;
 mod tables;
 
 pub use format::{Catalogue, Function, SECTION, SourceFile, descriptor, seal};
-pub use inventory::{Fingerprint, fingerprint};
 pub use linker::NativeCode;
 pub use loader::{Object, ObjectError};
 pub use profile::{Profile, Recording};

@@ -8,10 +8,9 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fingerprint, fingerprint};
 use crate::engine::System;
-use crate::engine::mbalm::{Code, Opcode, Seen};
-use crate::engine::native::{Assumption, Compiler, Entry, Survey, Translation};
+use crate::engine::mbalm::{Code, Fingerprint, Opcode, Seen};
+use crate::engine::native::{Assumption, Compiler, Entry, Inspector, Translation};
 use crate::item::Item;
 
 const MAGIC: &[u8] = b"BALM profile 1\n";
@@ -60,16 +59,16 @@ impl Recording {
 impl Compiler for Recorder {
     fn compile(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        let translation = self.next.as_mut()?.compile(survey, code, entry)?;
+        let translation = self.next.as_mut()?.compile(inspector, code, entry)?;
         let mut profile = self.recording.0.borrow_mut();
         translation
             .assumptions
             .iter()
-            .for_each(|assumption| profile.note(survey, assumption));
+            .for_each(|assumption| profile.note(inspector, assumption));
         Some(translation)
     }
 
@@ -91,8 +90,8 @@ impl Profile {
         postcard::from_bytes(bytes.strip_prefix(MAGIC)?).ok()
     }
 
-    fn note(&mut self, survey: &Survey, assumption: &Assumption) {
-        let store = &survey.system().store;
+    fn note(&mut self, inspector: &Inspector, assumption: &Assumption) {
+        let store = &inspector.system().store;
         match assumption {
             Assumption::Current(code) => {
                 let calls = code
@@ -101,7 +100,7 @@ impl Profile {
                     .enumerate()
                     .filter(|(_, call)| matches!(call.opcode(), Opcode::Call | Opcode::Eval));
                 let callees = calls.filter_map(|(pc, call)| {
-                    Some((pc, fingerprint(store, &*survey.usual_callee(code, call)?)))
+                    Some((pc, inspector.usual_callee(code, call)?.fingerprint(store)))
                 });
                 let seen = code
                     .instructions
@@ -109,7 +108,7 @@ impl Profile {
                     .map(|instruction| instruction.seen())
                     .collect();
                 self.blocks.insert(
-                    fingerprint(store, code),
+                    code.fingerprint(store),
                     Observations {
                         seen,
                         callees: callees.collect(),
@@ -117,7 +116,7 @@ impl Profile {
                 );
             }
             Assumption::Constant(name) => {
-                let number = survey
+                let number = inspector
                     .steady_cell(*name)
                     .map(|cell| cell.get())
                     .filter(|&value| is_immediate_number(value));
@@ -147,11 +146,13 @@ impl Profile {
     /// had. `blocks` are all those of the program.
     pub fn teach(
         &self,
-        survey: &Survey,
+        inspector: &Inspector,
         code: &Code,
         blocks: &BTreeMap<Fingerprint, Rc<Code>>,
     ) -> bool {
-        let observations = self.blocks.get(&fingerprint(&survey.system().store, code));
+        let observations = self
+            .blocks
+            .get(&code.fingerprint(&inspector.system().store));
         let Some(observations) =
             observations.filter(|observations| observations.seen.len() == code.instructions.len())
         else {
@@ -166,7 +167,7 @@ impl Profile {
                 .get(&pc)
                 .and_then(|callee| blocks.get(callee));
             if let (Some(callee), Opcode::Call | Opcode::Eval) = (callee, instruction.opcode()) {
-                survey.suggest_callee(code, instruction, callee);
+                inspector.suggest_callee(code, instruction, callee);
             }
         }
         true

@@ -97,16 +97,17 @@ pub(in crate::engine) enum Callees {
     Many,
 }
 
+/// What is public here is what a compiler may read with no survey, so its fingerprint covers that.
 pub struct Code {
     pub id: CodeId,
     pub role: Role,
     pub instructions: Box<[Instruction]>,
     /// The first is the list that the code was made from. Native code reads them here too.
-    pub constants: Box<[Cell<Item>]>,
+    pub(crate) constants: Box<[Cell<Item>]>,
     pub scopes: Box<[Scope]>,
     /// The size of a frame. Slot 0 says whose frame it is.
     pub slots: usize,
-    pub names: NamesUsed,
+    pub(crate) names: NamesUsed,
     pub(in crate::engine) origins: Box<[Origin]>,
     /// By the start of their code.
     pub(super) bypasses: FxHashMap<usize, Bypass>,
@@ -121,7 +122,7 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn source(&self) -> Pair {
+    pub(crate) fn source(&self) -> Pair {
         self.constants[0]
             .get()
             .as_pair()
@@ -133,7 +134,7 @@ impl Code {
         self.scopes[0].bindings.len().saturating_sub(1)
     }
 
-    pub fn is_retired(&self) -> bool {
+    pub(crate) fn is_retired(&self) -> bool {
         self.retired.get()
     }
 
@@ -152,7 +153,11 @@ impl Code {
 
     /// The `Call` for the `Callee` at `pc`. The path for forms, which follows that, jumps over it.
     pub fn call_of(&self, pc: usize) -> &Instruction {
-        &self.instructions[self.instructions[pc + 2].to.number() - 1]
+        &self.instructions[self.call_position(pc)]
+    }
+
+    pub fn call_position(&self, callee: usize) -> usize {
+        self.instructions[callee + 2].to.number() - 1
     }
 
     /// If a form starts at `pc`: where a frame may go on once the list interpreter has done it
@@ -173,11 +178,11 @@ impl Code {
     }
 
     /// Where the address of the block's native code is kept. It holds 0 while there is none.
-    pub fn entry(&self) -> &Cell<usize> {
+    pub(crate) fn entry(&self) -> &Cell<usize> {
         &self.tiering.entry
     }
 
-    /// How far into a `Code` its [`Code::entry`] is.
+    /// How far into a `Code` its `entry` is.
     pub const ENTRY_OFFSET: usize = std::mem::offset_of!(Code, tiering.entry);
 
     pub(in crate::engine) fn natives(&self) -> Vec<Rc<Native>> {

@@ -4,6 +4,7 @@
 mod code;
 mod compile;
 mod direct;
+mod fingerprint;
 mod frame;
 mod instruction;
 mod interpreter;
@@ -18,6 +19,7 @@ mod vocabulary;
 pub(super) use code::{Callees, CodeRef};
 pub use code::{Code, CodeId, Role, Scope, ScopeKind};
 pub(super) use compile::{compile, has_loop};
+pub use fingerprint::Fingerprint;
 pub(super) use frame::Frame;
 pub use instruction::{Instruction, Seen};
 pub(super) use interpreter::Progress;

@@ -45,8 +45,6 @@ pub(super) enum Message {
 
 pub(in crate::engine) struct NativeState {
     pub(super) compiler: Option<Box<dyn Compiler>>,
-    /// See `Survey::assume_little`.
-    pub(super) assumes_little: bool,
     pub(super) registers: SharedRegisters,
     /// By arity.
     trampolines: Vec<Option<Trampoline>>,
@@ -96,7 +94,6 @@ impl NativeState {
         }
         NativeState {
             compiler: None,
-            assumes_little: false,
             registers: registers.clone(),
             trampolines: Vec::new(),
             natives: FxHashMap::default(),

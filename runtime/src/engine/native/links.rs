@@ -29,13 +29,7 @@ pub enum Link {
 }
 
 impl Link {
-    /// Whether the bits of an immediate item depend on the run.
-    pub fn is_needed_for(item: Item) -> bool {
-        item.as_name()
-            .is_some_and(|name| name.index() >= Name::KNOWN.len())
-    }
-
-    pub fn word(&self, system: &System) -> u64 {
+    pub(crate) fn word(&self, system: &System) -> u64 {
         match self {
             Link::Item(item) => item.bits(),
             Link::Cell(name) => system.store.names.cell(*name).as_ptr() as u64,

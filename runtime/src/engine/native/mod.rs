@@ -9,8 +9,12 @@
 //! Native code never unwinds and is never patched. A call gives either an item or a *signal*, and
 //! on a signal the caller leaves through [`Routine::Leave`], which finishes its frame for it.
 
+mod effects;
 mod evacuation;
+mod findings;
 mod frames;
+mod inspector;
+mod known;
 mod leaving;
 mod links;
 mod product;
@@ -22,7 +26,10 @@ mod tiering;
 mod verifier;
 
 pub use super::call_cache::{EVAL_KEY, key_offset};
+pub use findings::{Findings, Question};
 pub(super) use frames::NativeState;
+pub use inspector::Inspector;
+pub use known::{Known, Outline};
 pub use links::Link;
 pub(super) use product::Native;
 pub use product::{

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Survey;
+use super::Inspector;
 use crate::engine::mbalm::Code;
 use crate::item::{Item, Name};
 
@@ -15,7 +15,7 @@ pub trait Compiler {
     /// `None` leaves `code` to the interpreter.
     fn compile(
         &mut self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation>;

@@ -1,134 +1,229 @@
-//! What a compiler may ask about the running system. Nothing here collects.
+//! The one way by which the emitter learns about the running system.
+//!
+//! Each answer is entered in the [`Findings`] as it is given, with the assumptions that keep it
+//! true. To link an object's code, the linker puts the same questions to its own system, and goes
+//! on only if the findings are the same. So nothing else lists what native code rests on.
+//!
+//! That is sound because the emitter has no other source. It is in another package, and sees an
+//! item only as a [`Known`], and of a code block only what its fingerprint covers. Two things are
+//! left out of the findings, since code must be right whatever they are:
+//!
+//! - A refusal, which is `None` or `false`, says only that nothing is promised.
+//! - What the interpreter has seen at an instruction is a guess, which the code checks as it runs.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
-use super::Compiler;
-use crate::engine::System;
-use crate::engine::mbalm::{self, Callees, Code, Instruction, Role};
-use crate::item::{Item, Name, Pair};
-use crate::store::Convention;
+use rustc_hash::FxHashMap;
 
-pub struct Survey<'system>(pub(super) &'system mut System);
+use super::effects::Effects;
+use super::{Assumption, Findings, Inspector, Known, Link, Question, Routine};
+use crate::engine::mbalm::{Code, CodeId, Opcode, Role};
+use crate::item::{BuiltinId, Name};
 
-impl System {
-    pub fn survey(&mut self) -> Survey<'_> {
-        Survey(self)
-    }
-
-    /// Puts a compiler in front of the present one, if the engine is to run native code at all.
-    pub fn wrap_compiler(
-        &mut self,
-        wrap: impl FnOnce(Option<Box<dyn Compiler>>) -> Box<dyn Compiler>,
-    ) {
-        let compiler = wrap(self.native.compiler.take());
-        self.set_compiler(compiler);
-    }
+pub struct Survey<'system> {
+    inspector: Inspector<'system>,
+    findings: Findings,
+    effects: FxHashMap<CodeId, Option<Effects>>,
 }
 
-impl Survey<'_> {
-    pub fn system(&self) -> &System {
-        self.0
+impl<'system> Survey<'system> {
+    pub(super) fn new(inspector: Inspector<'system>, code: &Rc<Code>) -> Self {
+        let mut findings = Findings::default();
+        findings.add_block(code);
+        Survey {
+            inspector,
+            findings,
+            effects: FxHashMap::default(),
+        }
     }
 
-    /// From now on, says that any variable may change or be seen, except one that holds a
-    /// procedure. It is for code that must suit a run that has not been observed.
-    pub fn assume_little(&mut self) {
-        self.0.native.assumes_little = true;
+    pub fn finish(self) -> Findings {
+        self.findings
     }
 
-    /// The cell of `name`, if it has a value that is worth assuming constant.
-    pub fn steady_cell(&self, name: Name) -> Option<&Cell<Item>> {
-        let cell = self.0.store.names.cell(name);
-        let is_credible = cell.get().is_procedure()
-            || (cell.get() != Item::NO_VALUE && !self.0.native.assumes_little);
-        (is_credible && self.0.facts(name).is_none_or(|facts| facts.is_steady())).then_some(cell)
+    pub fn constant(&mut self, code: &Code, index: usize) -> Known {
+        let block = self.findings.block_position(code);
+        let answer = block.and_then(|block| self.ask(Question::Constant { block, index }));
+        self.findings.items[answer.expect("the survey gave the block, which has the constant")]
     }
 
-    /// Whether any code uses `name` without binding it.
-    pub fn is_used_free(&self, name: Name) -> bool {
-        self.0.native.assumes_little || self.0.facts(name).is_some_and(|facts| facts.used_free)
+    /// The value of `name`, if it can be assumed constant.
+    pub fn steady_value(&mut self, name: Name) -> Option<Known> {
+        let answer = self.ask_about(name, |name| Question::SteadyValue { name })?;
+        Some(self.findings.items[answer])
     }
 
-    /// Whether calls by `name` still mean its built-in.
-    pub fn names_builtin(&self, name: Name) -> bool {
-        self.0.standing_builtin(name).is_some()
+    /// Whether no code at all uses `name` without binding it.
+    pub fn is_unseen(&mut self, name: Name) -> bool {
+        (self.ask_about(name, |name| Question::IsUnseen { name })).is_some()
     }
 
-    /// Whether a call by `name` has a procedure to call.
-    pub fn names_procedure(&self, name: Name) -> bool {
-        self.names_builtin(name) || self.0.store.names.cell(name).get().is_procedure()
+    /// Whether neither `callee` nor anything that it calls uses `name` without binding it.
+    pub fn is_unseen_by(&mut self, name: Name, callee: &Code) -> bool {
+        let block = self.findings.block_position(callee);
+        let ask = |block| self.ask_about(name, |name| Question::IsUnseenBy { name, block });
+        block.and_then(ask).is_some()
     }
 
-    /// The list of each procedure that is the value of a name.
-    pub fn named_procedures(&self) -> Vec<Pair> {
-        let names = &self.0.store.names;
-        let values = names.all().map(|name| names.cell(name).get());
-        values.filter_map(Item::procedure_list).collect()
+    /// Whether calls by `name` have ceased for good to mean a built-in.
+    pub fn is_replaced(&mut self, name: Name) -> bool {
+        (self.ask_about(name, |name| Question::IsReplaced { name })).is_some()
     }
 
     /// The code of `procedure`, if it takes `count` values.
-    pub fn procedure_code(&mut self, procedure: Item, count: usize) -> Option<Rc<Code>> {
-        let list = procedure.procedure_list()?.item();
-        Convention::of_list(list).filter(|&convention| convention == Convention::Values)?;
-        self.code_for(list, Role::Procedure)
-            .filter(|code| code.arity() == count)
+    pub fn procedure_code(&mut self, procedure: Known, count: usize) -> Option<Rc<Code>> {
+        let procedure = self.findings.item_position(procedure.item)?;
+        self.ask_for_block(Question::ProcedureCode { procedure, count })
     }
 
     /// The code by which EVAL runs `form`.
-    pub fn form_code(&mut self, form: Item) -> Option<Rc<Code>> {
-        self.code_for(form, Role::Form)
+    pub fn form_code(&mut self, form: Known) -> Option<Rc<Code>> {
+        let form = self.findings.item_position(form.item)?;
+        self.ask_for_block(Question::FormCode { form })
     }
 
-    /// The code of `list` in any role but that of a command.
-    pub fn code_for(&mut self, list: Item, role: Role) -> Option<Rc<Code>> {
-        let code = self.0.code_for(list.as_pair()?, role)?;
-        self.0.library.get(code.get().id).cloned()
+    /// The one code block that the `Call` or `Eval` at `pc` has been seen to reach, if there is
+    /// just one. It is a guess: the next call may reach another.
+    pub fn usual_callee(&mut self, caller: &Code, pc: usize) -> Option<Rc<Code>> {
+        let block = self.findings.block_position(caller)?;
+        self.ask_for_block(Question::UsualCallee { block, pc })
     }
 
-    /// The code of a command that is not going to be run.
-    pub fn command_code(&mut self, command: Pair) -> Option<Rc<Code>> {
-        self.0.compile_block(command, Role::Command)
+    /// Whether `builtin` can neither see a variable nor run BALM code.
+    pub fn is_leaf(&mut self, BuiltinId(builtin): BuiltinId) -> bool {
+        self.ask(Question::IsLeaf { builtin }).is_some()
     }
 
-    pub fn has_loop(&self, form: Pair) -> bool {
-        mbalm::has_loop(form)
+    /// The routine that stands for `builtin` with `count` arguments, if one does.
+    pub fn own_routine(&mut self, BuiltinId(builtin): BuiltinId, count: usize) -> Option<Routine> {
+        Some(Routine::ALL[self.ask(Question::OwnRoutine { builtin, count })?])
     }
 
-    /// Every code block that a new call could use, the newest last.
-    pub fn current_codes(&self) -> Vec<Rc<Code>> {
-        let ids = self
-            .0
-            .library
-            .all()
-            .filter(|code| !code.is_retired())
-            .map(|code| code.id);
-        let mut codes: Vec<Rc<Code>> = ids
-            .filter_map(|id| self.0.library.get(id).cloned())
-            .collect();
-        codes.sort_by_key(|code| code.id.0);
-        codes
+    /// The word for `link` in this process. Code that has one in it cannot be stored.
+    pub fn word(&mut self, link: &Link) -> u64 {
+        self.findings.is_for_this_run = true;
+        link.word(self.inspector.system())
     }
 
-    /// Makes `callee` the usual callee of `call`.
-    pub fn suggest_callee(&self, caller: &Code, call: &Instruction, callee: &Code) {
-        caller.callees[call.b.number()].set(Callees::One(callee.id));
-    }
-
-    /// The one code block that the `Call` or `Eval` has been seen to reach, if there is just one.
-    pub fn usual_callee(&self, caller: &Code, call: &Instruction) -> Option<Rc<Code>> {
-        let Callees::One(id) = caller.callees[call.b.number()].get() else {
-            return None;
+    /// Asks a question of another survey's. A guess need not be this system's own: `is_guessed`
+    /// says which blocks would do as the one that the other was given.
+    pub(crate) fn repeat(
+        &mut self,
+        question: Question,
+        answer: usize,
+        mut is_guessed: impl FnMut(&Inspector, &Code) -> bool,
+    ) -> Option<()> {
+        let Question::UsualCallee { block, pc } = question else {
+            return (self.ask(question)? == answer).then_some(());
         };
-        self.0
-            .library
-            .get(id)
-            .filter(|code| !code.is_retired())
-            .cloned()
+        if answer >= self.findings.blocks.len() {
+            let mut fits = |code: &Rc<Code>| {
+                self.findings.block_position(code).is_none() && is_guessed(&self.inspector, code)
+            };
+            let callee = (self.callee_seen_at(block, pc).filter(&mut fits))
+                .or_else(|| self.inspector.current_codes().into_iter().rfind(fits))?;
+            (self.findings.add_block(&callee) == answer).then_some(())?;
+        }
+        self.findings.add_answer(question, answer);
+        Some(())
     }
 
-    /// How many times native code for `code` has been given up for guessing wrong.
-    pub fn setbacks(&self, code: &Code) -> u32 {
-        code.tiering.setbacks.get()
+    fn ask_about(&mut self, name: Name, question: impl FnOnce(usize) -> Question) -> Option<usize> {
+        self.ask(question(self.findings.item_position(name.item())?))
+    }
+
+    fn ask_for_block(&mut self, question: Question) -> Option<Rc<Code>> {
+        let answer = self.ask(question)?;
+        Some(self.findings.blocks[answer].clone())
+    }
+
+    fn ask(&mut self, question: Question) -> Option<usize> {
+        let answer = self.answer(question)?;
+        if self.findings.add_answer(question, answer) {
+            self.assume_for(question)?;
+        }
+        Some(answer)
+    }
+
+    /// A question may come from a file, so a position that leads nowhere is refused.
+    fn answer(&mut self, question: Question) -> Option<usize> {
+        let (inspector, findings) = (&mut self.inspector, &mut self.findings);
+        let item_at = |position: usize| Some(findings.items.get(position)?.item);
+        let name_at = |position: usize| item_at(position)?.as_name();
+        let existing =
+            |id: u32| ((id as usize) < inspector.system().builtins.len()).then_some(BuiltinId(id));
+        let holds = match question {
+            Question::Constant { block, index } => {
+                let known = Known::at(findings.blocks.get(block)?.constants.get(index)?);
+                return Some(findings.add_item(known));
+            }
+            Question::SteadyValue { name } => {
+                let known = Known::at(inspector.steady_cell(name_at(name)?)?);
+                return Some(findings.add_item(known));
+            }
+            Question::ProcedureCode { procedure, count } => {
+                let code = inspector.procedure_code(item_at(procedure)?, count)?;
+                return Some(findings.add_block(&code));
+            }
+            Question::FormCode { form } => {
+                let code = inspector.code_for(item_at(form)?, Role::Form)?;
+                return Some(findings.add_block(&code));
+            }
+            Question::UsualCallee { block, pc } => {
+                let code = self.callee_seen_at(block, pc)?;
+                return Some(self.findings.add_block(&code));
+            }
+            Question::OwnRoutine { builtin, count } => {
+                let routine = inspector.system().own_routine(existing(builtin)?, count)?;
+                return Some(routine as usize);
+            }
+            Question::IsUnseen { name } => {
+                !inspector.assumes_little && !inspector.system().is_used_free(name_at(name)?)
+            }
+            Question::IsUnseenBy { name, block } => {
+                let (name, callee) = (name_at(name)?, findings.blocks.get(block)?);
+                let effects = self.effects.entry(callee.id);
+                let effects = effects.or_insert_with(|| Effects::of(inspector, callee));
+                !effects.as_ref()?.names.contains(&name)
+            }
+            Question::IsReplaced { name } => {
+                let builtin = inspector.system().standing_builtin(name_at(name)?);
+                !inspector.assumes_little && builtin.is_none()
+            }
+            Question::IsLeaf { builtin } => {
+                inspector.system().builtin(existing(builtin)?).is_leaf()
+            }
+        };
+        holds.then_some(0)
+    }
+
+    /// Enters what keeps the answer to `question` true. A block is assumed current as it is added.
+    fn assume_for(&mut self, question: Question) -> Option<()> {
+        let findings = &mut self.findings;
+        let name_at = |position: usize| findings.items[position].item.as_name();
+        match question {
+            Question::SteadyValue { name } => findings.assume(Assumption::Constant(name_at(name)?)),
+            Question::IsUnseen { name } => findings.assume(Assumption::Unseen(name_at(name)?)),
+            Question::IsUnseenBy { block, .. } => {
+                let effects = self.effects[&findings.blocks[block].id].as_ref()?;
+                (effects.assumptions.iter()).for_each(|it| findings.assume(it.clone()));
+            }
+            // These cannot change while the blocks are current.
+            Question::Constant { .. }
+            | Question::IsReplaced { .. }
+            | Question::ProcedureCode { .. }
+            | Question::FormCode { .. }
+            | Question::UsualCallee { .. }
+            | Question::IsLeaf { .. }
+            | Question::OwnRoutine { .. } => {}
+        }
+        Some(())
+    }
+
+    fn callee_seen_at(&self, block: usize, pc: usize) -> Option<Rc<Code>> {
+        let caller = self.findings.blocks.get(block)?;
+        let call = caller.instructions.get(pc)?;
+        matches!(call.opcode(), Opcode::Call | Opcode::Eval)
+            .then(|| self.inspector.usual_callee(caller, call))?
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::{Assumption, Compiler, Entry, Invalidation, Native, Survey};
+use super::{Assumption, Compiler, Entry, Invalidation, Native};
 use crate::engine::mbalm::{Code, Frame, Progress};
 use crate::engine::{Engine, Options, System};
 use crate::store::stack_pointer;
@@ -155,7 +155,7 @@ impl System {
         if let Some(code) = self.library.get(code.id).cloned()
             && let Some(mut compiler) = self.native.compiler.take()
         {
-            compiler.compile(&mut Survey(self), &code, Entry::Call);
+            compiler.compile(&mut self.inspector(), &code, Entry::Call);
             self.native.compiler = Some(compiler);
         }
     }
@@ -171,14 +171,10 @@ impl System {
         let mut translation = None;
         if self.native.prepare_trampoline(&mut *compiler, arity) {
             for _ in 0..ATTEMPTS {
-                let Some(attempt) = compiler.compile(&mut Survey(self), &code, entry) else {
+                let Some(attempt) = compiler.compile(&mut self.inspector(), &code, entry) else {
                     break;
                 };
-                if attempt
-                    .assumptions
-                    .iter()
-                    .all(|assumption| self.holds(assumption))
-                {
+                if self.inspector().all_hold(&attempt.assumptions) {
                     translation = Some(attempt);
                     break;
                 }
@@ -196,14 +192,6 @@ impl System {
         });
         self.install(&native);
         Some(native)
-    }
-
-    pub(super) fn holds(&mut self, assumption: &Assumption) -> bool {
-        match assumption {
-            Assumption::Constant(name) => self.facts_mut(*name).is_steady(),
-            Assumption::Unseen(name) => !self.facts_mut(*name).used_free,
-            Assumption::Current(code) => !code.is_retired(),
-        }
     }
 
     fn install(&mut self, native: &Rc<Native>) {

@@ -77,7 +77,7 @@ impl System {
             return Err("it has been invalidated or evacuated".into());
         }
         let translation = &native.translation;
-        if !translation.assumptions.iter().all(|it| self.holds(it)) {
+        if !self.inspector().all_hold(&translation.assumptions) {
             return Err("an assumption has been broken".into());
         }
         let names = &self.store.names;

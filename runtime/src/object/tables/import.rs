@@ -1,70 +1,43 @@
-//! From stored tables to a translation for the running system. A position that the inventory does
-//! not have gives `None`, as an assumption that fails does.
+//! From stored tables to a translation for the running system. A position that the findings do not
+//! have gives `None`, as a different answer does.
 
 use std::rc::Rc;
 
-use xxhash_rust::xxh3::Xxh3;
-
-use super::{Step, StoredActivation, StoredHeld, StoredLink, Tables, list_of};
-use crate::engine::mbalm::{Code, Role};
+use super::{StoredActivation, StoredHeld, StoredLink, Tables};
+use crate::engine::mbalm::{Code, Fingerprint};
 use crate::engine::native::{
-    Activation, Assumption, Bound, FrameState, Held, Link, Pause, Survey, Translation,
+    Activation, Bound, Findings, FrameState, Held, Inspector, Known, Link, Pause, Translation,
 };
 use crate::item::{Item, Name};
-use crate::object::inventory::{Entry, Fingerprint, Inventory};
 
 impl Tables {
     /// The function's translation for `code`, yet to be given its address and memory, and its
-    /// links. `None` if the running system is not as the function assumes. `find` gives a block
-    /// that has a fingerprint, from the list that should be its source if that is known.
+    /// links. `None` unless the running system gives the findings that it was made from.
     pub fn import(
         self,
-        survey: &mut Survey,
+        inspector: &mut Inspector,
         code: &Rc<Code>,
-        mut find: impl FnMut(&mut Survey, Option<(Item, Role)>, Fingerprint) -> Option<Rc<Code>>,
+        mut fingerprint: impl FnMut(&Inspector, &Code) -> Fingerprint,
     ) -> Option<(Translation, Vec<Link>)> {
-        let (mut inventory, mut assumptions) = (Inventory::default(), Vec::new());
-        inventory.add_block(code);
-        for step in self.steps {
-            match step {
-                Step::Cell(position) => {
-                    let name = inventory.name(position)?;
-                    assumptions.push(Assumption::Constant(name));
-                    inventory.add_root(survey.steady_cell(name)?);
-                }
-                Step::Block {
-                    list,
-                    role,
-                    fingerprint,
-                } => {
-                    let source = match list {
-                        // No list leads to the code of a command.
-                        Some(_) if role == Role::Command => return None,
-                        Some(position) => Some((list_of(inventory.entry(position)?.item), role)),
-                        None => None,
-                    };
-                    inventory.add_block(&find(survey, source, fingerprint)?);
-                }
-            }
+        let mut survey = inspector.survey(code);
+        for (question, answer) in self.answers {
+            survey.repeat(question, answer, |inspector, candidate| {
+                self.blocks.get(answer) == Some(&fingerprint(inspector, candidate))
+            })?;
         }
-        if inventory.digest(&survey.system().store, Xxh3::new()) != self.digest {
+        let findings = survey.finish();
+        if findings.digest(|code| fingerprint(inspector, code)) != self.digest {
             return None;
         }
-        for position in self.unseen {
-            let name = inventory
-                .name(position)
-                .filter(|&name| !survey.is_used_free(name))?;
-            assumptions.push(Assumption::Unseen(name));
-        }
-        assumptions.extend(inventory.blocks.iter().cloned().map(Assumption::Current));
-        let states = self.states.into_iter().map(|state| inventory.state(state));
-        let links = self.links.iter().map(|link| inventory.link(link));
+        let found = Found(&findings);
+        let states = self.states.into_iter().map(|state| found.state(state));
+        let links = self.links.iter().map(|link| found.link(link));
         let translation = Translation {
             address: 0,
             states: states.collect::<Option<_>>()?,
             calls: self.calls,
             frame_offset: self.frame_offset,
-            assumptions,
+            assumptions: findings.assumptions().to_vec(),
             is_precompiled: true,
             memory: Box::new(()),
         };
@@ -72,9 +45,11 @@ impl Tables {
     }
 }
 
-impl Inventory {
-    fn entry(&self, position: usize) -> Option<&Entry> {
-        self.entries.get(position)
+struct Found<'a>(&'a Findings);
+
+impl Found<'_> {
+    fn entry(&self, position: usize) -> Option<&Known> {
+        self.0.items.get(position)
     }
 
     fn name(&self, position: usize) -> Option<Name> {
@@ -83,7 +58,7 @@ impl Inventory {
 
     /// The block at `position`, if it has an instruction at `pc`.
     fn block(&self, position: usize, pc: usize) -> Option<Rc<Code>> {
-        let block = self.blocks.get(position);
+        let block = self.0.blocks.get(position);
         block.filter(|block| pc < block.instructions.len()).cloned()
     }
 
@@ -126,7 +101,7 @@ impl Inventory {
             StoredLink::Item(position) => Link::Item(self.entry(position)?.item),
             StoredLink::Cell(position) => Link::Cell(self.name(position)?),
             StoredLink::Root(position) => Link::Root(self.entry(position)?.root),
-            StoredLink::Code(block) => Link::Code(self.blocks.get(block)?.clone()),
+            StoredLink::Code(block) => Link::Code(self.0.blocks.get(block)?.clone()),
             StoredLink::Instruction(block, pc) => Link::Instruction(self.block(block, pc)?, pc),
             StoredLink::TailCalls => Link::TailCalls,
         })

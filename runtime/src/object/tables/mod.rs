@@ -1,5 +1,5 @@
-//! The tables of a function as an object file keeps them: its links, assumptions, frame states and
-//! stack maps, with every reference replaced by a position in its inventory.
+//! The tables of a function as an object file keeps them: its survey, links, frame states and stack
+//! maps, with every reference replaced by a position in the survey's findings.
 
 mod export;
 mod import;
@@ -8,33 +8,19 @@ use serde::{Deserialize, Serialize};
 
 pub use export::export;
 
-use super::Fingerprint;
-use crate::engine::mbalm::Role;
-use crate::engine::native::{CallSite, Pause};
-use crate::item::Item;
+use crate::engine::mbalm::Fingerprint;
+use crate::engine::native::{CallSite, Pause, Question};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Tables {
-    /// How to make the inventory, starting from the function's own block.
-    steps: Vec<Step>,
-    digest: Fingerprint,
-    unseen: Vec<usize>,
+    answers: Vec<(Question, usize)>,
+    /// The fingerprint of each block of the findings, by which one that was guessed is found.
+    blocks: Vec<Fingerprint>,
+    digest: u128,
     links: Vec<StoredLink>,
     states: Vec<(Vec<StoredActivation>, Pause)>,
     calls: Vec<CallSite>,
     frame_offset: isize,
-}
-
-#[derive(Serialize, Deserialize)]
-enum Step {
-    /// Adds the value of the name at this position, which is assumed constant.
-    Cell(usize),
-    /// Adds the code of the list at `list`. With no `list`, any block with the fingerprint does.
-    Block {
-        list: Option<usize>,
-        role: Role,
-        fingerprint: Fingerprint,
-    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,9 +49,4 @@ enum StoredHeld {
     Bits(u64),
     Fixed(usize),
     Root(usize),
-}
-
-/// The list whose code runs when `item` is called or evaluated.
-fn list_of(item: Item) -> Item {
-    item.procedure_list().map_or(item, Item::from)
 }

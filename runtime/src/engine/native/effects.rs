@@ -5,16 +5,17 @@
 
 use std::rc::Rc;
 
-use balm_runtime::engine::mbalm::{Code, Location, Opcode};
-use balm_runtime::engine::native::{Assumption, Survey};
-use balm_runtime::item::Name;
 use rustc_hash::FxHashSet;
+
+use super::{Assumption, Inspector};
+use crate::engine::mbalm::{Code, Location, Opcode};
+use crate::item::Name;
 
 /// A call that can reach more code blocks than this is taken to see everything.
 const REACH_LIMIT: usize = 200;
 
 /// All that a code block and its callees use free.
-pub struct Effects {
+pub(super) struct Effects {
     pub names: FxHashSet<Name>,
     /// What must hold for there to be no others.
     pub assumptions: Vec<Assumption>,
@@ -22,7 +23,7 @@ pub struct Effects {
 
 impl Effects {
     /// `None` if `code` can reach a procedure or a form that is not known now.
-    pub fn of(survey: &mut Survey, code: &Rc<Code>) -> Option<Effects> {
+    pub fn of(inspector: &mut Inspector, code: &Rc<Code>) -> Option<Effects> {
         let mut effects = Effects {
             names: FxHashSet::default(),
             assumptions: Vec::new(),
@@ -35,12 +36,12 @@ impl Effects {
                 match instruction.opcode() {
                     Opcode::Interpret | Opcode::Eval => return None,
                     Opcode::CallBuiltin
-                        if !survey.system().builtin(code.builtin_at(pc)?).is_leaf() =>
+                        if !inspector.system().builtin(code.builtin_at(pc)?).is_leaf() =>
                     {
                         return None;
                     }
                     Opcode::Callee => {
-                        let callee = effects.callee(survey, &code, pc)?;
+                        let callee = effects.callee(inspector, &code, pc)?;
                         if reached.insert(callee.id) {
                             unread.push(callee);
                         }
@@ -56,15 +57,15 @@ impl Effects {
         Some(effects)
     }
 
-    fn callee(&mut self, survey: &mut Survey, code: &Code, pc: usize) -> Option<Rc<Code>> {
+    fn callee(&mut self, inspector: &mut Inspector, code: &Code, pc: usize) -> Option<Rc<Code>> {
         let procedure = match code.instructions[pc].a.location() {
             Location::Constant(index) => code.constants[index].get(),
             Location::Cell(name) => {
                 self.assumptions.push(Assumption::Constant(name));
-                survey.steady_cell(name)?.get()
+                inspector.steady_cell(name)?.get()
             }
             Location::Slot(_) => return None,
         };
-        survey.procedure_code(procedure, code.call_of(pc).count() - 1)
+        inspector.procedure_code(procedure, code.call_of(pc).count() - 1)
     }
 }

@@ -1,0 +1,115 @@
+//! Recognising a code block in another process.
+//!
+//! Addresses and the indices of names differ from run to run. What stays is structure: the
+//! instructions, and the spelling and position of each name that they mention.
+
+use std::hash::Hash;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{Code, Instruction, Location, Operand, Scope, ScopeKind, Shape};
+use crate::engine::native::Outline;
+use crate::item::{Item, Name};
+use crate::store::Store;
+
+pub type Fingerprint = u128;
+
+impl Instruction {
+    /// Which of `to`, `a` and `b` are locations. The others are numbers.
+    fn locations(&self) -> [bool; 3] {
+        match self.opcode().shape() {
+            Shape::Bare | Shape::Jump | Shape::Scope => [false, false, false],
+            Shape::Consume | Shape::Test => [false, true, false],
+            Shape::Unary | Shape::Spread => [true, true, false],
+            Shape::ConsumeTwo | Shape::Compare | Shape::Match | Shape::Fetch => [false, true, true],
+            Shape::Binary | Shape::Ternary => [true, true, true],
+        }
+    }
+}
+
+impl Code {
+    /// Every name that a compiler can find in this, once for each mention.
+    pub(crate) fn mentioned_names(&self) -> Vec<Name> {
+        self.structure(&mut Xxh3::new())
+    }
+
+    /// Covers all of a block that is public, but for what the interpreter has seen. The spellings
+    /// and the constants are there only to tell apart blocks that would compile differently.
+    pub fn fingerprint(&self, store: &Store) -> Fingerprint {
+        let mut hasher = Xxh3::new();
+        let names = self.structure(&mut hasher).into_iter().map(Item::from);
+        for item in names.chain(self.constants.iter().map(|constant| constant.get())) {
+            let spelling = item.as_name().map(|name| store.names.text(name));
+            (Outline::of(item), spelling).hash(&mut hasher);
+        }
+        hasher.digest128()
+    }
+
+    /// Hashes all but the names, and gives those in order. The patterns have no `..`, so that a new
+    /// field must be accounted for here.
+    fn structure(&self, hasher: &mut Xxh3) -> Vec<Name> {
+        let Code {
+            role,
+            instructions,
+            scopes,
+            slots,
+            // It is only compared, and a survey notes which of its blocks are the same.
+            id: _,
+            // These are shown by the methods that are called below.
+            origins: _,
+            bypasses: _,
+            // A compiler cannot read these.
+            constants: _,
+            names: _,
+            callees: _,
+            tiering: _,
+            retired: _,
+            dependents: _,
+            reached: _,
+        } = self;
+        let mut names = Vec::new();
+        let mut unless_cell = |operand: Operand| {
+            names.extend(operand.as_cell());
+            operand.as_cell().is_none().then_some(operand)
+        };
+        (*role as u8, slots, instructions.len(), scopes.len()).hash(hasher);
+        for (pc, instruction) in instructions.iter().enumerate() {
+            let Instruction {
+                opcode,
+                detail,
+                to,
+                a,
+                b,
+                dispatch: _,
+                seen: _,
+            } = *instruction;
+            (opcode as u8, detail).hash(hasher);
+            for (field, is_location) in [to, a, b].into_iter().zip(instruction.locations()) {
+                match is_location {
+                    true => unless_cell(field).hash(hasher),
+                    false => field.hash(hasher),
+                }
+            }
+            let detour = (self.detour_at(pc)).map(|(next, to)| (next, to.map(&mut unless_cell)));
+            (self.origins[pc].scope, self.builtin_at(pc), detour).hash(hasher);
+        }
+        for scope in scopes {
+            let Scope {
+                parent,
+                kind,
+                bindings,
+                result,
+                exit,
+            } = scope;
+            (parent, unless_cell(*result), exit, bindings.len()).hash(hasher);
+            std::mem::discriminant(kind).hash(hasher);
+            if let ScopeKind::Block(starts) = kind {
+                starts.hash(hasher);
+            }
+            for &(name, first) in bindings {
+                (unless_cell(Operand::new(Location::Cell(name))), first).hash(hasher);
+            }
+        }
+        names
+    }
+}
