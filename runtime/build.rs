@@ -13,6 +13,10 @@ fn main() -> io::Result<()> {
         println!("cargo::error=BALM cannot be built for {target}: it needs {need}");
     }
     println!("cargo::rustc-env=BALM_RUNTIME_SOURCE={:032x}", identity()?);
+    println!("cargo::rustc-check-cfg=cfg(unoptimised)");
+    if env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
+        println!("cargo::rustc-cfg=unoptimised");
+    }
     Ok(())
 }
 

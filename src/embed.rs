@@ -32,20 +32,21 @@ impl fmt::Debug for System {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {
-    options: Options,
+    heap: Option<usize>,
+    stack: Option<usize>,
     captures_output: bool,
 }
 
 impl Builder {
     /// The most live data, from 1 MiB to 1 TiB. The default is that of `balm --heap`.
     pub fn heap(mut self, bytes: usize) -> Builder {
-        self.options.heap_size = bytes;
+        self.heap = Some(bytes);
         self
     }
 
     /// The room for recursion, from 256 KiB to 64 GiB. The default is that of `balm --stack`.
     pub fn stack(mut self, bytes: usize) -> Builder {
-        self.options.stack_size = bytes;
+        self.stack = Some(bytes);
         self
     }
 
@@ -57,7 +58,8 @@ impl Builder {
 
     /// Makes the system, unless a size is out of range or cannot be reserved.
     pub fn build(self) -> Result<System, Error> {
-        let mut session = Session::new(self.options, self.captures_output)?;
+        let mut session =
+            Session::new(Options::sized(self.heap, self.stack), self.captures_output)?;
         crate::jit::attach(&mut session.system, false);
         Ok(System(session))
     }
@@ -72,7 +74,8 @@ impl System {
     /// The default settings, to be changed.
     pub fn builder() -> Builder {
         Builder {
-            options: Options::default(),
+            heap: None,
+            stack: None,
             captures_output: false,
         }
     }

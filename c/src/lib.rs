@@ -101,15 +101,8 @@ impl System {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn balm_open(heap: usize, stack: usize) -> Option<Box<System>> {
-    let mut options = Options::default();
-    for (limit, chosen) in [
-        (&mut options.heap_size, heap),
-        (&mut options.stack_size, stack),
-    ] {
-        if chosen != 0 {
-            *limit = chosen;
-        }
-    }
+    let [heap, stack] = [heap, stack].map(|size| (size != 0).then_some(size));
+    let options = Options::sized(heap, stack);
     Some(Box::new(System {
         session: Session::new(options, false).ok()?,
         text: CString::default(),

@@ -34,8 +34,7 @@ pub fn boot_with(
 
 fn no_room(error: io::Error) -> io::Error {
     let message = format!(
-        "no room for the address space ({}); see whether `ulimit -v` allows 36 GB, and more for \
-         a large heap or stack",
+        "there is no room in memory ({}); see what `ulimit -v` and `ulimit -d` allow",
         reason_of(&error)
     );
     io::Error::new(error.kind(), message)

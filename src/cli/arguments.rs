@@ -189,7 +189,7 @@ impl Flags {
     }
 
     pub fn options(&self, dump: Option<Stage>) -> Options {
-        let defaults = Options::default();
+        let defaults = Options::sized(self.heap, self.stack);
         let engine_that_reaches_stage = match dump {
             Some(Stage::Mbalm) => Engine::Mbalm,
             Some(Stage::Clif | Stage::Asm) => Engine::Native,
@@ -197,13 +197,12 @@ impl Flags {
         };
         Options {
             engine: self.engine.unwrap_or(engine_that_reaches_stage),
-            heap_size: self.heap.unwrap_or(defaults.heap_size),
-            stack_size: self.stack.unwrap_or(defaults.stack_size),
             gc_stress: self.gc_stress.map(NonZeroUsize::get),
             hot_after: self.hot_after.map_or(defaults.hot_after, NonZeroU16::get),
             exit_stress: self.exit_stress.map(NonZeroU16::get),
             asserts_facts: self.assert_facts,
             dump,
+            ..defaults
         }
     }
 }

@@ -1,14 +1,16 @@
 //! Memory for machine code: one reservation, shared by small functions and reused when they die.
 //! A page is writable or executable, never both.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use balm_runtime::heap::Region;
+use balm_runtime::heap::quota::headroom;
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
-use memmap2::{MmapOptions, MmapRaw};
+use memmap2::MmapMut;
+use rangemap::RangeSet;
 use rustix::mm::{MprotectFlags, mprotect};
 
 const RESERVATION: usize = 1 << 30;
@@ -17,9 +19,8 @@ const RESERVATION: usize = 1 << 30;
 const ALIGNMENT: usize = 64;
 
 struct Pool {
-    _memory: MmapRaw,
-    /// The unused stretches, from start to end. No two touch.
-    free: BTreeMap<usize, usize>,
+    memory: Region,
+    free: RangeSet<usize>,
 }
 
 #[derive(Clone)]
@@ -40,18 +41,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl CodeMemory {
     pub fn new() -> io::Result<CodeMemory> {
-        let memory = MmapRaw::from(
-            MmapOptions::new()
-                .len(RESERVATION)
-                .no_reserve_swap()
-                .map_anon()?,
-        );
-        let start = memory.as_mut_ptr() as usize;
-        let free = BTreeMap::from([(start, start + RESERVATION)]);
-        Ok(CodeMemory(Arc::new(Mutex::new(Pool {
-            _memory: memory,
-            free,
-        }))))
+        check_execution_is_allowed()?;
+        let memory = Region::reserve(RESERVATION)?;
+        let mut free = RangeSet::new();
+        free.insert(memory.start()..memory.end());
+        Ok(CodeMemory(Arc::new(Mutex::new(Pool { memory, free }))))
     }
 
     pub fn lease(&self) -> Lease {
@@ -63,27 +57,27 @@ impl CodeMemory {
 }
 
 impl Pool {
-    fn take(&mut self, size: usize) -> Option<Range<usize>> {
-        let (&start, &end) = self.free.iter().find(|&(start, end)| end - start >= size)?;
-        self.free.remove(&start);
-        if start + size < end {
-            self.free.insert(start + size, end);
+    /// A stretch of `size` bytes, which can be written.
+    fn take(&mut self, size: usize) -> io::Result<Range<usize>> {
+        let stretch = self.free.iter().find(|stretch| stretch.len() >= size);
+        let start = stretch.ok_or(io::ErrorKind::OutOfMemory)?.start;
+        let range = start..start + size;
+        self.memory.commit(range.clone(), headroom() / 2)?;
+        // A host may forbid new code at any time, and the functions on these pages must run again.
+        check_execution_is_allowed()?;
+        if let Err(refusal) = protect(&range, MprotectFlags::WRITE) {
+            // Some of the pages may have changed before the refusal.
+            let _ = protect(&range, MprotectFlags::EXEC);
+            return Err(refusal);
         }
-        Some(start..start + size)
+        self.free.remove(range.clone());
+        Ok(range)
     }
+}
 
-    fn give_back(&mut self, Range { mut start, end }: Range<usize>) {
-        if let Some((&before, _)) = self
-            .free
-            .range(..start)
-            .next_back()
-            .filter(|&(_, &its_end)| its_end == start)
-        {
-            start = before;
-        }
-        let end = self.free.remove(&end).unwrap_or(end);
-        self.free.insert(start, end);
-    }
+/// Fails where memory that was written may not become executable, as under `PR_SET_MDWE`.
+fn check_execution_is_allowed() -> io::Result<()> {
+    MmapMut::map_anon(1)?.make_exec().map(drop)
 }
 
 fn protect(range: &Range<usize>, access: MprotectFlags) -> io::Result<()> {
@@ -105,11 +99,8 @@ impl JITMemoryProvider for Lease {
             matches!(kind, JITMemoryKind::Executable) && align as usize <= ALIGNMENT,
             "the emitter makes only code"
         );
-        let range = lock(&self.0.memory.0)
-            .take(size.next_multiple_of(ALIGNMENT))
-            .ok_or(io::ErrorKind::OutOfMemory)?;
+        let range = lock(&self.0.memory.0).take(size.next_multiple_of(ALIGNMENT))?;
         lock(&self.0.ranges).push(range.clone());
-        protect(&range, MprotectFlags::WRITE)?;
         Ok(range.start as *mut u8)
     }
 
@@ -129,7 +120,7 @@ impl Drop for Pieces {
         let mut pool = lock(&self.memory.0);
         lock(&self.ranges)
             .drain(..)
-            .for_each(|range| pool.give_back(range));
+            .for_each(|range| pool.free.insert(range));
     }
 }
 

@@ -149,21 +149,3 @@ fn a_hot_procedure_crowded_with_variables_stays_in_the_interpreters() {
         assert!(listing.lines().count() < 10_000);
     }
 }
-
-#[cfg(target_os = "linux")]
-#[test]
-fn too_little_address_space_gets_a_plain_message() {
-    let folder = Folder::new();
-    let within = |gigabytes: usize, flags: &str| {
-        let script = format!(
-            "ulimit -v {} && exec \"$0\" {flags} -e 'PRINT(1)'",
-            gigabytes << 20
-        );
-        let arguments = ["-c", &script, env!("CARGO_BIN_EXE_balm")];
-        Run::of(&mut folder.other_command("sh", &arguments))
-    };
-    for gigabytes in [1, 8, 32] {
-        within(gigabytes, "").assert_failure(2, "see whether `ulimit -v` allows 36 GB");
-    }
-    assert_eq!(within(36, "--heap 16M --stack 16M").success(), "1\n");
-}

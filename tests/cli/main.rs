@@ -7,6 +7,7 @@ mod forgeries;
 mod images;
 mod limits;
 mod linking;
+mod memory;
 mod objects;
 mod reports;
 mod running;

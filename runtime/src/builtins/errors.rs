@@ -1,6 +1,7 @@
 //! Signalling errors, and catching them.
 
 use crate::engine::{Args, Builtin, System, Topic};
+use crate::executive::recover;
 use crate::item::Item;
 use crate::store::{Fault, FaultKind, Outcome};
 use crate::text::displayed;
@@ -32,7 +33,13 @@ fn attempt(system: &mut System, args: Args) -> Outcome {
         Err(unwind) => {
             let mut fault = unwind.into_fault()?;
             system.word_fault(&mut fault);
+            let was_out_of_room = fault.kind == FaultKind::Heap;
             system.caught = Some(fault);
+            if was_out_of_room && system.store.heap.is_under_quota() {
+                // What the form has let go of may be holding all that the process is allowed.
+                system.store.heap.request_major();
+                recover(system)?;
+            }
             Ok(Item::NIL)
         }
     }

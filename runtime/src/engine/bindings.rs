@@ -9,8 +9,12 @@
 
 use super::System;
 use crate::heap::Collector;
+use crate::heap::quota::can_spare;
 use crate::item::{Item, Name};
 use crate::store::{Fault, FaultKind, Outcome, Unwind, stack_overflow};
+
+/// This many bindings fit in the headroom of any quota.
+const FEW_BINDINGS: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
@@ -123,8 +127,14 @@ impl System {
     #[inline(never)]
     fn grow_bindings(&mut self) {
         let count = self.bindings.len();
-        let room = self.most_bindings().saturating_sub(count);
-        self.bindings.reserve_exact(count.min(room).max(256));
+        let mut room = self
+            .most_bindings()
+            .saturating_sub(count)
+            .min(count.max(256));
+        if count >= FEW_BINDINGS && !can_spare((count + room) * size_of::<Binding>()) {
+            (room, self.are_bindings_refused) = (0, true);
+        }
+        self.bindings.reserve_exact(room.max(256));
         if room == 0 {
             self.registers().request_attention();
         }
@@ -132,10 +142,12 @@ impl System {
 
     /// Bindings are not on the machine stack, but may take only as much room as it has.
     pub(super) fn check_bindings(&mut self) -> Outcome<()> {
-        if self.bindings.len() <= self.most_bindings() {
+        let is_refused = std::mem::take(&mut self.are_bindings_refused);
+        if self.bindings.len() <= self.most_bindings() && !is_refused {
             return Ok(());
         }
         self.bindings.shrink_to_fit();
+        self.values.stacks().have_overflowed.set(true);
         Err(stack_overflow())
     }
 

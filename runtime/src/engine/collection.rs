@@ -18,8 +18,7 @@ impl System {
         if self.announces_collections {
             self.announce_collection(generation)?;
         }
-        let heap = &self.store.heap;
-        if generation == Generation::Major && heap.old_bytes() > heap.limit() {
+        if generation == Generation::Major && self.store.heap.is_full() {
             return Err(HeapFull.into());
         }
         Ok(())
@@ -52,7 +51,7 @@ impl System {
             *moved += generators.table.drain(collector, native);
         };
         let dead_code = self.library.trace(&mut collector, &mut self.native, drain);
-        generators.table.sweep(generation);
+        generators.table.sweep(generation, collector.heap());
         store.places.follow(&mut collector, |_, _, _| {});
         store.names.sweep(&collector, |name| {
             self.cell_facts

@@ -23,6 +23,7 @@ mod options;
 mod overlays;
 mod roots;
 mod safepoint;
+mod stacks;
 mod statistics;
 mod system;
 mod titles;

@@ -1,5 +1,6 @@
 //! The settings of a system, fixed when it starts.
 
+use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
 use crate::host::Budget;
@@ -45,20 +46,25 @@ pub struct Options {
 impl Options {
     pub const HEAP_SIZES: RangeInclusive<usize> = 1 << 20..=1 << 40;
     pub const STACK_SIZES: RangeInclusive<usize> = 256 << 10..=64 << 30;
-}
 
-impl Default for Options {
-    fn default() -> Options {
-        let budget = Budget::of_process();
+    /// The default settings with these sizes. The machine is looked at only for one that is absent.
+    pub fn sized(heap: Option<usize>, stack: Option<usize>) -> Options {
+        let budget = LazyCell::new(Budget::of_process);
         Options {
             engine: Engine::Auto,
-            heap_size: budget.heap,
-            stack_size: budget.stack,
+            heap_size: heap.unwrap_or_else(|| budget.heap),
+            stack_size: stack.unwrap_or_else(|| budget.stack),
             gc_stress: None,
             hot_after: 500,
             exit_stress: None,
             asserts_facts: false,
             dump: None,
         }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options::sized(None, None)
     }
 }

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use std::io;
 use std::mem::{replace, swap, take};
 
-use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
+use super::stacks::Span;
 use super::{Options, System};
 use crate::host::{Host, Tape};
 use crate::store::{Fault, FaultKind, Outcome, Title, Unwind};
@@ -44,7 +44,7 @@ struct Letter {
 
 struct Overlay {
     /// `None` while it is idle.
-    activity: Option<Coroutine<Letter, Letter, Letter, DefaultStack>>,
+    activity: Option<Coroutine<Letter, Letter, Letter, Span>>,
     system: Box<System>,
 }
 
@@ -132,8 +132,11 @@ impl System {
         let input = Tape::reading("nothing", io::empty());
         let host = Host::new(input, Tape::writing("nothing", io::sink(), false));
         let mut system = boot(self.options.clone(), host).map_err(|_| {
-            Fault::new(FaultKind::Heap, "there is no room for another overlay")
-                .help("with a smaller `--heap SIZE`, each takes less")
+            let help = match self.store.heap.is_under_quota() {
+                true => "all overlays share what `ulimit` and the machine allow the process",
+                false => "with a smaller `--heap SIZE`, each takes less",
+            };
+            Fault::new(FaultKind::Heap, "there is no room for another overlay").help(help)
         })?;
         if let Some(compiler) = self.sibling_compiler() {
             system.set_compiler(compiler);
@@ -251,6 +254,7 @@ impl System {
         };
         self.overlays.yielder = Some(yielder);
         let reply: Result<Letter, Unwind> = self.serve(letter.from, errand);
+        self.release_stacks();
         reply.expect("no frames were waiting")
     }
 }

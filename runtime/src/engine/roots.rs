@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::System;
 use super::mbalm::CodeRef;
-use crate::heap::Collector;
+use crate::heap::{Collector, Stacks};
 use crate::item::Item;
 use crate::store::{Outcome, stack_overflow};
 
@@ -14,7 +14,7 @@ pub type Root<'scope> = &'scope Cell<Item>;
 /// It never moves, so a slot's address is good for as long as the slot is on it.
 #[derive(Clone, Copy)]
 pub(super) struct ValueStack {
-    start: usize,
+    stacks: *const Stacks,
     top: usize,
     limit: usize,
 }
@@ -24,19 +24,43 @@ pub(super) struct ValueStack {
 pub(super) struct Height(usize);
 
 impl ValueStack {
-    /// The memory for a stack of `bytes`, with its reserve.
-    pub fn extent(bytes: usize) -> usize {
-        2 * bytes + (1 << 20)
+    /// # Safety
+    /// The `stacks` stay where they are, and have no other value stack, while this one is used.
+    pub unsafe fn on(stacks: &Stacks) -> ValueStack {
+        ValueStack {
+            stacks,
+            top: stacks.meeting_point(),
+            limit: stacks.first_value_limit(),
+        }
     }
 
+    /// Its memory, and that of the machine stack that goes with it.
+    #[inline]
+    pub fn stacks<'stack>(&self) -> &'stack Stacks {
+        // SAFETY: the promise made to `on`.
+        unsafe { &*self.stacks }
+    }
+
+    pub fn unused_bytes(&self) -> usize {
+        self.limit.saturating_sub(self.top)
+    }
+
+    pub fn shrink(&mut self) {
+        // SAFETY: slots past the top are no longer roots, and no copy of the limit is in use.
+        self.limit = unsafe { self.stacks().shrink_value_stack(self.top, self.limit) };
+    }
+
+    /// Empties both stacks, and gives back what they have grown by.
+    ///
     /// # Safety
-    /// The extent for `bytes` lies at `start`, and is used for nothing else while the stack is.
-    pub unsafe fn at(start: usize, bytes: usize) -> ValueStack {
-        ValueStack {
-            start,
-            top: start,
-            limit: start + bytes,
-        }
+    /// Nothing on them is used again.
+    pub unsafe fn abandon(&mut self) {
+        let stacks = self.stacks();
+        self.top = stacks.meeting_point();
+        self.shrink();
+        stacks.have_overflowed.set(false);
+        // SAFETY: the caller's promise.
+        unsafe { stacks.shrink_machine_stack(stacks.meeting_point()) };
     }
 
     #[inline]
@@ -53,20 +77,35 @@ impl ValueStack {
     #[inline]
     pub fn extend<'stack>(&mut self, count: usize) -> Outcome<&'stack [Cell<Item>]> {
         self.check_room(count)?;
-        Ok(self.extend_into_reserve(count))
+        Ok(self.add_slots(count))
     }
 
     #[inline]
-    pub fn check_room(&self, count: usize) -> Outcome<()> {
-        if self.top + count * size_of::<Item>() > self.limit {
-            return Err(stack_overflow());
+    pub fn check_room(&mut self, count: usize) -> Outcome<()> {
+        let top = self.top + count * size_of::<Item>();
+        if top > self.limit {
+            return self.widen(top);
         }
         Ok(())
     }
 
+    #[cold]
+    #[inline(never)]
+    fn widen(&mut self, top: usize) -> Outcome<()> {
+        self.limit = self.stacks().widen(top).ok_or_else(stack_overflow)?;
+        Ok(())
+    }
+
     /// For a frame that is already running, and so cannot be refused.
-    #[inline]
     pub fn extend_into_reserve<'stack>(&mut self, count: usize) -> &'stack [Cell<Item>] {
+        if self.check_room(count).is_err() {
+            self.stacks().overdraw(self.top + count * size_of::<Item>());
+        }
+        self.add_slots(count)
+    }
+
+    #[inline]
+    fn add_slots<'stack>(&mut self, count: usize) -> &'stack [Cell<Item>] {
         let start = self.height();
         self.top += count * size_of::<Item>();
         let slots = self.above(start);
@@ -84,14 +123,13 @@ impl ValueStack {
     #[inline]
     pub fn above<'stack>(&self, height: Height) -> &'stack [Cell<Item>] {
         let count = (self.top - height.0) / size_of::<Item>();
-        // SAFETY: the slots are within the extent, which lasts as long as the stack, and any
-        // word is a valid `Item`. A frame is far smaller than the reserve past the limit.
+        // SAFETY: the slots below the top are committed, and any word is a valid `Item`.
         unsafe { std::slice::from_raw_parts(height.0 as *const Cell<Item>, count) }
     }
 
     /// Visits each slot, and keeps the code block of each frame.
     pub fn trace(&self, collector: &mut Collector) {
-        for root in self.above(Height(self.start)) {
+        for root in self.above(Height(self.stacks().meeting_point())) {
             if let Some(code) = CodeRef::from_frame_word(root.get()) {
                 code.get().reached.set(true);
             }

@@ -2,12 +2,10 @@
 
 use std::cell::RefCell;
 use std::io;
-
-use corosensei::stack::{DefaultStack, Stack};
+use std::rc::Rc;
 
 use super::assumptions::CellFacts;
 use super::bindings::Binding;
-use super::catches::CatchStack;
 use super::debug::Debugging;
 use super::dump::Capture;
 use super::embedding::Embedding;
@@ -15,14 +13,12 @@ use super::generators::Generators;
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
+use super::stacks::Span;
 use super::{Builtin, Options, Overlays, Statistics, Topic};
-use crate::heap::{Region, SharedRegisters, prefer_huge_pages};
+use crate::heap::{SharedRegisters, StackSizes, Stacks, TagStack};
 use crate::host::Host;
 use crate::item::BuiltinId;
 use crate::store::{Fault, Store};
-
-/// Stack below the floor, for what runs without a check: the collector, compilers, reports.
-pub(super) const STACK_RESERVE: usize = 4 << 20;
 
 /// Once a generator has run in it, it must not be moved: the suspended frames refer to it.
 pub struct System {
@@ -38,7 +34,9 @@ pub struct System {
     pub(super) builtins: Vec<&'static Builtin>,
     pub(super) values: ValueStack,
     pub(super) bindings: Vec<Binding>,
-    pub(super) catches: CatchStack,
+    /// Whether a quota has kept the bindings from growing, which the next safepoint reports.
+    pub(super) are_bindings_refused: bool,
+    pub(super) tags: Rc<TagStack>,
     pub(super) generators: Generators,
     pub(super) cell_facts: Vec<CellFacts>,
     pub(super) library: Library,
@@ -49,23 +47,24 @@ pub struct System {
     /// Added to the heap's extent, it gives the bytes allocated. Collections keep it so.
     pub(super) allocation_bias: usize,
     /// The machine stack, while nothing runs on it.
-    pub(super) idle_stack: Option<DefaultStack>,
-    _value_memory: Region,
+    pub(super) idle_stack: Option<Span>,
+    pub(super) stacks: Rc<Stacks>,
 }
 
 impl System {
     pub fn new(options: Options, host: Host, topics: &'static [Topic]) -> io::Result<System> {
         let store = Store::new(options.heap_size, options.gc_stress)?;
         let registers = store.heap.registers();
-        let stack = DefaultStack::new(options.stack_size + STACK_RESERVE)?;
-        registers
-            .stack_floor
-            .set(stack.limit().get() + STACK_RESERVE);
-        // Only a deep recursion gets past the first ordinary pages.
-        prefer_huge_pages(stack.limit().get()..stack.base().get() - (1 << 20));
-        registers.stack_limit.set(registers.stack_floor.get());
-        let value_bytes = options.stack_size + options.heap_size;
-        let value_memory = Region::reserve(ValueStack::extent(value_bytes))?;
+        let tags = Rc::new(TagStack::new(options.stack_size)?);
+        let sizes = StackSizes {
+            machine: options.stack_size,
+            values: options.stack_size + options.heap_size,
+        };
+        let stacks = Rc::new(Stacks::of_system(sizes, tags.clone())?);
+        registers.catch_top.set(tags.bottom());
+        registers.stacks.set(&*stacks);
+        registers.stack_floor.set(stacks.floor());
+        registers.stack_limit.set(stacks.floor());
         let mut system = System {
             host,
             statistics: Statistics::default(),
@@ -73,12 +72,12 @@ impl System {
             announces_collections: false,
             overlays: Overlays::default(),
             builtins: Vec::new(),
-            // SAFETY: the region has the extent, and the system keeps it.
-            values: unsafe { ValueStack::at(value_memory.start(), value_bytes) },
-            _value_memory: value_memory,
+            // SAFETY: the system keeps the stacks.
+            values: unsafe { ValueStack::on(&stacks) },
             generators: Generators::new(),
             bindings: Vec::new(),
-            catches: CatchStack::new(registers, options.stack_size)?,
+            are_bindings_refused: false,
+            tags,
             cell_facts: Vec::new(),
             library: Library::new(registers),
             native: NativeState::new(registers),
@@ -86,7 +85,8 @@ impl System {
             embedding: Embedding::default(),
             capture: RefCell::default(),
             allocation_bias: 0,
-            idle_stack: Some(stack),
+            idle_stack: Some(Span(stacks.machine_stack())),
+            stacks,
             options,
             store,
         };
@@ -110,16 +110,6 @@ impl System {
         self.store.names.cell(name).set(id.into());
         let earlier = self.facts_mut(name).builtin.replace(id);
         assert!(earlier.is_none(), "{} is declared twice", builtin.name());
-    }
-
-    /// Runs `body` on the system's own stack, where all BALM code must run.
-    pub fn enter<T>(&mut self, body: impl FnOnce(&mut System) -> T) -> T {
-        let Some(mut stack) = self.idle_stack.take() else {
-            return body(self);
-        };
-        let result = corosensei::on_stack(&mut stack, || body(self));
-        self.idle_stack = Some(stack);
-        result
     }
 
     pub fn options(&self) -> &Options {

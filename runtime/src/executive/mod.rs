@@ -186,6 +186,7 @@ pub(crate) fn recover(system: &mut System) -> Outcome<()> {
 
 /// The next command, or `None` at the end. It may collect.
 pub fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
+    system.release_stacks();
     system.store.heap.make_room_for_command();
     if system.store.names.is_full() {
         system.store.heap.request_major();

@@ -44,14 +44,26 @@ impl Heap {
         // An old slot that already held a young item has been remembered.
         if self.is_young(value) && !self.in_nursery(slot as usize) && !self.is_young(previous) {
             let top = self.registers.remembered_top.get();
-            // SAFETY: the list has room for every slot in the heap, and is emptied at the first
-            // safepoint after it passes its limit.
+            if top >= self.registers.remembered_limit.get() && !self.overdraw_remembered(top) {
+                return;
+            }
+            // SAFETY: the list is committed some way past its limit, and past its top.
             unsafe { (top as *mut *mut Item).write(slot) };
             self.registers.remembered_top.set(top + WORD);
-            if top >= self.registers.remembered_limit.get() {
-                self.registers.request_attention();
-            }
         }
+    }
+
+    /// Asks for a collection, and says whether there is room for another entry. If there is not,
+    /// the collection will be a major one, which needs none.
+    #[cold]
+    #[inline(never)]
+    fn overdraw_remembered(&mut self, top: usize) -> bool {
+        self.registers.request_attention();
+        if self.has_forgotten || self.commit_remembered(top).is_err() {
+            self.has_forgotten = true;
+            self.request_major();
+        }
+        !self.has_forgotten
     }
 
     /// The addresses of the old slots that may hold young items.

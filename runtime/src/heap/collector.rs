@@ -265,11 +265,29 @@ impl<'heap> Collector<'heap> {
         heap.young_start = if creep { young.top } else { nursery };
         heap.registers.heap_top.set(heap.young_start);
         heap.registers.overdrafts.set(0);
+        heap.has_forgotten = false;
+        if self.generation == Generation::Major {
+            heap.decommit_surplus();
+        }
         heap.set_allocation_limits();
+        if heap.is_short() && self.generation == Generation::Minor {
+            heap.request_major();
+        }
     }
 }
 
 impl Heap {
+    /// Gives back what the nursery grew by for the sake of a deep stack, which has gone.
+    pub(crate) fn shrink_nursery(&mut self) {
+        if self.policy.forget_roots() {
+            let young = self.young();
+            let end = self.registers.nursery_start.get() + self.registers.nursery_size.get();
+            // SAFETY: nothing lies past the top of the nursery.
+            unsafe { self.memory.release(young.top..end) };
+            self.request_major();
+        }
+    }
+
     fn free(&self, space: Space, kept_bytes: usize) {
         if self.policy.stress.is_some() {
             let (start, words) = (space.start as *mut Item, space.used() / WORD);

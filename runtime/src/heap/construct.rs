@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use dashu_int::{IBig, Sign};
 
-use super::{Allocated, Heap, LARGE_WORDS};
-use crate::item::{Item, Object, Pair, Text, Type, Vector};
+use super::region::out_of_memory;
+use super::{Allocated, Heap, LARGE_WORDS, WORD};
+use crate::item::{Header, Item, Object, Pair, Text, Type, Vector};
 
 impl Heap {
     #[inline]
@@ -70,10 +71,21 @@ impl Heap {
 
     /// A real for a place that cannot fail. It may use the nursery's slack, as native code does.
     pub(crate) fn real_regardless(&mut self, x: f64) -> Item {
-        let end = self.registers.heap_end.replace(usize::MAX);
-        let real = self.real(x).expect("the heap has no end for now");
-        self.registers.heap_end.set(end);
-        real
+        if let Some(immediate) = Item::immediate_real(x) {
+            return immediate;
+        }
+        let (start, bytes) = (self.registers.heap_top.get(), 2 * WORD);
+        if start + bytes > self.registers.heap_limit.get() {
+            // Passing the heap's capacity is for the next safepoint to report.
+            let _ = self.count_overdraft(start + bytes);
+            let committed = self.commit_allowance(start + bytes - self.young_start, 0);
+            committed.unwrap_or_else(|_| out_of_memory(bytes));
+        }
+        self.registers.heap_top.set(start + bytes);
+        let words = [Header::new(Type::REAL, 1).bits(), x.to_bits()];
+        // SAFETY: the address is of two fresh words, which are committed.
+        unsafe { (start as *mut [u64; 2]).write(words) };
+        Object::at(start as *mut Item).item()
     }
 
     /// The octal whose value is the integer `value`.

@@ -10,11 +10,16 @@ mod barrier;
 mod blocks;
 mod chains;
 mod collector;
+mod commitment;
 mod construct;
 mod generators;
 mod policy;
+pub mod quota;
 mod region;
 mod registers;
+mod sparse;
+mod stacks;
+mod tags;
 mod verifier;
 
 use std::io;
@@ -23,20 +28,27 @@ use rustc_hash::FxHashMap;
 
 pub use addresses::AddressTable;
 pub use collector::{Collector, Generation};
-pub use region::{Region, prefer_huge_pages};
+pub use region::Region;
 pub use registers::{CALL_CACHE_SIZE, CacheLine, MAX_NAMES, Registers, SharedRegisters};
+pub(crate) use stacks::{STACKS_PER_SLAB, StackSizes, Stacks};
+pub(crate) use tags::TagStack;
 pub(crate) use verifier::require as verify;
 
 use crate::item::{Header, Item, Object, Pair, Type};
+use commitment::Committed;
 use policy::Policy;
 
 const WORD: usize = size_of::<Item>();
 
-/// Objects of this many words or more are never copied.
+/// Objects of this many words or more stay where they are made.
 const LARGE_WORDS: usize = 64 * 1024;
 
-/// Native code boxes a rare real without testing `heap_end`. This much room past the end covers
-/// what it can box between two safepoints.
+/// Each large object is a mapping, of which a process may have only some 65,000. Any more than
+/// this many are made in the nursery, and copied like the rest.
+const MOST_LARGE_OBJECTS: usize = 8 << 10;
+
+/// Native code boxes a rare real without testing `heap_end`, and so does the evacuation of its
+/// frames. This much address space past the end covers what they box between two safepoints.
 const NURSERY_SLACK: usize = 8 << 30;
 
 /// How many stores the write barrier records before it asks for a collection.
@@ -82,7 +94,10 @@ pub struct Heap {
     large_bytes: usize,
     remembered: Region,
     /// A byte for every 16 of `memory`: see `barrier`.
-    _watch_map: Region,
+    watch_map: Region,
+    committed: Committed,
+    /// Whether the remembered set has had no room for a slot since the last collection.
+    has_forgotten: bool,
     edited: Vec<Pair>,
     policy: Policy,
     /// How many collections there have been, and how many there had been after the last major one.
@@ -104,10 +119,6 @@ impl Heap {
         let watch_map = Region::reserve(3 * space / 16 + 1)?;
         let remembered = Region::reserve(space)?;
         let nursery = memory.start() + 2 * space;
-        for start in [memory.start(), memory.start() + space, nursery] {
-            // A small program stays within the first ordinary pages.
-            prefer_huge_pages(start + (1 << 20)..start + space);
-        }
         registers.nursery_start.set(nursery);
         registers.nursery_size.set(space);
         registers.heap_top.set(nursery);
@@ -116,7 +127,7 @@ impl Heap {
         registers.remembered_limit.set(remembered_limit);
         let watch_bias = watch_map.start().wrapping_sub(memory.start() / 16);
         registers.watch_bias.set(watch_bias);
-        let heap = Heap {
+        let mut heap = Heap {
             registers,
             old: Space::at(memory.start()),
             spare_start: memory.start() + space,
@@ -125,12 +136,15 @@ impl Heap {
             large: FxHashMap::default(),
             large_bytes: 0,
             remembered,
-            _watch_map: watch_map,
+            watch_map,
+            committed: Committed::default(),
+            has_forgotten: false,
             edited: Vec::new(),
             policy,
             collections: 0,
             last_major_collection: 0,
         };
+        heap.commit_at_start()?;
         heap.set_allocation_limits();
         Ok(heap)
     }
@@ -145,6 +159,16 @@ impl Heap {
         self.policy.limit
     }
 
+    /// The most bytes for something that counts against the heap, but is kept by Rust's allocator.
+    pub fn outside_limit(&self) -> usize {
+        self.policy.outside_limit
+    }
+
+    /// Whether more is kept than the limit or a quota allows, if a major collection has just run.
+    pub fn is_full(&self) -> bool {
+        self.old_bytes() > self.limit() || self.is_short()
+    }
+
     /// The bytes outside the nursery, live or not.
     pub fn old_bytes(&self) -> usize {
         self.old.used() + self.large_bytes
@@ -157,13 +181,22 @@ impl Heap {
         }
     }
 
-    fn set_allocation_limits(&self) {
-        let room = self.policy.capacity().saturating_sub(self.old_bytes());
-        self.registers.heap_end.set(self.young_start + room);
-        let working_size = self.policy.nursery_size().min(room);
+    /// How much the nursery may hold, whether or not that is committed.
+    fn room(&self) -> usize {
+        self.policy.capacity().saturating_sub(self.old_bytes())
+    }
+
+    fn set_allocation_limits(&mut self) {
+        let working_size = self.commit_working_size(self.policy.nursery_size().min(self.room()));
         self.registers
             .heap_limit
             .set(self.young_start + working_size);
+        self.set_heap_end();
+    }
+
+    fn set_heap_end(&self) {
+        let room = self.room().min(self.allowance());
+        self.registers.heap_end.set(self.young_start + room);
     }
 
     /// Room for `words` words in the nursery, which the caller fills before any safepoint.
@@ -179,13 +212,30 @@ impl Heap {
     }
 
     #[cold]
-    fn overdraw(&self, end: usize) -> Allocated<()> {
+    fn overdraw(&mut self, end: usize) -> Allocated<()> {
+        self.count_overdraft(end)?;
+        if end > self.registers.heap_end.get() {
+            let committed = self.commit_allowance(end - self.young_start, quota::headroom());
+            committed.map_err(|_| self.refusal())?;
+            self.set_heap_end();
+        }
+        Ok(())
+    }
+
+    /// Asks for a collection, and fails if the heap's capacity does not reach to `end`.
+    fn count_overdraft(&self, end: usize) -> Allocated<()> {
         self.registers.overdrafts.update(|count| count + 1);
         self.registers.request_attention();
-        if end > self.registers.heap_end.get() {
+        if end > self.young_start + self.room() {
             return Err(HeapFull);
         }
         Ok(())
+    }
+
+    /// For when the operating system has refused memory, some of which garbage may be holding.
+    fn refusal(&mut self) -> HeapFull {
+        self.request_major();
+        HeapFull
     }
 
     /// An object whose `length` words of contents the caller fills before any safepoint.
@@ -206,11 +256,15 @@ impl Heap {
         if length > Header::MAX_LENGTH || length * WORD > self.limit() {
             return Err(HeapFull);
         }
+        if self.large.len() >= MOST_LARGE_OBJECTS {
+            return self.allocate(length + 1);
+        }
         let bytes = (length + 1) * WORD;
-        self.overdraw(self.registers.heap_top.get() + bytes)?;
-        let memory = Region::reserve(bytes).map_err(|_| HeapFull)?;
+        self.count_overdraft(self.registers.heap_top.get() + bytes)?;
+        let memory = quota::can_spare(bytes).then(|| Region::committed(bytes).ok());
+        let memory = memory.flatten().ok_or_else(|| self.refusal())?;
         let start = memory.start();
-        prefer_huge_pages(start..memory.end());
+        memory.prefer_huge_pages(start..memory.end(), true);
         self.large_bytes += memory.end() - start;
         let reached = false;
         self.large.insert(start, LargeObject { memory, reached });

@@ -1,5 +1,6 @@
 //! When to collect, and how much.
 
+use super::quota::{headroom, quota};
 use super::{Generation, Heap};
 
 const MEGABYTE: usize = 1 << 20;
@@ -21,6 +22,7 @@ const VERIFIED_BYTES: usize = 32 << 10;
 
 pub(super) struct Policy {
     pub limit: usize,
+    pub outside_limit: usize,
     pub stress: Option<usize>,
     nursery: usize,
     grace: usize,
@@ -34,6 +36,7 @@ impl Policy {
     pub fn new(limit: usize, stress: Option<usize>) -> Policy {
         Policy {
             limit,
+            outside_limit: quota().map_or(limit, |quota| limit.min(quota / 6)),
             stress,
             nursery: LEAST_NURSERY,
             grace: 0,
@@ -61,6 +64,15 @@ impl Policy {
         self.minors_since_major += 1;
         let wanted = (survived * 32).clamp(LEAST_NURSERY, PATIENT_NURSERY);
         self.nursery = wanted.max(root_bytes * 4).max(self.nursery / 8 * 7);
+    }
+
+    /// Makes the nursery small again, if it has grown for the roots, and says whether it had.
+    pub fn forget_roots(&mut self) -> bool {
+        let had_grown = self.nursery > PATIENT_NURSERY;
+        if had_grown {
+            self.nursery = LEAST_NURSERY;
+        }
+        had_grown
     }
 
     pub fn after_major(&mut self, live: usize, root_bytes: usize) {
@@ -91,15 +103,21 @@ impl Heap {
         self.policy.grace = 0;
         let shortfall = (self.old_bytes() + COMMAND_GRACE).saturating_sub(self.policy.capacity());
         self.policy.grace = shortfall.min(MOST_GRACE);
+        let (was_full, wanted) = (self.is_full(), self.young().used() + COMMAND_GRACE);
+        if self.allowance() < wanted {
+            // Under a quota the grace comes out of the headroom, for as long as half of that is left.
+            let _ = self.commit_allowance(wanted, headroom() / 2);
+        }
         self.set_allocation_limits();
-        if self.old_bytes() > self.limit() {
+        if was_full {
             self.request_major();
         }
     }
 
     /// Under stress the verifier checks every major collection, and the minor ones of a small heap.
     pub(super) fn is_worth_verifying(&self, generation: Generation) -> bool {
-        self.policy.stress.is_some_and(|allocations| {
+        let stress = self.policy.stress.filter(|_| !self.has_forgotten);
+        stress.is_some_and(|allocations| {
             generation == Generation::Major || self.old_bytes() / VERIFIED_BYTES < allocations
         })
     }

@@ -6,7 +6,8 @@ use std::io;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use super::Region;
+use super::quota::headroom;
+use super::{Region, Stacks};
 use crate::item::{Item, Name};
 
 /// How many names can exist at once.
@@ -25,7 +26,8 @@ pub struct CacheLine {
 #[repr(C)]
 pub struct Registers {
     /// Code compares its stack pointer with this on entry and at each turn of a loop. It is
-    /// `stack_floor`, or [`Registers::ATTENTION`] to make the next comparison fail.
+    /// `stack_floor`, or something higher, such as [`Registers::ATTENTION`], to bring code to
+    /// a safepoint.
     pub stack_limit: Cell<usize>,
     pub stack_floor: Cell<usize>,
     /// Where the next allocation goes.
@@ -53,6 +55,8 @@ pub struct Registers {
     pub system: Cell<usize>,
     /// Under `Options::exit_stress`: how many more guards may pass.
     pub guards_to_pass: Cell<isize>,
+    /// The stacks that are running, whose floor is `stack_floor`.
+    pub(crate) stacks: Cell<*const Stacks>,
     /// The addresses of the runtime routines that native code calls.
     pub routines: [Cell<usize>; 16],
     pub call_cache: [CacheLine; CALL_CACHE_SIZE],
@@ -80,22 +84,46 @@ impl Registers {
     pub fn needs_attention(&self) -> bool {
         self.stack_limit.get() == Registers::ATTENTION
     }
+
+    /// Lowers the floor past `stack_pointer`, unless the stack is full. The limit follows it at the
+    /// next safepoint.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn deepen_stack(&self, stack_pointer: usize) -> bool {
+        // SAFETY: a system and its generators keep their stacks for as long as they run.
+        let stacks = unsafe { self.stacks.get().as_ref() };
+        let deepened = stacks.filter(|stacks| stacks.deepen(stack_pointer));
+        deepened
+            .inspect(|stacks| self.stack_floor.set(stacks.floor()))
+            .is_some()
+    }
 }
 
 /// A share in one system's registers and value cells.
 #[derive(Clone)]
 pub struct SharedRegisters {
     address: usize,
-    _memory: Rc<Region>,
+    memory: Rc<Region>,
 }
 
 impl SharedRegisters {
     pub fn new() -> io::Result<SharedRegisters> {
         let memory = Region::reserve(Registers::PROPERTIES_OFFSET + MAX_NAMES * size_of::<Item>())?;
+        let registers = memory.start()..memory.start() + size_of::<Registers>();
+        memory.commit(registers, headroom())?;
         Ok(SharedRegisters {
             address: memory.start(),
-            _memory: Rc::new(memory),
+            memory: Rc::new(memory),
         })
+    }
+
+    /// Makes the cells and property lists of the first `names` usable.
+    pub fn commit_names(&self, names: usize, spare: usize) -> io::Result<()> {
+        for offset in [size_of::<Registers>(), Registers::PROPERTIES_OFFSET] {
+            let first = self.address + offset;
+            (self.memory).commit(first..first + names * size_of::<Item>(), spare)?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -105,7 +133,7 @@ impl SharedRegisters {
 
     #[inline]
     pub fn cell(&self, name: Name) -> &Cell<Item> {
-        // SAFETY: the region has room for `MAX_NAMES` cells, and no name has a greater index.
+        // SAFETY: a cell is committed before its name is made.
         unsafe { &*((self.address + Registers::cell_offset(name)) as *const Cell<Item>) }
     }
 

@@ -1,5 +1,7 @@
 //! How much memory the process may use, and the heap and the stack that fit in it.
 
+use crate::heap::quota::quota;
+
 const MEGABYTE: usize = 1 << 20;
 
 /// What is taken whatever the limits are: the executable, the nursery and the compiler.
@@ -14,7 +16,18 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub fn of_process() -> Budget {
-        Budget::within(available_memory())
+        Budget::within(available_memory()).under(quota())
+    }
+
+    /// A quota is also charged for what is held ready: room to copy the heap into, and to rebuild
+    /// the bindings of native frames in.
+    fn under(self, quota: Option<usize>) -> Budget {
+        let Some(quota) = quota else { return self };
+        let share = |parts: usize| (quota / MEGABYTE / parts).max(4) * MEGABYTE;
+        Budget {
+            heap: self.heap.min(share(6)),
+            stack: self.stack.min(share(12)),
+        }
     }
 
     /// The stack counts twice, since bindings can take as much again. The heap counts four times:
@@ -34,7 +47,7 @@ impl Budget {
 fn available_memory() -> usize {
     let machine = rustix::system::sysinfo();
     let installed = machine.totalram as usize * machine.mem_unit as usize;
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let groups = std::fs::read("/proc/self/cgroup").unwrap_or_default();
     group_limit(&groups, "/sys/fs/cgroup".as_ref()).map_or(installed, |limit| limit.min(installed))
 }
 
@@ -46,9 +59,13 @@ fn available_memory() -> usize {
 /// The least memory limit of the control `groups`, which are listed as in `/proc/self/cgroup`, and
 /// of those above them. A container may see its own group at the `mount`, whatever its path.
 #[cfg(any(target_os = "linux", test))]
-fn group_limit(groups: &str, mount: &std::path::Path) -> Option<usize> {
-    let limit_of = |line: &str| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(":/")?;
+fn group_limit(groups: &[u8], mount: &std::path::Path) -> Option<usize> {
+    use std::os::unix::ffi::OsStrExt;
+
+    let limit_of = |line: &[u8]| {
+        let mut fields = line.splitn(3, |&byte| byte == b':').skip(1);
+        let controllers = str::from_utf8(fields.next()?).ok()?;
+        let path = std::ffi::OsStr::from_bytes(fields.next()?.strip_prefix(b"/")?);
         let (hierarchy, file) = match controllers {
             "" => ("", "memory.max"),
             _ if controllers.split(',').any(|it| it == "memory") => {
@@ -62,7 +79,10 @@ fn group_limit(groups: &str, mount: &std::path::Path) -> Option<usize> {
             .filter_map(|group| read(group).ok()?.trim().parse().ok())
             .min()
     };
-    groups.lines().filter_map(limit_of).min()
+    groups
+        .split(|&byte| byte == b'\n')
+        .filter_map(limit_of)
+        .min()
 }
 
 #[cfg(test)]
@@ -71,14 +91,14 @@ mod tests {
 
     use super::*;
 
-    fn limit(groups: &str, files: &[(&str, &str)]) -> Option<usize> {
+    fn limit(groups: impl AsRef<[u8]>, files: &[(&str, &str)]) -> Option<usize> {
         let mount = tempfile::tempdir().unwrap();
         for (name, contents) in files {
             let path = mount.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, format!("{contents}\n")).unwrap();
         }
-        group_limit(groups, mount.path())
+        group_limit(groups.as_ref(), mount.path())
     }
 
     #[test]
@@ -114,8 +134,21 @@ mod tests {
     }
 
     #[test]
+    fn the_name_of_a_group_may_have_any_bytes() {
+        assert_eq!(limit(b"0::/caf\xE9\n", &[("memory.max", "500")]), Some(500));
+    }
+
+    #[test]
     fn what_cannot_be_understood_sets_no_limit() {
         assert_eq!(limit("\nnonsense\n0::/\n", &[("memory.max", "-1")]), None);
+    }
+
+    #[test]
+    fn a_quota_only_lowers_the_budget() {
+        let under = |memory: usize| Budget::within(memory * MEGABYTE).under(Some(1 << 30));
+        let [heap, stack] = [170, 85].map(|size| size * MEGABYTE);
+        assert_eq!(under(16 << 10), Budget { heap, stack });
+        assert_eq!(under(64), Budget::within(64 * MEGABYTE));
     }
 
     #[test]

@@ -40,9 +40,10 @@ pub struct Store {
 impl Store {
     pub fn new(heap_limit: usize, gc_stress: Option<usize>) -> io::Result<Store> {
         let registers = SharedRegisters::new()?;
+        let heap = Heap::new(registers.clone(), heap_limit, gc_stress)?;
         Ok(Store {
-            names: Names::new(registers.clone(), heap_limit),
-            heap: Heap::new(registers, heap_limit, gc_stress)?,
+            names: Names::new(registers, heap.outside_limit())?,
+            heap,
             sources: Sources::default(),
             random: fastrand::Rng::with_seed(0),
             names_generated: 0,
@@ -53,7 +54,7 @@ impl Store {
 
     /// The most bytes of text that are held outside the heap, to be printed or read as one piece.
     pub fn text_limit(&self) -> usize {
-        self.heap.limit().clamp(16 << 20, 512 << 20)
+        self.heap.outside_limit().clamp(16 << 20, 512 << 20)
     }
 
     pub fn place(&self, pair: Pair) -> Option<Place> {
@@ -86,7 +87,8 @@ impl Store {
     /// Every Rust function whose depth of recursion a program controls calls this first.
     #[inline]
     pub fn check_stack(&self) -> Outcome<()> {
-        if stack_pointer() < self.heap.registers().stack_floor.get() {
+        let (registers, stack_pointer) = (self.heap.registers(), stack_pointer());
+        if stack_pointer < registers.stack_floor.get() && !registers.deepen_stack(stack_pointer) {
             return Err(stack_overflow());
         }
         Ok(())

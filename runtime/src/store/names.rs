@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::io;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::{Fault, FaultKind, Namesets, Outcome};
+use crate::heap::quota::headroom;
 use crate::heap::{Allocated, Collector, Generation, HeapFull, MAX_NAMES, SharedRegisters};
 use crate::item::{Item, Name};
 
@@ -15,6 +17,9 @@ const NAME_BYTES: usize = 64;
 
 /// The names that are kept back from a program, so that its next command can be read.
 const SPARE_NAMES: usize = 1 << 20;
+
+/// The cells of this many names are committed at a time.
+const NAMES_PER_STEP: usize = 8 << 10;
 
 pub struct Names {
     pub sets: Namesets,
@@ -31,10 +36,13 @@ pub struct Names {
     /// What the names count for, and may count for. They are not in the heap.
     bytes: usize,
     byte_limit: usize,
+    /// How many names have cells that are committed.
+    committed: usize,
 }
 
 impl Names {
-    pub fn new(registers: SharedRegisters, byte_limit: usize) -> Names {
+    pub fn new(registers: SharedRegisters, byte_limit: usize) -> io::Result<Names> {
+        registers.commit_names(NAMES_PER_STEP, headroom())?;
         let mut names = Names {
             sets: Namesets::default(),
             registers,
@@ -47,11 +55,12 @@ impl Names {
             removed: BTreeSet::new(),
             bytes: 0,
             byte_limit,
+            committed: NAMES_PER_STEP,
         };
         for text in Name::KNOWN {
             names.intern(text).expect("an empty table has room");
         }
-        names
+        Ok(names)
     }
 
     /// The name with exactly this text in the general table, made if need be. What a program
@@ -132,8 +141,8 @@ impl Names {
     }
 
     pub(crate) fn add(&mut self, text: &str) -> Allocated<Name> {
-        if self.free.is_empty() && self.count() == MAX_NAMES {
-            return Err(HeapFull);
+        if self.free.is_empty() && self.count() == self.committed {
+            self.commit_more()?;
         }
         self.bytes += NAME_BYTES + text.len();
         if self.is_full() {
@@ -149,6 +158,18 @@ impl Names {
         self.set_properties(name, Item::NIL);
         self.cell(name).set(Item::NO_VALUE);
         Ok(name)
+    }
+
+    #[cold]
+    fn commit_more(&mut self) -> Allocated<()> {
+        if self.committed == MAX_NAMES {
+            return Err(HeapFull);
+        }
+        // The tables here may be about to double.
+        let (names, spare) = (self.committed + NAMES_PER_STEP, headroom() / 2 + self.bytes);
+        (self.registers.commit_names(names, spare)).map_err(|_| HeapFull)?;
+        self.committed = names;
+        Ok(())
     }
 
     pub fn count(&self) -> usize {

@@ -70,6 +70,9 @@ impl System {
         self.debugging.breaks.level.shelters += 1;
         let outcome = body(self);
         self.debugging.breaks.level.shelters -= 1;
+        if outcome.is_err() {
+            self.release_stacks();
+        }
         outcome
     }
 

@@ -5,11 +5,10 @@
 //! know of it. Only its machine stack and its value stack, which cannot move, are separate.
 //!
 //! - `piece`: cutting that piece off at a YIELD, and putting it back.
-//! - `memory`, `fiber`: the two stacks, and switching to the machine stack.
+//! - `fiber`: switching to the machine stack.
 //! - `table`: the started generators, and how the collector finds those that are garbage.
 
 mod fiber;
-mod memory;
 mod piece;
 mod table;
 
@@ -17,10 +16,10 @@ use std::ptr;
 
 use super::System;
 use super::roots::ValueStack;
+use crate::heap::{StackSizes, Stacks};
 use crate::item::{Career, Generator, Item};
 use crate::store::{Fault, FaultKind, Outcome, Unwind, stack_overflow};
 use fiber::{Baton, Exit, Fiber};
-use memory::StackMemory;
 use piece::{Heights, Piece};
 use table::StrandTable;
 
@@ -55,24 +54,23 @@ struct Strand {
     /// Null until it first yields.
     exit: *const Exit,
     values: ValueStack,
-    floor: usize,
     piece: Piece,
     /// The Rust frames on the stack refer to the system at this address.
     home: Baton,
 }
 
 impl Strand {
-    fn new(memory: &StackMemory, home: Baton) -> Strand {
+    fn new(stacks: &Stacks, home: Baton) -> Strand {
         let body = |system: Baton, exit| {
             // SAFETY: the resumer leaves the system unused until it gets control back.
             unsafe { &mut *system }.run_generator(exit);
         };
         Strand {
-            // SAFETY: the table keeps the memory for this strand alone.
-            fiber: unsafe { Fiber::new(memory.machine_stack(), body) },
+            // SAFETY: the table keeps the stacks for this strand alone.
+            fiber: unsafe { Fiber::new(stacks.machine_stack(), body) },
             exit: ptr::null(),
-            values: memory.value_stack(),
-            floor: memory.floor(),
+            // SAFETY: as above.
+            values: unsafe { ValueStack::on(stacks) },
             piece: Piece::default(),
             home,
         }
@@ -129,8 +127,6 @@ impl System {
         if self.generators.running * NESTING_BYTES > self.options.stack_size {
             return Err(stack_overflow());
         }
-        // Native code pushes tags unchecked, as many as the stack that it runs on has room for.
-        self.check_catch_room(0)?;
         self.generators.cargo = value;
         let number = match generator.career() {
             Career::Started(number) => number,
@@ -141,7 +137,6 @@ impl System {
             }
         };
         let mut strand = self.take_strand(number)?;
-        let outer_floor = self.registers().stack_floor.get();
         let mut edge = Edge {
             outer: self.generators.edge,
             generator: generator.item(),
@@ -155,14 +150,15 @@ impl System {
         self.generators.running += 1;
         self.values = strand.values;
         self.attach(&mut strand.piece);
-        self.move_floor(strand.floor);
+        self.run_on(strand.values.stacks());
 
         // SAFETY: only a strand that is waiting is in the table.
         unsafe { strand.fiber.enter(self) };
 
-        self.move_floor(outer_floor);
-        let has_yielded = self.generators.ending.is_none();
         // SAFETY: it is the local above, which others may have changed through this pointer.
+        self.run_on(unsafe { (*edge).outer_values.stacks() });
+        let has_yielded = self.generators.ending.is_none();
+        // SAFETY: as above.
         if has_yielded && self.bindings.len() > unsafe { (*edge).heights.bindings } {
             self.announce_swaps(|system| &system.bindings[system.generators.innermost_edge().0..]);
         }
@@ -170,7 +166,7 @@ impl System {
         let edge = unsafe { &*edge };
         self.generators.edge = edge.outer;
         self.generators.running -= 1;
-        strand.values.cut(self.values.height());
+        strand.values = self.values;
         self.values = edge.outer_values;
         if !has_yielded {
             return self.finish_generator(edge.generator, number, strand);
@@ -179,6 +175,12 @@ impl System {
         self.detach(&edge.heights, &mut strand.piece);
         self.generators.table.put_back(number, strand);
         Ok(self.generators.cargo)
+    }
+
+    #[inline(always)]
+    fn run_on(&self, stacks: &Stacks) {
+        self.registers().stacks.set(stacks);
+        self.move_floor(stacks.floor());
     }
 
     /// Makes the RESUME of the running generator give `value`, and waits for the next.
@@ -216,7 +218,14 @@ impl System {
     /// Gives a fresh generator its stack, and makes its call the cargo. It may collect.
     #[inline(never)]
     fn start_generator(&mut self, generator: Generator) -> Outcome<(Generator, usize)> {
-        (self.generators.table).ask_for_collection(&mut self.store.heap);
+        // Once it has its stack, nothing may keep its call from being delivered.
+        self.check_catch_room(0)?;
+        let (sizes, table) = (self.generator_stack_sizes(), &mut self.generators.table);
+        table.ask_for_collection(&mut self.store.heap);
+        if table.prepare_vacancy(sizes, &self.tags).is_err() {
+            // Generators that are garbage may be holding the memory.
+            self.store.heap.request_major();
+        }
         let generator = self.safepoint_keeping(generator.item())?;
         let generator = generator.as_generator().expect("it has only moved");
         self.generators.cargo = match generator.career() {
@@ -227,8 +236,8 @@ impl System {
                 return Err(fault.help("DONEP tells whether it has").into());
             }
         };
-        let (home, size) = (ptr::from_mut(self), self.generator_stack_size());
-        let number = (self.generators.table).open(&mut self.store.heap, generator, size, home)?;
+        let (home, table) = (ptr::from_mut(self), &mut self.generators.table);
+        let number = table.open(&mut self.store.heap, generator, sizes, &self.tags, home)?;
         Ok((generator, number))
     }
 
@@ -239,8 +248,9 @@ impl System {
             return Err(misuse("the generator is already running"));
         };
         assert!(ptr::eq(strand.home, self), "the system has moved");
+        // Native code pushes tags unchecked, as many as the stack that it runs on has room for.
+        self.check_catch_room(strand.piece.tag_count())?;
         if strand.piece.has_more_than_frames {
-            self.check_catch_room(strand.piece.tag_count())?;
             self.announce_swaps(|system| {
                 let strand = system.generators.table.get(number);
                 strand.map_or(&[], |strand| strand.piece.bindings())
@@ -258,17 +268,18 @@ impl System {
         self.generators.ending.take().expect("it has ended")
     }
 
-    /// The room for recursion on the stack that is in use.
-    pub(super) fn current_stack_size(&self) -> usize {
-        match self.generators.running {
-            0 => self.options.stack_size,
-            _ => self.generator_stack_size(),
+    /// A share of the system's, so that the addresses suffice for a great many generators.
+    fn generator_stack_sizes(&self) -> StackSizes {
+        let size = (self.options.stack_size / 32).max(256 << 10);
+        StackSizes {
+            machine: size,
+            values: size,
         }
     }
 
-    /// A share of the system's, so that the addresses suffice for a great many generators.
-    fn generator_stack_size(&self) -> usize {
-        (self.options.stack_size / 32).max(256 << 10)
+    /// The most room that the machine stack of any generator can have.
+    pub(super) fn most_generator_depth(&self) -> usize {
+        self.generator_stack_sizes().depth()
     }
 }
 

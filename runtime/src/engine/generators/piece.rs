@@ -76,7 +76,8 @@ impl System {
         piece.bind(self.store.heap.registers());
         piece.native.forget_exposed();
         self.bindings.append(&mut piece.bindings);
-        (piece.tags.drain(..)).for_each(|tag| self.push_catch_into_reserve(tag));
+        self.push_catches_into_reserve(&piece.tags);
+        piece.tags.clear();
         self.debugging.add_nesting(piece.nesting);
     }
 

@@ -4,10 +4,14 @@
 //! that it copies. So a suspended stack is traced only if its generator is reached, and is freed
 //! otherwise. A minor collection looks only at those that have run since the last one.
 
-use super::memory::StackMemory;
+use std::io;
+use std::rc::{Rc, Weak};
+
 use super::{Baton, Generators, Strand};
 use crate::engine::native::NativeState;
-use crate::heap::{Collector, Generation, Heap, HeapFull};
+use crate::heap::{
+    Collector, Generation, Heap, HeapFull, Region, STACKS_PER_SLAB, StackSizes, Stacks, TagStack,
+};
 use crate::item::Generator;
 use crate::store::{Fault, FaultKind, Outcome};
 
@@ -16,12 +20,13 @@ const STACK_BYTES: usize = 16 << 10;
 
 /// How many stacks may be in use, beyond those that a collection kept, before another is due.
 const PATIENCE: usize = 256;
+const PATIENCE_UNDER_QUOTA: usize = 32;
 
 #[derive(Default)]
 struct Slot {
     /// `None` while it runs, and in a vacant slot. It is dropped before its memory.
     strand: Option<Box<Strand>>,
-    memory: Option<StackMemory>,
+    memory: Option<Box<Stacks>>,
     /// Whether its ticket has survived a collection.
     is_old: bool,
     /// Whether it is listed as having run since the last collection.
@@ -32,6 +37,8 @@ struct Slot {
 #[derive(Default)]
 pub(in crate::engine) struct StrandTable {
     slots: Vec<Slot>,
+    /// The address space of each run of slots, which lasts while any of them has memory.
+    slabs: Vec<Weak<Region>>,
     /// A vacant slot keeps its memory for the next generator, until the next major collection.
     vacant: Vec<usize>,
     touched: Vec<usize>,
@@ -70,41 +77,66 @@ impl StrandTable {
 
     /// Stacks take memory that the heap does not count, so using many asks for a collection.
     pub(super) fn ask_for_collection(&self, heap: &mut Heap) {
-        let budget = 2 * self.kept_by_major + 4 * PATIENCE + heap.old_bytes() / STACK_BYTES;
+        let patience = match heap.is_under_quota() {
+            true => PATIENCE_UNDER_QUOTA,
+            false => PATIENCE,
+        };
+        let budget = 2 * self.kept_by_major + 4 * patience + heap.old_bytes() / STACK_BYTES;
         if self.in_use() >= budget.min(heap.limit() / STACK_BYTES) {
             heap.request_major();
-        } else if self.in_use() >= self.kept_by_last + PATIENCE {
+        } else if self.in_use() >= self.kept_by_last + patience {
             heap.request_minor();
         }
     }
 
-    /// Gives `generator` a stack with `size` bytes of room, and says which.
+    /// Gives memory to the slot that the next generator will have, and says which that is.
+    pub(super) fn prepare_vacancy(
+        &mut self,
+        sizes: StackSizes,
+        tags: &Rc<TagStack>,
+    ) -> io::Result<usize> {
+        if self.vacant.is_empty() {
+            self.vacant.push(self.slots.len());
+            self.slots.push(Slot::default());
+            (self.slabs).resize(self.slots.len().div_ceil(STACKS_PER_SLAB), Weak::new());
+        }
+        let number = self.vacant[self.vacant.len() - 1];
+        if self.slots[number].memory.is_none() {
+            let known = &mut self.slabs[number / STACKS_PER_SLAB];
+            let slab = (known.upgrade()).map_or_else(|| sizes.reserve_slab().map(Rc::new), Ok)?;
+            *known = Rc::downgrade(&slab);
+            let index = number % STACKS_PER_SLAB;
+            // SAFETY: that place in the slab is this slot's alone.
+            let stacks = unsafe { Stacks::of_generator(slab, index, sizes, tags.clone()) }?;
+            self.slots[number].memory = Some(stacks.into());
+        }
+        Ok(number)
+    }
+
+    /// Gives `generator` its stacks, and says which.
     pub(super) fn open(
         &mut self,
         heap: &mut Heap,
         generator: Generator,
-        size: usize,
+        sizes: StackSizes,
+        tags: &Rc<TagStack>,
         home: Baton,
     ) -> Outcome<usize> {
         if self.in_use() >= heap.limit() / STACK_BYTES {
             return Err(HeapFull.into());
         }
-        if self.vacant.is_empty() {
-            self.vacant.push(self.slots.len());
-            self.slots.push(Slot::default());
-        }
-        let number = self.vacant[self.vacant.len() - 1];
-        let slot = &mut self.slots[number];
-        let memory = slot
-            .memory
-            .take()
-            .map_or_else(|| StackMemory::new(size), Ok);
-        let memory = slot.memory.insert(memory.map_err(|_| {
-            Fault::new(FaultKind::Heap, "there is no room for another generator")
-                .help("with a smaller `--stack SIZE`, each takes less")
-        })?);
+        let number = self.prepare_vacancy(sizes, tags).map_err(|_| {
+            heap.request_major();
+            let help = match heap.is_under_quota() {
+                true => "all generators share what `ulimit` and the machine allow the process",
+                false => "with a smaller `--stack SIZE`, each takes less",
+            };
+            Fault::new(FaultKind::Heap, "there is no room for another generator").help(help)
+        })?;
         heap.set_stack(generator, number)?;
-        let strand = Box::new(Strand::new(memory, home));
+        let slot = &mut self.slots[number];
+        let stacks = slot.memory.as_ref().expect("it has been prepared");
+        let strand = Box::new(Strand::new(stacks, home));
         slot.is_old = false;
         self.vacant.pop();
         self.put_back(number, strand);
@@ -112,7 +144,10 @@ impl StrandTable {
     }
 
     pub(super) fn close(&mut self, number: usize) {
-        self.slots[number].strand = None;
+        if let Some(mut strand) = self.slots[number].strand.take() {
+            // SAFETY: the generator has ended, or can never be resumed.
+            unsafe { strand.values.abandon() };
+        }
         self.vacant.push(number);
     }
 
@@ -128,14 +163,13 @@ impl StrandTable {
         moved
     }
 
-    /// Ends a collection, freeing the stacks that it did not reach.
-    pub fn sweep(&mut self, generation: Generation) {
+    /// Ends a collection, freeing the stacks that it did not reach. Their memory is kept for the
+    /// next generators, unless there is a quota for it to use up.
+    pub fn sweep(&mut self, generation: Generation, heap: &Heap) {
         let mut judged = std::mem::take(&mut self.touched);
         if generation == Generation::Major {
             judged = self.numbers().collect();
-            for &number in &self.vacant {
-                self.slots[number].memory = None;
-            }
+            self.drop_vacant_memory();
         }
         for number in judged {
             let slot = &mut self.slots[number];
@@ -146,9 +180,18 @@ impl StrandTable {
                 self.close(number);
             }
         }
+        if heap.is_under_quota() {
+            self.drop_vacant_memory();
+        }
         self.kept_by_last = self.in_use();
         if generation == Generation::Major {
             self.kept_by_major = self.in_use();
+        }
+    }
+
+    fn drop_vacant_memory(&mut self) {
+        for &number in &self.vacant {
+            self.slots[number].memory = None;
         }
     }
 }

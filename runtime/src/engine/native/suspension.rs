@@ -66,6 +66,14 @@ impl Suspension {
     }
 }
 
+impl NativeState {
+    /// Gives back most of the room for segments that have ended.
+    pub fn shrink_segments(&mut self) {
+        self.segments.shrink_to(2 * self.segments.len());
+        self.live.shrink_to(2 * self.live.len());
+    }
+}
+
 /// What a YIELD has learnt of return addresses, so that it passes most frames without a lookup.
 pub(super) struct Landmarks(Box<[(usize, Landmark); Landmarks::COUNT]>);
 

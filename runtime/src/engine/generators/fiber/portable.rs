@@ -2,28 +2,15 @@
 
 use std::ops::Range;
 
-use corosensei::stack::{Stack, StackPointer};
 use corosensei::{Coroutine, Yielder};
 
 use super::{Baton, Body};
+use crate::engine::stacks::Span;
 
 #[repr(transparent)]
 pub struct Exit(Yielder<Baton, Baton>);
 
 pub struct Fiber(Coroutine<Baton, Baton, (), Span>);
-
-struct Span(Range<usize>);
-
-// SAFETY: `Fiber::new` is promised the memory, and code keeps above the floor by its own checks.
-unsafe impl Stack for Span {
-    fn base(&self) -> StackPointer {
-        StackPointer::new(self.0.end).expect("no mapping is at zero")
-    }
-
-    fn limit(&self) -> StackPointer {
-        StackPointer::new(self.0.start).expect("no mapping is at zero")
-    }
-}
 
 impl Fiber {
     /// # Safety
