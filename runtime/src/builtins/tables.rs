@@ -46,10 +46,7 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "HASH(ITEM)",
             "An integer from 0 to 2^32 - 1 that is the same for items that are one key to MAKTABLE, and the same in every run. Another release may give other integers.",
-            |store, args| {
-                let hash = hashing::digest(hashing::standard(store, args.get(0)));
-                Ok(Item::count(hash as u32 as usize))
-            },
+            |store, args| Ok(Item::count(hashing::standard(store, args.get(0)) as usize)),
         ),
     ],
 };

@@ -94,8 +94,13 @@ impl Heap {
     }
 
     pub fn compiled(&mut self, name: Item, procedure: Item) -> Allocated<Item> {
-        self.record(Type::COMPILED, &[name, procedure])
-            .map(Object::item)
+        let fields = [name, procedure, self.next_serial_number()];
+        self.record(Type::COMPILED, &fields).map(Object::item)
+    }
+
+    pub(super) fn next_serial_number(&mut self) -> Item {
+        self.serial_numbers += 1;
+        Item::count(self.serial_numbers)
     }
 
     pub fn short_string(&mut self, chars: &[char]) -> Allocated<Item> {

@@ -6,7 +6,8 @@ use crate::item::{Generator, Item, Pair, Type};
 impl Heap {
     /// A generator that is finished, until it is given a call.
     pub fn blank_generator(&mut self) -> Allocated<Generator> {
-        self.blank_object(Type::GENERATOR, 1).map(Generator)
+        let fields = [Item::NIL, self.next_serial_number()];
+        self.record(Type::GENERATOR, &fields).map(Generator)
     }
 
     pub fn set_call(&mut self, generator: Generator, call: Pair) {

@@ -103,6 +103,8 @@ pub struct Heap {
     /// How many collections there have been, and how many there had been after the last major one.
     collections: usize,
     last_major_collection: usize,
+    /// How many generators and compiled entries have been made.
+    serial_numbers: usize,
 }
 
 impl Heap {
@@ -143,6 +145,7 @@ impl Heap {
             policy,
             collections: 0,
             last_major_collection: 0,
+            serial_numbers: 0,
         };
         heap.commit_at_start()?;
         heap.set_allocation_limits();

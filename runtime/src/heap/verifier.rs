@@ -138,10 +138,10 @@ fn is_well_formed(object: Object) -> bool {
             let is_big = || is_of(0, Type::POSITIVE_BIG) || is_of(0, Type::NEGATIVE_BIG);
             length == 1 && (object.field(0).as_small().is_some() || is_big())
         }
-        Type::COMPILED => length == 2 && object.field(1).is_pair(),
+        Type::COMPILED => length == 3 && object.field(1).is_pair(),
         Type::RECORD_TYPE => length > 0,
         Type::GENERATOR => {
-            length == 1 && (object.field(0).as_object().is_none() || is_of(0, Type::TICKET))
+            length == 2 && (object.field(0).as_object().is_none() || is_of(0, Type::TICKET))
         }
         Type::BLOCK => length >= Block::FIRST_ITEM && is_sound_block(Block(object)),
         Type::TABLE => {

@@ -4,7 +4,7 @@ use super::object::handle;
 use super::{Item, Object, Pair, Type};
 
 handle!(
-    /// A generator. Its one field gives its [`Career`].
+    /// A generator. Its fields give its [`Career`] and its serial number.
     Generator
 );
 
@@ -19,6 +19,11 @@ pub enum Career {
 }
 
 impl Generator {
+    /// What a table hashes it by, since it is EQUAL only to itself.
+    pub fn serial_number(self) -> Item {
+        self.0.field(1)
+    }
+
     #[inline]
     pub fn career(self) -> Career {
         let state = self.0.field(0);

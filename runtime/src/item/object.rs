@@ -240,6 +240,11 @@ impl Compiled {
     pub fn procedure(self) -> Item {
         self.0.field(1)
     }
+
+    /// What a table hashes it by, since it is EQUAL only to itself.
+    pub fn serial_number(self) -> Item {
+        self.0.field(2)
+    }
 }
 
 impl Item {

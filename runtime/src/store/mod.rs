@@ -4,6 +4,7 @@
 //! store may hold items freely, and the compiler checks that it cannot go wrong that way.
 
 mod convention;
+mod digests;
 pub mod hashing;
 pub mod interrupt;
 mod names;

@@ -1,0 +1,176 @@
+//! A digest of all that an item holds, which is the same for items that are EQUAL.
+//!
+//! That of a structure is made from those of its parts, so it cannot tell a shared part from a
+//! copy. It takes time in proportion to the distinct parts, however deep, shared or circular.
+
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hash};
+
+use dashu_int::{IBig, Sign};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Store;
+use crate::item::{Item, View};
+
+/// Plain recursion gives up past this depth, or after looking at about this many words.
+const QUICK_DEPTH: usize = 400;
+const QUICK_WORDS: usize = 1 << 14;
+
+/// How many steps ahead each part of a circle is told apart from the others by.
+const CIRCLE_ROUNDS: usize = 8;
+
+#[derive(Clone, Copy)]
+pub(super) struct Contents<'a> {
+    /// Without them, a name or a built-in goes by its index, and a generator or a compiled entry
+    /// by its serial number.
+    pub spellings: Option<&'a Store>,
+}
+
+/// By address. A part has `None` while it is being looked at, and if it leads to a circle.
+type Digests = FxHashMap<Item, Option<u64>>;
+
+impl Contents<'_> {
+    pub fn of(self, item: Item) -> u64 {
+        let mut words_left = QUICK_WORDS;
+        self.by_recursion(item, 0, &mut words_left)
+            .unwrap_or_else(|| self.by_graph(item))
+    }
+
+    /// The digest of `item`, if `of_part` gives those of all its parts.
+    #[inline(always)]
+    fn combine(self, item: Item, mut of_part: impl FnMut(Item) -> Option<u64>) -> Option<u64> {
+        let mut add = |so_far: u64, part| Some(digest((so_far, of_part(part)?)));
+        Some(match (item.view(), self.spellings) {
+            (View::Pair(pair), _) => [pair.head(), pair.tail()].into_iter().try_fold(1, add)?,
+            (View::Vector(vector), _) => vector.elements().try_fold(2, add)?,
+            (View::Block(block), _) => block.parts().try_fold(3, add)?,
+            // The order of the entries makes no difference.
+            (View::Table(table), _) => table.entries().try_fold(4, |sum: u64, entry| {
+                let parts = [table.key(entry), table.value(entry)];
+                Some(sum.wrapping_add(parts.into_iter().try_fold(5, &mut add)?))
+            })?,
+            (View::RecordType(kind), _) => {
+                (kind.field_names().chain([kind.name()])).try_fold(6, add)?
+            }
+            (View::Octal(value), _) => of_part(value)?,
+            (View::Compiled(entry), Some(_)) => of_part(entry.name())?,
+            (View::Compiled(entry), None) => entry.serial_number().bits(),
+            (View::Generator(_), Some(_)) => 0,
+            (View::Generator(generator), None) => generator.serial_number().bits(),
+            (View::Name(name), Some(store)) => digest(store.names.text(name)),
+            (View::Builtin(id), Some(store)) => digest(store.entry_point(id).0),
+            _ if item.is_plain() => item.bits(),
+            (View::Real(x), _) => real(x),
+            (View::Big(n), _) => big_integer(n.sign(), n.words()),
+            (View::Short(short), _) => digest(short.chars()),
+            (View::Text(text), _) => digest(text.chars()),
+            (View::Bits(bits), _) => digest((bits.length(), bits.words())),
+            _ => unreachable!("every other item is plain"),
+        })
+    }
+
+    /// Most keys are small, and need no record of the parts that have been met.
+    #[inline]
+    fn by_recursion(self, item: Item, depth: usize, words_left: &mut usize) -> Option<u64> {
+        match item.is_plain() && self.spellings.is_none() {
+            true => Some(item.bits()),
+            false => self.descend(item, depth, words_left),
+        }
+    }
+
+    fn descend(self, item: Item, depth: usize, words_left: &mut usize) -> Option<u64> {
+        *words_left = words_left
+            .checked_sub(words_in(item))
+            .filter(|_| depth < QUICK_DEPTH)?;
+        self.combine(item, |part| self.by_recursion(part, depth + 1, words_left))
+    }
+
+    /// Looks at each distinct part once, after its own parts.
+    #[inline(never)]
+    fn by_graph(self, whole: Item) -> u64 {
+        let (mut digests, mut pending) = (Digests::default(), vec![(whole, false)]);
+        while let Some((item, has_its_parts)) = pending.pop() {
+            if has_its_parts {
+                let digest = self.combine(item, |part| self.look_up(part, &digests));
+                digests.insert(item, digest);
+            } else if let Entry::Vacant(entry) = digests.entry(item) {
+                entry.insert(None);
+                pending.push((item, true));
+                self.each_part(item, |part| pending.push((part, false)));
+            }
+        }
+        digests[&whole].unwrap_or_else(|| self.of_circular(whole, digests))
+    }
+
+    /// EQUAL cannot tell a circle from the same one partly unrolled, so neither may this. The parts
+    /// that lead to circles get digests of their surroundings. What counts is which of those occur,
+    /// and how soon each can be reached.
+    fn of_circular(self, whole: Item, mut digests: Digests) -> u64 {
+        let (mut endless, mut next) = (vec![(whole, 0_usize)], 0);
+        digests.insert(whole, Some(0));
+        while let Some(&(item, distance)) = endless.get(next) {
+            next += 1;
+            self.each_part(item, |part| {
+                if let Some(unknown @ None) = digests.get_mut(&part) {
+                    *unknown = Some(0);
+                    endless.push((part, distance + 1));
+                }
+            });
+        }
+        for _ in 0..CIRCLE_ROUNDS {
+            let refine = |item| self.combine(item, |part| self.look_up(part, &digests));
+            let refined = Vec::from_iter(endless.iter().map(|&(item, _)| (item, refine(item))));
+            digests.extend(refined);
+        }
+        let mut seen = FxHashSet::default();
+        let occurrences = (endless.iter()).map(|(item, distance)| (digests[item], distance));
+        let nearest = occurrences.filter(|occurrence| seen.insert(occurrence.0));
+        nearest.map(digest).fold(0, u64::wrapping_add)
+    }
+
+    fn look_up(self, part: Item, digests: &Digests) -> Option<u64> {
+        match part.is_pointer() {
+            true => digests[&part],
+            false => self.combine(part, |_| None),
+        }
+    }
+
+    /// Shows `visit` the parts of `item` that are in the heap.
+    fn each_part(self, item: Item, mut visit: impl FnMut(Item)) {
+        self.combine(item, |part| {
+            if part.is_pointer() {
+                visit(part);
+            }
+            Some(0)
+        });
+    }
+}
+
+/// About how many words are looked at for `item`, apart from those of its parts.
+fn words_in(item: Item) -> usize {
+    match item.view() {
+        View::Text(text) => 1 + text.length() / 2,
+        View::Table(table) => 1 + 2 * table.count(),
+        _ => (item.as_object()).map_or(2, |object| object.header().length()),
+    }
+}
+
+fn big_integer(sign: Sign, words: &[u64]) -> u64 {
+    digest((sign, words))
+}
+
+/// A whole real has the digest of the integer of exactly its value.
+fn real(x: f64) -> u64 {
+    let whole = (x.fract() == 0.0).then(|| IBig::try_from(x).ok());
+    match whole.flatten() {
+        Some(n) if let Some(small) = i64::try_from(&n).ok().and_then(Item::small) => small.bits(),
+        Some(n) => big_integer(n.sign(), n.as_sign_words().1),
+        None if x.is_nan() => 0,
+        None => digest(x.to_bits()),
+    }
+}
+
+#[inline]
+pub(super) fn digest(value: impl Hash) -> u64 {
+    FxBuildHasher.hash_one(value)
+}
