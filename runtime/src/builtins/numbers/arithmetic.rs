@@ -3,6 +3,7 @@
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, EstimatedLog2};
 
+use super::huge;
 use super::number::{Integer, Number, check_length};
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
@@ -107,7 +108,10 @@ fn combine(store: &mut Store, args: Args, operation: Operation, a: Number, b: Nu
         return Err(division_by_zero(args));
     }
     let (Number::Integer(a), Number::Integer(b)) = (a, b) else {
-        return Ok(store.heap.real(operate!(operation, a.real(), b.real()))?);
+        return Ok(store.heap.real(match a.is_huge() || b.is_huge() {
+            true => combine_huge(operation, a, b),
+            false => operate!(operation, a.real(), b.real()),
+        })?);
     };
     let (Integer::Small(a), Integer::Small(b)) = (a, b) else {
         return combine_big(store, args, operation, a, b);
@@ -141,6 +145,21 @@ fn combine_big(
     let is_long = work > LONG_BITS * LONG_BITS;
     let result = interrupt::patiently(is_long, move || operate!(operation, a, b))?;
     Ok(store.heap.big_integer(&result)?)
+}
+
+/// One is a real, and the other an integer that is too large to be one.
+#[cold]
+fn combine_huge(operation: Operation, a: Number, b: Number) -> f64 {
+    match operation {
+        Operation::Add => a.scaled().plus(b.scaled()),
+        Operation::Subtract => a.scaled().minus(b.scaled()),
+        Operation::Multiply => a.scaled().times(b.scaled()),
+        Operation::Divide => a.scaled().over(b.scaled()),
+        Operation::Remainder => match a.as_huge() {
+            Some(n) => huge::remainder(n, b.real()),
+            None => a.real() % b.real(),
+        },
+    }
 }
 
 #[cold]
@@ -181,7 +200,13 @@ fn power(store: &mut Store, args: Args) -> Outcome {
     if x < 0.0 && y.fract().abs() > 0.0 {
         return Err(args.outside_domain(1, "a whole number, as BASE is negative,"));
     }
-    Ok(store.heap.real(if y == 2.0 { x * x } else { x.powf(y) })?)
+    Ok(store.heap.real(match power {
+        _ if base.is_huge() => base.scaled().to_the(y),
+        _ if y == 2.0 => x * x,
+        // The nearest real to a large integer is even, whether or not the integer is.
+        Number::Integer(n) if n.value().bit(0) => x.powf(y).copysign(x),
+        _ => x.powf(y),
+    })?)
 }
 
 fn exact_power(store: &mut Store, args: Args, base: Integer, power: Integer) -> Outcome {

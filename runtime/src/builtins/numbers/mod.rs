@@ -4,6 +4,7 @@
 mod arithmetic;
 mod bits;
 mod comparison;
+mod huge;
 mod number;
 mod random;
 mod reals;

@@ -115,11 +115,13 @@ impl Number {
         }
     }
 
-    /// `None` if either is a NaN. An integer that meets a real becomes one.
+    /// `None` if either is a NaN. An integer that meets a real becomes one, but never an infinity.
     #[inline]
     pub fn compare(self, other: Number) -> Option<Ordering> {
         match (self, other) {
             (Number::Integer(a), Number::Integer(b)) => Some(a.compare(b)),
+            (Number::Integer(_), Number::Real(y)) if y.is_infinite() => 0.0.partial_cmp(&y),
+            (Number::Real(x), Number::Integer(_)) if x.is_infinite() => x.partial_cmp(&0.0),
             _ => self.real().partial_cmp(&other.real()),
         }
     }

@@ -2,6 +2,7 @@
 
 use dashu_int::IBig;
 
+use super::huge::{self, Scaled};
 use super::number::Number;
 use crate::engine::{Args, Builtin, Topic};
 use crate::store::{Outcome, Store};
@@ -47,26 +48,28 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "MANTISSA(X)",
             "X over 2 to the power `EXPONENT(X)`: a real whose magnitude is at least 0.5 and less than 1, unless X is zero or not finite.",
-            |store, args| total(store, args, |x| libm::frexp(x).0),
+            |store, args| Ok(store.heap.real(args.number(0)?.scaled().mantissa)?),
         ),
         Builtin::leaf(
             "EXPONENT(X)",
             "The power of 2 that goes with `MANTISSA(X)`. It is 0 if X is zero or not finite.",
-            |_, args| Ok(libm::frexp(args.number(0)?.real()).1.into()),
+            |store, args| Ok(store.heap.integer(args.number(0)?.scaled().exponent)?),
         ),
         Builtin::leaf(
             "MAKREAL(MANTISSA, EXPONENT)",
             "The real nearest to MANTISSA times 2 to the integer power EXPONENT.",
             |store, args| {
                 let (mantissa, exponent) = (args.number(0)?, args.any_integer(1)?.saturated());
-                let exponent = exponent.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-                Ok(store.heap.real(libm::ldexp(mantissa.real(), exponent))?)
+                Ok(store.heap.real(mantissa.scaled().shifted(exponent))?)
             },
         ),
         Builtin::leaf(
             "SQRT(X)",
             "The square root of X, which must not be negative.",
-            |store, args| partial(store, args, f64::sqrt, |x| x < 0.0, "a number from 0 up"),
+            |store, args| match positive_huge(args)? {
+                Some(x) => Ok(store.heap.real(x.square_root())?),
+                None => partial(store, args, f64::sqrt, |x| x < 0.0, "a number from 0 up"),
+            },
         ),
         Builtin::leaf("EXP(X)", "*e* to the power X.", |store, args| {
             total(store, args, f64::exp)
@@ -74,16 +77,19 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "LOG(X)",
             "The natural logarithm of X, which must be positive.",
-            |store, args| partial(store, args, f64::ln, |x| x <= 0.0, "a positive number"),
+            |store, args| match positive_huge(args)? {
+                Some(x) => Ok(store.heap.real(x.logarithm())?),
+                None => partial(store, args, f64::ln, |x| x <= 0.0, "a positive number"),
+            },
         ),
         Builtin::leaf("SIN(X)", "The sine of X radians.", |store, args| {
-            total(store, args, f64::sin)
+            periodic(store, args, f64::sin, |(sine, _)| sine)
         }),
         Builtin::leaf("COS(X)", "The cosine of X radians.", |store, args| {
-            total(store, args, f64::cos)
+            periodic(store, args, f64::cos, |(_, cosine)| cosine)
         }),
         Builtin::leaf("TAN(X)", "The tangent of X radians.", |store, args| {
-            total(store, args, f64::tan)
+            periodic(store, args, f64::tan, |(sine, cosine)| sine / cosine)
         }),
         Builtin::leaf(
             "ASIN(X)",
@@ -99,10 +105,14 @@ pub const TOPIC: Topic = Topic {
             "ATAN(Y, X?)",
             "The angle from -π/2 to π/2 whose tangent is Y. With X, the angle from -π to π of the point (X, Y).",
             |store, args| {
-                let y = args.number(0)?.real();
-                let angle = match args.optional(1) {
-                    Some(_) => y.atan2(args.number(1)?.real()),
-                    None => y.atan(),
+                let y = args.number(0)?;
+                let angle = match args.optional(1).map(|_| args.number(1)).transpose()? {
+                    Some(x) if x.is_huge() || y.is_huge() => {
+                        let (y, x, _) = y.scaled().aligned(x.scaled());
+                        y.atan2(x)
+                    }
+                    Some(x) => y.real().atan2(x.real()),
+                    None => y.real().atan(),
                 };
                 Ok(store.heap.real(angle)?)
             },
@@ -113,6 +123,26 @@ pub const TOPIC: Topic = Topic {
 #[inline]
 fn total(store: &mut Store, args: Args, function: fn(f64) -> f64) -> Outcome {
     Ok(store.heap.real(function(args.number(0)?.real()))?)
+}
+
+/// A huge integer goes by its exact value, from whose sine and cosine `of_huge` gives the result.
+#[inline]
+fn periodic(
+    store: &mut Store,
+    args: Args,
+    function: fn(f64) -> f64,
+    of_huge: fn((f64, f64)) -> f64,
+) -> Outcome {
+    match args.number(0)?.as_huge() {
+        Some(n) => Ok(store.heap.real(of_huge(huge::sine_and_cosine(n)?))?),
+        None => total(store, args, function),
+    }
+}
+
+#[inline]
+fn positive_huge(args: Args) -> Outcome<Option<Scaled>> {
+    let number = args.number(0)?;
+    Ok((number.is_huge() && number.real() > 0.0).then(|| number.scaled()))
 }
 
 /// A NaN is never `excluded`: it gives a NaN.

@@ -62,5 +62,15 @@ fn fixed_point(store: &Store, args: Args) -> Outcome<String> {
 }
 
 fn spelt_number(store: &mut Store, args: Args) -> Outcome<Option<Item>> {
-    parse_number(store, &String::from_iter(&*args.characters(0)?))
+    let mut text = String::from_iter(&*args.characters(0)?);
+    // In a program a point needs a digit on each side, but here it can mean nothing else.
+    if let Some((before, after)) = text.split_once('.') {
+        let (point, is_digit) = (before.len(), |it: char| it.is_ascii_digit());
+        match (before.ends_with(is_digit), after.starts_with(is_digit)) {
+            (false, true) => text.insert(point, '0'),
+            (true, false) => text.insert(point + 1, '0'),
+            _ => {}
+        }
+    }
+    parse_number(store, &text)
 }
