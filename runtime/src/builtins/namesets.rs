@@ -6,7 +6,7 @@ use crate::engine::{Args, Builtin, System, Topic};
 use crate::item::{Item, Name};
 use crate::libraries::{CLOSURES, OFFERED};
 use crate::store::{Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind};
-use crate::translate::twin;
+use crate::translate::{SyntaxList, twin};
 
 pub const TOPIC: Topic = Topic {
     title: "Namesets and closures",
@@ -94,8 +94,12 @@ fn offer(system: &mut System, args: Args) -> Outcome {
     for given in offered {
         let names = &mut system.store.names;
         let spelling: Rc<str> = names.spelling(given).into();
-        let name = names.read(&spelling)?;
-        let name = twin(system, name)?;
+        let shared = names.read(&spelling)?;
+        let name = twin(system, shared)?;
+        // The spelling will be read as the twin, and must still be the operator that it was.
+        for list in SyntaxList::ALL.into_iter().filter(|_| name != shared) {
+            list.bequeath(system, shared, name)?;
+        }
         let entries = &mut system.store.names.sets.open().entries;
         let entry = entries.entry(spelling).or_insert(Entry {
             name,

@@ -33,6 +33,28 @@ impl SyntaxList {
         Ok(())
     }
 
+    /// Gives `heir` a copy of the newest entry for `name`, unless it has an entry of its own. Where
+    /// that is an operator that calls `name`, the copy calls `heir`.
+    pub fn bequeath(self, system: &mut System, name: Name, heir: Name) -> Outcome<()> {
+        let mut entry_for =
+            |name| self.search(system, |it| Some((key_of(it)? == name).then_some(it)));
+        let (None, Some(entry)) = (entry_for(heir)?, entry_for(name)?) else {
+            return Ok(());
+        };
+        let heap = &mut system.store.heap;
+        let copy = match (Operator::parse(self, entry), parse_macro(entry)) {
+            (Some(mut operator), _) => {
+                operator.name = heir;
+                operator.procedure =
+                    (operator.procedure).map(|it| if it == name { heir } else { it });
+                operator.entry(heap)?
+            }
+            (_, Some((_, procedure))) => heap.cons(heir.item(), procedure)?.item(),
+            _ => return Err(self.refuse(system, "has a malformed entry:", entry)),
+        };
+        self.push(system, copy)
+    }
+
     /// Removes the newest entry for `name`, and says whether there was one. The old list is left
     /// as it was, for a program that has saved it.
     pub fn retract(self, system: &mut System, name: Name) -> Outcome<bool> {

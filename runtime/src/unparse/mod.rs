@@ -34,7 +34,7 @@ type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 pub fn unparse(system: &mut System, item: Item) -> Outcome<String> {
     let (syntax, arena) = (Syntax::current(system)?, Arena::new());
     let mut writer = Writer {
-        store: &system.store,
+        store: &syntax.system.store,
         syntax: &syntax,
         arena: &arena,
         preceding: Preceding::Other,
@@ -57,7 +57,7 @@ pub fn unparse(system: &mut System, item: Item) -> Outcome<String> {
 
 struct Writer<'a> {
     store: &'a Store,
-    syntax: &'a Syntax,
+    syntax: &'a Syntax<'a>,
     arena: &'a Arena<'a>,
     preceding: Preceding,
     depth: usize,
@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
         operands: &[Item],
         pulls: Pulls,
     ) -> Outcome<Doc<'a>> {
-        let Some(head) = procedure.as_name() else {
+        let Some(head) = procedure.as_name().map(|it| self.syntax.as_written(it)) else {
             return self.call(procedure, operands);
         };
         if let Some(source) = self.statement(head, operands, pulls)? {

@@ -211,9 +211,9 @@ impl<'a> Writer<'a> {
     /// An assignment as a condition needs parentheses, or it draws a warning.
     fn test(&mut self, test: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
         let count = test.elements().count();
-        let is_assignment = head_of(test).is_some_and(|head| match head {
+        let is_assignment = head_of(test).is_some_and(|head| match self.syntax.as_written(head) {
             Name::SETQ | Name::BREAKUP => true,
-            _ => count > 2 && self.getter(head, count - 2).is_some(),
+            head => count > 2 && self.getter(head, count - 2).is_some(),
         });
         self.form(test, if is_assignment { Pulls::CALLEE } else { pulls })
     }

@@ -46,7 +46,8 @@ impl Pulls {
     }
 }
 
-pub struct Syntax {
+pub struct Syntax<'a> {
+    pub system: &'a System,
     /// By kind and procedure.
     spellings: FxHashMap<(Name, Option<Name>), Operator>,
     operators: Vec<Operator>,
@@ -54,24 +55,41 @@ pub struct Syntax {
     standard_left_macros: Vec<Name>,
 }
 
-impl Syntax {
-    pub fn current(system: &mut System) -> Outcome<Syntax> {
-        let operators = Operator::in_force(system)?;
-        let is_ascii = |operator: &Operator| system.store.names.text(operator.name).is_ascii();
-        let mut spellings = FxHashMap::default();
-        for operator in &operators {
-            let chosen = spellings.entry((operator.kind, operator.procedure));
+impl<'a> Syntax<'a> {
+    pub fn current(system: &'a mut System) -> Outcome<Syntax<'a>> {
+        let mut syntax = Syntax {
+            spellings: FxHashMap::default(),
+            operators: Operator::in_force(system)?,
+            standard_macros: SyntaxList::Macros.standard_heads(system)?,
+            standard_left_macros: SyntaxList::LeftMacros.standard_heads(system)?,
+            system,
+        };
+        let names = &syntax.system.store.names;
+        let merit = |operator: &Operator| {
+            let spelling = names.spelling(operator.name);
+            (
+                names.visible(spelling) == Some(operator.name),
+                spelling.is_ascii(),
+            )
+        };
+        for operator in &syntax.operators {
+            let procedure = operator.procedure.map(|it| syntax.as_written(it));
+            let chosen = syntax.spellings.entry((operator.kind, procedure));
             let chosen = chosen.or_insert(*operator);
-            if is_ascii(operator) && !is_ascii(chosen) {
+            if merit(operator) > merit(chosen) {
                 *chosen = *operator;
             }
         }
-        Ok(Syntax {
-            spellings,
-            operators,
-            standard_macros: SyntaxList::Macros.standard_heads(system)?,
-            standard_left_macros: SyntaxList::LeftMacros.standard_heads(system)?,
-        })
+        Ok(syntax)
+    }
+
+    /// The name that was in the source. In the code of a nameset, that of a built-in has become a
+    /// twin, which has none of its syntax.
+    pub fn as_written(&self, name: Name) -> Name {
+        let names = &self.system.store.names;
+        let is_twin = self.system.is_twin(name) && names.spelling(name) == names.text(name);
+        let general = is_twin.then(|| names.find(names.text(name)));
+        general.flatten().unwrap_or(name)
     }
 
     pub fn unary(&self, procedure: Name) -> Option<Operator> {
@@ -95,7 +113,8 @@ impl Syntax {
 
     /// The operators that are spelt `name`.
     pub fn called(&self, name: Name) -> impl Iterator<Item = &Operator> {
-        self.operators.iter().filter(move |it| it.name == name)
+        let names = [name, self.as_written(name)];
+        (self.operators.iter()).filter(move |it| names.contains(&it.name))
     }
 
     /// The pulls on the part at `index`, of `count` that commas separate.

@@ -19,7 +19,7 @@ impl<'a> Writer<'a> {
     /// `text`, with the space that an operator before it needs.
     pub(super) fn word(&mut self, text: &str) -> Doc<'a> {
         let needs_space = match std::mem::replace(&mut self.preceding, Preceding::Other) {
-            Preceding::Opener(Some(opener)) => !may_touch(self.store.names.text(opener), text),
+            Preceding::Opener(Some(opener)) => !may_touch(self.store.names.spelling(opener), text),
             _ => false,
         };
         self.text(" ".repeat(needs_space.into()) + text)
@@ -27,7 +27,7 @@ impl<'a> Writer<'a> {
 
     pub(super) fn name(&mut self, name: Name) -> Doc<'a> {
         self.block_words += usize::from(matches!(name, Name::DO | Name::BEGIN));
-        self.word(self.store.names.text(name))
+        self.word(self.store.names.spelling(name))
     }
 
     pub(super) fn opener(&mut self, operator: Operator) -> Doc<'a> {
