@@ -95,7 +95,7 @@ impl Kinds {
             Class::Table => Kinds::TABLE,
             Class::Block => Kinds::BLOCK,
             Class::RecordType => Kinds::RECORD_TYPE,
-            Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC,
+            Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC | Kinds::NO_VALUE,
             Class::Object => Kinds::OBJECT,
             Class::ObjectOrReal => Kinds::OBJECT | Kinds::REAL,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,

@@ -9,6 +9,8 @@
 mod facts;
 mod flow;
 mod kinds;
+#[cfg(test)]
+mod laws;
 mod plan;
 mod summary;
 

@@ -45,7 +45,7 @@ fn try_seed(seed: u64) -> Result<Figures, String> {
 }
 
 #[test]
-fn the_engines_agree() {
+fn the_engines_agree_and_everything_is_reached() {
     let (seeds, totals) = (Mutex::new(seeds()), Mutex::new(Figures::new()));
     let next_seed = || seeds.lock().unwrap().next();
     let work = || {
@@ -65,7 +65,30 @@ fn the_engines_agree() {
             scope.spawn(work);
         }
     });
-    println!("{:#?}", totals.into_inner().unwrap());
+    let totals = totals.into_inner().unwrap();
+    println!("{totals:#?}");
+    if self::seeds().count() >= QUICK_SEEDS.count() {
+        check_coverage(&totals);
+    }
+}
+
+/// `--stats` lists each opcode, each sort of fact and each cause of invalidation, reached or not.
+/// The programs add the features that have no opcode.
+fn check_coverage(totals: &Figures) {
+    for sample in [
+        "opcode Add",
+        "fact record type",
+        "invalidation NameSeen",
+        "FUNARG",
+    ] {
+        assert!(
+            totals.contains_key(&format!("covered {sample}")),
+            "{sample} is not counted"
+        );
+    }
+    let is_missed = |&(name, &count): &(&String, &u64)| name.starts_with("covered ") && count == 0;
+    let missed = Vec::from_iter(totals.iter().filter(is_missed).map(|it| it.0));
+    assert!(missed.is_empty(), "no program reaches these: {missed:#?}");
 }
 
 /// Programs that failed at once, or stayed in the interpreters, would find nothing.

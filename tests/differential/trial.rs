@@ -12,14 +12,15 @@ use crate::generator::Program;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// Sums of the figures of `--stats`.
+/// Sums of the figures of `--stats`, and of those with which a program ends.
 pub type Figures = BTreeMap<String, u64>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Way {
     Lists,
     Mbalm,
-    /// All the engines in turn, with low thresholds unless the program is long.
+    /// All the engines in turn, with low thresholds unless the program is long. This and the next
+    /// four assert the optimiser's facts.
     Tiered,
     ForcedExits,
     GcStress,
@@ -27,6 +28,8 @@ pub enum Way {
     EveryStress,
     /// Native code from the first call, with nothing seen beforehand.
     Native,
+    /// As `EveryStress`, but without the assertions, whose calls limit what Cranelift does.
+    Unasserted,
     Built,
     BuiltFromProfile,
 }
@@ -34,17 +37,24 @@ pub enum Way {
 impl Way {
     /// Those to hold to the list interpreter. Compiling is most of the cost, and a new program is
     /// worth more than a second compilation, so the ways with native code take turns.
-    pub fn for_seed(seed: u64) -> [Way; 2] {
-        let native = match (seed % 64, seed % 16) {
-            (0, _) => Way::Built,
-            (32, _) => Way::BuiltFromProfile,
-            (_, 1) => Way::Native,
-            (_, 3) => Way::Tiered,
-            (_, 5) => Way::GcStress,
-            (_, 7) => Way::ForcedExits,
+    pub fn for_seed(seed: u64) -> Vec<Way> {
+        let asserted = match seed % 8 {
+            1 => Way::Native,
+            3 => Way::Tiered,
+            5 => Way::GcStress,
+            7 => Way::ForcedExits,
             _ => Way::EveryStress,
         };
-        [Way::Mbalm, native]
+        let unasserted = match (seed % 64, seed % 8) {
+            (0, _) => Some(Way::Built),
+            (32, _) => Some(Way::BuiltFromProfile),
+            (_, 0) => Some(Way::Unasserted),
+            _ => None,
+        };
+        [Way::Mbalm, asserted]
+            .into_iter()
+            .chain(unasserted)
+            .collect()
     }
 }
 
@@ -95,14 +105,17 @@ impl Trial<'_> {
             pick([11, 37, 150, 600]),
             format!("{tiers} --stats random.o"),
         );
+        let every_stress = format!("{tiers} --exit-stress {exits} --gc-stress {collections}");
+        let asserting = |flags: &str| format!("{flags} --assert-facts");
         let flags = match way {
             Way::Lists => "--engine xlisp".into(),
             Way::Mbalm => "--engine mbalm".into(),
-            Way::Tiered => tiers,
-            Way::ForcedExits => format!("{tiers} --exit-stress {exits}"),
-            Way::GcStress => format!("{tiers} --gc-stress {collections}"),
-            Way::EveryStress => format!("{tiers} --exit-stress {exits} --gc-stress {collections}"),
-            Way::Native => "--engine native".into(),
+            Way::Tiered => asserting(&tiers),
+            Way::ForcedExits => asserting(&format!("{tiers} --exit-stress {exits}")),
+            Way::GcStress => asserting(&format!("{tiers} --gc-stress {collections}")),
+            Way::EveryStress => asserting(&every_stress),
+            Way::Native => asserting("--engine native"),
+            Way::Unasserted => every_stress,
             Way::Built => return vec!["build -c random.balm -o random.o".into(), object],
             Way::BuiltFromProfile => {
                 return vec![
@@ -168,7 +181,7 @@ fn first_difference(expected: &str, actual: &str) -> String {
     let pairs = expected.lines().zip(actual.lines());
     let line = pairs.take_while(|(one, other)| one == other).count();
     let from_there = |text: &str| Vec::from_iter(text.lines().skip(line).take(6)).join("\n");
-    let remarks = actual.lines().filter(|it| it.starts_with("heap verifier"));
+    let remarks = actual.lines().filter(|it| it.contains(" verifier: "));
     let remarks = Vec::from_iter(remarks.chain(actual.lines().last())).join(", ");
     format!(
         "from line {line}, expected\n{}\nbut got\n{}\nand in the end {remarks}",

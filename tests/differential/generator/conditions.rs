@@ -5,7 +5,8 @@ use super::{Generator, NUMBERS};
 impl Generator {
     pub(super) fn test(&mut self, depth: usize) -> String {
         let below = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 7 } else { 18 }) {
+        let is_simple = depth == 0 && !self.choices.one_in(4);
+        match self.choices.below(if is_simple { 7 } else { 18 }) {
             0..4 => format!(
                 "({} {} {})",
                 self.number(below),

@@ -39,7 +39,7 @@ impl Generator {
                 "VALUE(\"{}) = NPROC(L), 1 END",
                 self.choices.pick(&["THROW", "GO", "CATCH", "FINALLY"])
             ),
-            10 => format!("COMPILE(\"P{index})"),
+            10 => format!("USING(\"COMPILE, COMPILE(\"P{index}))"),
             11 => self
                 .choices
                 .pick(&["ERROR(K)", "UNSET", "HD A", "JUMP()"])

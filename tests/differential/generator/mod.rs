@@ -2,13 +2,15 @@
 //! to be compiled, and changes what they rely on while they are hot.
 //!
 //! In most, each name keeps to one type, so that they run without error, but procedures, blocks and
-//! the top level all share the same few names. `untyped` and `control` make the other two kinds.
+//! the top level all share the same few names. `untyped`, `control` and `narrowing` make the
+//! other kinds.
 
 mod choices;
 mod conditions;
 mod control;
 mod data;
 mod events;
+mod narrowing;
 mod numbers;
 mod procedures;
 mod statements;
@@ -34,7 +36,8 @@ const LONG: usize = 35;
 const END_OF_ROUND: &str = "PRINT(LIST(A,B,C,N,INDEX,MAX,HD L,V,W,R,S,WORD))";
 
 const ENDING: &str = "PRINT(MAPX(\"(A B C N INDEX MAX K L LIST V W R S WORD STRING RATE), VALUE));
-PRINT(LIST(KEEP[1], KEEP[2], KEEP[3], CHAIN, BOX, SHELF, PROPL(\"SHELF), H, SEEN));\n";
+PRINT(LIST(KEEP[1], KEEP[2], KEEP[3], CHAIN, BOX, SHELF, PROPL(\"SHELF), H, SEEN));
+MAPX(KEYS(USES), PROC(FEATURE), DISPLAY(<covered >, FEATURE, <: >, USES[FEATURE]) END);\n";
 
 pub struct Program {
     pub text: String,
@@ -58,6 +61,8 @@ struct Generator {
     climate: Climate,
     /// Whether each round runs in a generator, which `PAUSE` leaves.
     has_generators: bool,
+    /// Whether there is an overlay, which `ABROAD` calls and which calls back.
+    has_overlay: bool,
     procedures: Vec<Procedure>,
     names_made: usize,
     /// The most steps that the code made so far takes, in one call of its procedure.
@@ -84,6 +89,7 @@ pub fn generate(mut choices: Choices) -> Program {
         scale: if choices.one_in(100) { LONG } else { 1 },
         climate: choices.pick(Climate::ALL),
         has_generators: choices.one_in(3),
+        has_overlay: choices.one_in(8),
         choices,
         procedures: Vec::new(),
         names_made: 0,
@@ -105,11 +111,16 @@ impl Generator {
         if self.has_generators {
             text += include_str!("scheduler.balm");
         }
+        if self.has_overlay {
+            text += include_str!("overlay.balm");
+            text += &format!("HOME = {};\n", self.closure(2));
+        }
         if self.scale == 1 && self.choices.one_in(100) {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
-        let (procedures, round) = match self.choices.below(8) {
+        let (procedures, round) = match self.choices.below(11) {
+            8.. => self.narrowing_program(),
             7 => (self.untyped_procedure(), untyped::ROUND.into()),
             5 | 6 => (self.control_procedures(), control::ROUND.into()),
             _ => {

@@ -83,6 +83,10 @@ impl Generator {
         if self.has_generators && self.choices.one_in(6) {
             return format!("PAUSE({})", self.number(depth - 1));
         }
+        if self.has_overlay && self.scope.may_call && self.choices.one_in(8) {
+            self.spend(20);
+            return format!("ABROAD({})", self.number(depth - 1));
+        }
         // The first thirteen are arithmetic, which matters most where the numbers are hard.
         let is_arithmetic = self.climate != Climate::Small && self.choices.one_in(2);
         match self.choices.below(if is_arithmetic { 13 } else { 44 }) {

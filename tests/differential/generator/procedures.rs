@@ -105,7 +105,14 @@ impl Generator {
     pub(super) fn closure(&mut self, depth: usize) -> String {
         let parameter = self.choices.pick(NUMBERS);
         match self.choices.below(12) {
-            7 => "PROC(G), COMPILE(\"G) END(PROC(C), C*N END)".into(),
+            7 => "PROC(G), USING(\"COMPILE, COMPILE(\"G)) END(PROC(C), C*N END)".into(),
+            // Each closure is compiled afresh, so few are made.
+            6 | 11 if self.repeats == 1 && self.scale == 1 => {
+                self.spend(100);
+                let (own, step) = (self.choices.pick(NUMBERS), self.without_calls(depth));
+                let procedure = format!("PROC({parameter}), {own} = {step} END");
+                format!("USING(\"FUNARG, FUNARG({procedure}, \"({own})))")
+            }
             8 => "ABS".into(),
             9 => format!("NPROC(L), HD L + {} END", self.without_calls(depth)),
             10 => format!("FPROC(L), {} END", self.choices.pick(&["3", "A", "N+1"])),
