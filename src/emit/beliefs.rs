@@ -154,17 +154,18 @@ impl Assertion {
     /// The process aborts, since a panic cannot pass a native frame.
     fn fail(&self, system: &System, reason: &str) -> ! {
         let (title, pc) = (system.title(&self.code), self.pc);
-        panic!("fact verifier: at instruction {pc} of {title}, {reason}");
+        panic!("verifier: at instruction {pc} of {title}, {reason}");
     }
 
     fn cover(&self, statistics: &mut Statistics) {
-        statistics.cover(&opcode_label(self.code.instructions[self.pc].opcode()), 1);
-        for (label, applies) in FACTS {
-            statistics.cover(label, applies(self).into());
+        statistics.cover("opcode", self.code.instructions[self.pc].opcode().name(), 1);
+        for (name, _) in FACTS.iter().filter(|(_, applies)| applies(self)) {
+            statistics.cover("fact", name, 1);
         }
         for (kind, name) in Kinds::ITEM.each() {
-            let is_believed = self.any(|belief| belief.facts.kinds == kind);
-            statistics.cover(&kind_label(name), is_believed.into());
+            if self.any(|belief| belief.facts.kinds == kind) {
+                statistics.cover("kind", name, 1);
+            }
         }
     }
 
@@ -186,54 +187,48 @@ type Applies = fn(&Assertion) -> bool;
 
 /// The sorts of belief, other than an item's kind.
 const FACTS: [(&str, Applies); 12] = [
-    ("fact lower bound", |it| {
+    ("lower bound", |it| {
         it.any_learnt(|facts| facts.low > Item::SMALL_MIN)
     }),
-    ("fact upper bound", |it| {
+    ("upper bound", |it| {
         it.any_learnt(|facts| facts.high < Item::SMALL_MAX)
     }),
-    ("fact least length", |it| {
+    ("least length", |it| {
         it.any_learnt(|facts| facts.least_length > 0)
     }),
-    ("fact record type", |it| {
+    ("record type", |it| {
         it.any_learnt(|facts| facts.record_type.is_some())
     }),
-    ("fact record type of a constant", |it| {
+    ("record type of a constant", |it| {
         it.any(|belief| belief.known.is_some() && belief.facts.record_type.is_some())
     }),
-    ("fact constant", |it| {
-        it.any(|belief| belief.known.is_some())
-    }),
-    ("fact unboxed in a register", |it| {
+    ("constant", |it| it.any(|belief| belief.known.is_some())),
+    ("unboxed in a register", |it| {
         it.any_place(|place| matches!(place, Place::Register(_, Form::Unboxed)))
     }),
-    ("fact unboxed in the frame", |it| {
+    ("unboxed in the frame", |it| {
         it.any_place(|place| matches!(place, Place::Frame(_, Form::Unboxed)))
     }),
-    ("fact remembered cell", |it| {
+    ("remembered cell", |it| {
         it.any_place(|place| matches!(place, Place::Cell(_)))
     }),
-    ("fact remembered slot", |it| {
+    ("remembered slot", |it| {
         it.any_place(|place| matches!(place, Place::Slot(..)))
     }),
-    ("fact top of the heap", |it| it.heap_top.is_some()),
-    ("inlined call", |it| it.is_inlined),
+    ("top of the heap", |it| it.heap_top.is_some()),
+    ("in an inlined call", |it| it.is_inlined),
 ];
-
-fn opcode_label(opcode: Opcode) -> String {
-    format!("opcode {opcode:?}")
-}
-
-fn kind_label(name: &str) -> String {
-    format!("kind {name}")
-}
 
 /// Enters with a count of 0 each thing that an assertion can cover.
 pub fn list_coverage(statistics: &mut Statistics) {
     // `Deferred` only overwrites an instruction for the interpreter, so the emitter never meets it.
-    let opcodes = Opcode::ALL.iter().filter(|&&it| it != Opcode::Deferred);
-    let labels = (opcodes.map(|&opcode| opcode_label(opcode)))
-        .chain(Kinds::ITEM.each().map(|(_, name)| kind_label(name)))
-        .chain(FACTS.map(|(label, _)| label.to_owned()));
-    labels.for_each(|label| statistics.cover(&label, 0));
+    for opcode in Opcode::ALL.iter().filter(|&&it| it != Opcode::Deferred) {
+        statistics.cover("opcode", opcode.name(), 0);
+    }
+    for (name, _) in FACTS {
+        statistics.cover("fact", name, 0);
+    }
+    for (_, name) in Kinds::ITEM.each() {
+        statistics.cover("kind", name, 0);
+    }
 }

@@ -29,12 +29,14 @@ pub fn attach(system: &mut System, perf_map: bool) {
         let perf_map = perf_map
             .then(|| File::create(format!("/tmp/perf-{}.map", std::process::id())).ok())
             .flatten();
-        if system.options().asserts_facts {
+        let asserts_facts = system.options().asserts_facts;
+        if asserts_facts {
             emit::list_coverage(&mut system.statistics);
         }
         system.set_compiler(Box::new(Jit {
             backend: OnceCell::new(),
             perf_map,
+            asserts_facts,
         }));
     }
 }
@@ -43,6 +45,7 @@ struct Jit {
     /// Made at the first compilation, which most short programs never reach.
     backend: OnceCell<Option<Backend>>,
     perf_map: Option<File>,
+    asserts_facts: bool,
 }
 
 struct Backend {
@@ -55,8 +58,8 @@ struct Backend {
 }
 
 impl Backend {
-    fn new() -> Option<Backend> {
-        let isa = emit::configure(cranelift_native::builder().ok()?)?;
+    fn new(asserts_facts: bool) -> Option<Backend> {
+        let isa = emit::configure(cranelift_native::builder().ok()?, asserts_facts)?;
         let mut backend = Backend {
             isa,
             memory: CodeMemory::new().ok()?,
@@ -104,8 +107,8 @@ impl Backend {
     }
 }
 
-fn started(backend: &mut OnceCell<Option<Backend>>) -> Option<&mut Backend> {
-    backend.get_or_init(Backend::new);
+fn started(backend: &mut OnceCell<Option<Backend>>, asserts_facts: bool) -> Option<&mut Backend> {
+    backend.get_or_init(|| Backend::new(asserts_facts));
     backend.get_mut()?.as_mut()
 }
 
@@ -116,7 +119,7 @@ impl Compiler for Jit {
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        let backend = started(&mut self.backend)?;
+        let backend = started(&mut self.backend, self.asserts_facts)?;
         let (mut module, lease) = backend.module();
         let own = module
             .declare_anonymous_function(&emit::procedure_signature(entry.arity(code)))
@@ -130,7 +133,7 @@ impl Compiler for Jit {
             gate,
             link_table: None,
             caution: Caution::learnt(inspector.setbacks(code), options.engine),
-            asserts_facts: options.asserts_facts,
+            asserts_facts: self.asserts_facts,
             counts_guards: options.exit_stress.is_some(),
         };
         let (mut survey, context) = (inspector.survey(code), &mut backend.context);
@@ -166,11 +169,12 @@ impl Compiler for Jit {
         Some(Box::new(Jit {
             backend: OnceCell::new(),
             perf_map: self.perf_map.as_ref().and_then(|it| it.try_clone().ok()),
+            asserts_facts: self.asserts_facts,
         }))
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
-        started(&mut self.backend)?
+        started(&mut self.backend, self.asserts_facts)?
             .stub(|module, context| emit::emit_trampoline(module, context, arity))
     }
 }

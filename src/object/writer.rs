@@ -51,7 +51,7 @@ impl Writer {
         let isa = isa::lookup(HOST)
             .ok()
             .filter(|_| balm_runtime::HAS_NATIVE_CODE)
-            .and_then(emit::configure);
+            .and_then(|processor| emit::configure(processor, false));
         let isa = isa.ok_or("`balm build` works only on x86-64 Linux")?;
         let mut module = ObjectModule::new(
             ObjectBuilder::new(isa, "balm", default_libcall_names()).map_err(failure)?,

@@ -76,7 +76,7 @@ fn constants() -> Vec<Known> {
 }
 
 fn items() -> Vec<Item> {
-    constants().into_iter().map(|known| known.item).collect()
+    UNIVERSE.with(|universe| universe.items.iter().map(Cell::get).collect())
 }
 
 fn members(facts: Facts) -> Vec<Item> {
@@ -89,10 +89,14 @@ fn numbers(facts: Facts) -> impl Iterator<Item = i64> {
     members(facts).into_iter().filter_map(Item::as_small)
 }
 
-fn record_types() -> impl Strategy<Value = Option<Known>> {
+fn record_types() -> Vec<Known> {
     let mut types = constants();
-    types.retain(|known| known.item.as_record_type().is_some());
-    prop::option::of(select(types))
+    types.retain(|known| Facts::of_known(*known).kinds == Kinds::RECORD_TYPE);
+    types
+}
+
+fn types_if_known() -> impl Strategy<Value = Option<Known>> {
+    prop::option::of(select(record_types()))
 }
 
 fn ranges() -> impl Strategy<Value = Facts> {
@@ -105,7 +109,7 @@ fn facts() -> impl Strategy<Value = Facts> {
     kinds.extend([Kinds::SMALL, Kinds::VECTOR, Kinds::BLOCK, Kinds::REAL].repeat(4));
     kinds.push(Kinds::CELL);
     let kinds = prop::collection::vec(select(kinds), 0..4);
-    (kinds, ranges(), 0..4i64, record_types()).prop_map(|(kinds, range, length, record_type)| {
+    (kinds, ranges(), 0..4i64, types_if_known()).prop_map(|(kinds, range, length, record_type)| {
         let mut facts = Facts::of(kinds.into_iter().fold(Kinds::NONE, |all, it| all | it));
         if facts.kinds.meets(Kinds::SMALL) {
             (facts.low, facts.high) = (range.low, range.high);
@@ -174,8 +178,8 @@ fn the_universe_has_every_kind() {
 
 #[test]
 fn the_facts_of_an_item_admit_it() {
-    for item in items() {
-        assert!(Facts::of_item(item).admits(item), "{item:?}");
+    for (known, item) in constants().into_iter().zip(items()) {
+        assert!(Facts::of_known(known).admits(item), "{item:?}");
     }
 }
 
@@ -236,11 +240,10 @@ proptest! {
     }
 
     #[test]
-    fn a_test_of_a_record_is_settled_and_learnt_from_soundly(facts in facts(), known in record_types()) {
-        let types = members(Facts::of(Kinds::RECORD_TYPE));
-        for wanted in known.map_or(types, |known| vec![known.item]) {
+    fn a_test_of_a_record_is_settled_and_learnt_from_soundly(facts in facts(), known in types_if_known()) {
+        for wanted in known.map_or_else(record_types, |known| vec![known]) {
             for item in members(facts) {
-                let holds = item.as_block().is_some_and(|block| block.is_of(wanted));
+                let holds = item.as_block().is_some_and(|block| wanted.is_type_of(block));
                 prop_assert_ne!(facts.is_record(known), Some(!holds));
                 prop_assert!(!holds || facts.meet(Facts::record(known)).admits(item));
             }

@@ -11,14 +11,13 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use generator::{Choices, generate, shrink};
-use trial::{Figures, Trial, Way};
+use trial::{Figures, Trial, USUAL_SEEDS, Way};
 
-const QUICK_SEEDS: Range<u64> = 0..300;
 const SHRINKING_TIME: Duration = Duration::from_secs(20);
 
 fn seeds() -> Range<u64> {
     let Ok(seeds) = std::env::var("BALM_SEEDS") else {
-        return QUICK_SEEDS;
+        return USUAL_SEEDS;
     };
     let (first, end) = seeds.split_once("..").expect("BALM_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
@@ -67,7 +66,7 @@ fn the_engines_agree_and_everything_is_reached() {
     });
     let totals = totals.into_inner().unwrap();
     println!("{totals:#?}");
-    if self::seeds().count() >= QUICK_SEEDS.count() {
+    if self::seeds().count() >= USUAL_SEEDS.count() {
         check_coverage(&totals);
     }
 }
@@ -78,7 +77,7 @@ fn check_coverage(totals: &Figures) {
     for sample in [
         "opcode Add",
         "fact record type",
-        "invalidation NameSeen",
+        "invalidation name seen",
         "FUNARG",
     ] {
         assert!(

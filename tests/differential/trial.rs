@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
+use std::ops::Range;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
@@ -9,6 +10,8 @@ use std::time::Duration;
 use wait_timeout::ChildExt;
 
 use crate::generator::Program;
+
+pub const USUAL_SEEDS: Range<u64> = 0..300;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -28,7 +31,7 @@ pub enum Way {
     EveryStress,
     /// Native code from the first call, with nothing seen beforehand.
     Native,
-    /// As `EveryStress`, but without the assertions, whose calls limit what Cranelift does.
+    /// As `EveryStress`, but without the assertions, and so with Cranelift's own optimisations.
     Unasserted,
     Built,
     BuiltFromProfile,
@@ -36,7 +39,7 @@ pub enum Way {
 
 impl Way {
     /// Those to hold to the list interpreter. Compiling is most of the cost, and a new program is
-    /// worth more than a second compilation, so the ways with native code take turns.
+    /// worth more than another compilation, so the ways with native code take turns.
     pub fn for_seed(seed: u64) -> Vec<Way> {
         let asserted = match seed % 8 {
             1 => Way::Native,
@@ -49,6 +52,7 @@ impl Way {
             (0, _) => Some(Way::Built),
             (32, _) => Some(Way::BuiltFromProfile),
             (_, 0) => Some(Way::Unasserted),
+            _ if USUAL_SEEDS.contains(&seed) => Some(Way::Unasserted),
             _ => None,
         };
         [Way::Mbalm, asserted]

@@ -1,7 +1,7 @@
 //! Runs the BALM programs of the tests, the examples and the documentation.
 //!
-//! Each runs on every engine, under `--gc-stress` and, unless it has syntax errors, as a built
-//! executable. It must do what its comments say:
+//! Each runs on every engine, under `--gc-stress`, under `--assert-facts` and, unless it has syntax
+//! errors, as a built executable. It must do what its comments say:
 //!
 //! | comment | meaning |
 //! |---|---|

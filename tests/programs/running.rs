@@ -23,6 +23,10 @@ pub enum Setting {
     Engine(&'static str),
     /// Native code, whose frames are the hardest to trace, with constant collections.
     Stress,
+    /// Native code that checks what the optimiser believes: made at once, or from a few calls.
+    Facts {
+        is_profiled: bool,
+    },
     /// An executable from `balm build`, away from its source, which links native code at first use.
     Built,
 }
@@ -30,12 +34,14 @@ pub enum Setting {
 impl Setting {
     const DEFAULT: Setting = Setting::Engine("auto");
 
-    pub const ALL: [Setting; 6] = [
+    pub const ALL: [Setting; 8] = [
         Setting::DEFAULT,
         Setting::Engine("xlisp"),
         Setting::Engine("mbalm"),
         Setting::Engine("native"),
         Setting::Stress,
+        Setting::Facts { is_profiled: false },
+        Setting::Facts { is_profiled: true },
         Setting::Built,
     ];
 
@@ -43,6 +49,8 @@ impl Setting {
         match self {
             Setting::Engine(name) => name,
             Setting::Stress => "gc-stress",
+            Setting::Facts { is_profiled: false } => "facts",
+            Setting::Facts { is_profiled: true } => "profiled-facts",
             Setting::Built => "built",
         }
     }
@@ -62,6 +70,8 @@ pub fn check(program: &Program, setting: Setting) -> Result<(), Failed> {
 
     let mut flags = match setting {
         Setting::Engine(name) => vec!["--engine", name],
+        Setting::Facts { is_profiled: false } => vec!["--assert-facts", "--engine", "native"],
+        Setting::Facts { is_profiled: true } => vec!["--assert-facts", "--hot-after", "4"],
         Setting::Stress | Setting::Built => vec!["--engine", "native"],
     };
     let is_chosen = program.text.len().is_multiple_of(STRESSED_SHARE);

@@ -16,14 +16,14 @@ pub struct Statistics {
     pub native_exits: u64,
     /// Pieces of native code given up, for a broken assumption or a wrong guess.
     pub invalidations: u64,
-    /// Under `Options::asserts_facts`: how often native code has reached each thing that tests
-    /// should reach. One that it has not is listed with 0.
-    pub coverage: BTreeMap<String, u64>,
+    /// Under `Options::asserts_facts`: how much native code has reached each thing that tests
+    /// should reach, by its sort and its name. One that none has is listed with 0.
+    coverage: BTreeMap<(&'static str, &'static str), u64>,
 }
 
 impl Statistics {
     /// Each figure, under the name that `--stats` gives it.
-    pub fn figures(&self) -> impl Iterator<Item = (&str, u64)> {
+    pub fn figures(&self) -> impl Iterator<Item = (String, u64)> {
         let usual = [
             ("mbalm-compiled", self.mbalm_compiled),
             ("jit-compiled", self.jit_compiled),
@@ -34,12 +34,13 @@ impl Statistics {
             ("major-collections", self.major_collections),
             ("native-roots-moved", self.native_roots_moved),
         ];
-        let coverage = self.coverage.iter();
-        (usual.into_iter()).chain(coverage.map(|(name, &count)| (name.as_str(), count)))
+        let coverage = (self.coverage.iter())
+            .map(|((sort, name), &count)| (format!("covered {sort} {name}"), count));
+        let usual = usual.map(|(name, count)| (name.to_owned(), count));
+        usual.into_iter().chain(coverage)
     }
 
-    /// Adds `count` to the coverage of `what`.
-    pub fn cover(&mut self, what: &str, count: u64) {
-        *self.coverage.entry(format!("covered {what}")).or_default() += count;
+    pub fn cover(&mut self, sort: &'static str, name: &'static str, count: u64) {
+        *self.coverage.entry((sort, name)).or_default() += count;
     }
 }

@@ -111,10 +111,6 @@ impl Generator {
         if self.has_generators {
             text += include_str!("scheduler.balm");
         }
-        if self.has_overlay {
-            text += include_str!("overlay.balm");
-            text += &format!("HOME = {};\n", self.closure(2));
-        }
         if self.scale == 1 && self.choices.one_in(100) {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
@@ -126,7 +122,10 @@ impl Generator {
             _ => {
                 let count = 1 + self.choices.below(3);
                 let procedures = (0..count).map(|_| self.new_procedure());
-                (procedures.collect(), self.round())
+                (
+                    String::from_iter(procedures) + &self.overlay(),
+                    self.round(),
+                )
             }
         };
         text += &procedures;
@@ -142,6 +141,17 @@ impl Generator {
             false => format!("{rounds};\n"),
         };
         text + ENDING
+    }
+
+    fn overlay(&mut self) -> String {
+        match self.has_overlay {
+            true => format!(
+                "{}HOME = {};\n",
+                include_str!("overlay.balm"),
+                self.closure(2)
+            ),
+            false => String::new(),
+        }
     }
 
     /// Gives every variable a fresh value, which it may share with another.

@@ -39,6 +39,10 @@ macro_rules! opcodes {
         impl Opcode {
             pub const ALL: &[Opcode] = &[$(Opcode::$opcode,)*];
 
+            pub fn name(self) -> &'static str {
+                match self { $(Opcode::$opcode => stringify!($opcode),)* }
+            }
+
             pub fn shape(self) -> Shape {
                 match self { $(Opcode::$opcode => Shape::$shape,)* }
             }

@@ -11,7 +11,7 @@ use crate::heap::Collector;
 use crate::item::{Item, Name};
 
 /// Why native code is given up.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(in crate::engine) enum Invalidation {
     /// It breaks an [`Assumption::Constant`].
     CellChanged,
@@ -29,6 +29,15 @@ impl Invalidation {
         Invalidation::CodeRetired,
         Invalidation::WrongGuesses,
     ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Invalidation::CellChanged => "cell changed",
+            Invalidation::NameSeen => "name seen",
+            Invalidation::CodeRetired => "code retired",
+            Invalidation::WrongGuesses => "wrong guesses",
+        }
+    }
 }
 
 /// By the address of each piece of valid code: the values that it takes to be constant. They are
@@ -64,7 +73,7 @@ impl System {
 
     pub(super) fn cover_invalidations(&mut self, cause: Invalidation, count: usize) {
         if self.options.asserts_facts {
-            (self.statistics).cover(&format!("invalidation {cause:?}"), count as u64);
+            (self.statistics).cover("invalidation", cause.name(), count as u64);
         }
     }
 
