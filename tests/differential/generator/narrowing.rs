@@ -2,16 +2,18 @@
 //! called on every sort of item, so that each way has been taken, and then inlined on constants, so
 //! that some cannot be. What is learnt on one way must not outlive it.
 
-use super::Generator;
+use super::{Choices, Generator};
 
 const PRELUDE: &str = "REX = DUO(1, 2); PAL = DUO(3, 4); TOM = SOLO(5); RAW = ALLOCATE(0, 1);
 ONE = VECTOR(1); TRIO = VECTOR(1, 2, 3); TWOS = LIST(2, 2); TEXT = <ab>; TABLE = MAKTABLE();
 KIND = RECORDTYPE(REX); SLOTS = VECTOR(0, 0); LINK = 0:0; CRATE = DUO(0, 0); PET = TOY = 0;
 TRAIL = 0; SWAP = PROC(), VALUE(\"PET) = SLOTS[1] = TOY END;\n";
 
-/// Each is a few items that tests can tell apart only by one sort of fact, and those tests.
-/// `@` stands for the item that is tested.
-const THEMES: &[(&[&str], &[&str])] = &[
+/// A few items that differ in one sort of fact, and tests that tell them apart. `@` stands for the
+/// item that is tested.
+type Theme = (&'static [&'static str], &'static [&'static str]);
+
+const THEMES: &[Theme] = &[
     (
         &["REX", "TOM", "PAL", "RAW", "NIL", "SOLO(K)"],
         &[
@@ -86,78 +88,100 @@ const PROCEDURES: usize = 2;
 impl Generator {
     /// The definitions, and the statements of a round.
     pub(super) fn narrowing_program(&mut self) -> (String, String) {
+        // Records have the most ways to be alike and yet differ, so they come up most.
+        let theme = THEMES[self.choices.below(THEMES.len() + 2).saturating_sub(2)];
+        let choices = &mut self.choices;
+        Narrower { choices, theme }.program()
+    }
+}
+
+struct Narrower<'a> {
+    choices: &'a mut Choices,
+    theme: Theme,
+}
+
+impl Narrower<'_> {
+    fn program(&mut self) -> (String, String) {
         let mut text = String::from(PRELUDE);
-        let samples = Vec::from_iter((0..5).map(|_| self.themed_item()));
+        let samples = Vec::from_iter((0..5).map(|_| self.item()));
         text += &format!("SAMPLES = PROC(), VECTOR({}) END;\n", samples.join(", "));
         let mut calls = Vec::new();
         for index in 0..PROCEDURES {
-            let (steps, last) = (self.narrowing_steps(index, 2), self.narrowing_test());
-            let body = match self.choices.below(3) {
-                0 => format!("BEGIN(TOY), {steps}, RETURN {last} END"),
-                _ => format!("DO {steps}, {last} END"),
+            let place = self.choices.pick(PLACES);
+            let (steps, last) = (self.steps(place, index > 0, 1), self.test(place));
+            let body = match self.choices.one_in(4) {
+                true => format!("BEGIN(TOY), {steps}, RETURN {last} END"),
+                false => format!("DO {steps}, {last} END"),
             };
-            let [x, y] = [(); 2].map(|()| self.themed_item());
+            let [x, y] = [(); 2].map(|()| self.item());
             text += &format!("F{index} = PROC(X,Y), {body} END;\n");
             text += &format!("G{index} = PROC(Y), F{index}({x}, Y) : F{index}({y}, {x}) END;\n");
             calls.push(format!("F{index}(XS[J], XS[1+REMAINDER(K+J,5)])"));
             calls.push(format!("(IF K GT 3 THEN G{index}(XS[J]))"));
         }
-        let round = format!(
-            "  XS = SAMPLES(), FOR J=(1,5) REPEAT PRINT(LIST(TRAIL, {}))",
-            calls.join(", ")
-        );
+        let calls = calls.join(", ");
+        let round = format!("  XS = SAMPLES(), FOR J=(1,5) REPEAT PRINT(LIST(TRAIL, {calls}))");
         (text, round)
     }
 
-    /// One place makes this choice for items and tests alike, so that a program keeps to few themes.
-    fn theme(&mut self) -> (&'static [&'static str], &'static [&'static str]) {
-        self.choices.pick(THEMES)
+    fn theme(&mut self) -> Theme {
+        match self.choices.one_in(8) {
+            true => self.choices.pick(THEMES),
+            false => self.theme,
+        }
     }
 
-    fn themed_item(&mut self) -> &'static str {
+    fn item(&mut self) -> &'static str {
         let (items, _) = self.theme();
         self.choices.pick(items)
     }
 
-    fn narrowing_place(&mut self) -> &'static str {
-        self.choices.pick(PLACES)
+    /// Mostly the one that the procedure is about.
+    fn place(&mut self, usual: &'static str) -> &'static str {
+        match self.choices.one_in(4) {
+            true => self.choices.pick(PLACES),
+            false => usual,
+        }
     }
 
-    fn narrowing_source(&mut self) -> &'static str {
+    fn source(&mut self) -> &'static str {
         match self.choices.below(4) {
             0 | 1 => "X",
-            2 => self.narrowing_place(),
-            _ => self.themed_item(),
+            2 => self.choices.pick(PLACES),
+            _ => self.item(),
         }
     }
 
-    fn narrowing_test(&mut self) -> String {
-        let ((_, tests), place) = (self.theme(), self.narrowing_place());
-        match self.choices.below(8) {
-            7 => format!("EQ({place}, {})", self.narrowing_source()),
-            _ => self.choices.pick(tests).replace('@', place),
+    fn test(&mut self, usual: &'static str) -> String {
+        let ((_, tests), place) = (self.theme(), self.place(usual));
+        match self.choices.one_in(8) {
+            true => format!("EQ({place}, {})", self.source()),
+            false => self.choices.pick(tests).replace('@', place),
         }
     }
 
-    /// A store, a branch, and perhaps more. The procedures below `callable` may be called.
-    fn narrowing_steps(&mut self, callable: usize, depth: usize) -> String {
-        let store = format!("{} = {}", self.narrowing_place(), self.narrowing_source());
-        let test = self.narrowing_test();
-        let [yes, no] = [(); 2].map(|()| self.narrowing_step(callable, depth - 1));
-        let more = self.narrowing_step(callable, depth - 1);
-        format!("{store}, (IF {test} THEN {yes} ELSE {no}), {more}")
+    /// A store, a branch, and perhaps more. Only if it `may_call` does it call F0.
+    fn steps(&mut self, place: &'static str, may_call: bool, depth: usize) -> String {
+        let (source, test) = (self.source(), self.test(place));
+        let [yes, no, more] = [(); 3].map(|()| self.step(place, may_call, depth));
+        let branch = match self.choices.below(8) {
+            6 => format!("CATCH(1, DO IF {test} THEN THROW(1, {yes}), {no} END)"),
+            7 => format!("BEGIN(), EVAL(EXPR IF {test} THEN RETURN {yes} END), {no} END"),
+            _ => format!("(IF {test} THEN {yes} ELSE {no})"),
+        };
+        format!("{place} = {source}, {branch}, {more}")
     }
 
-    fn narrowing_step(&mut self, callable: usize, depth: usize) -> String {
-        match self.choices.below(12) {
-            4 | 5 => format!("{} = {}", self.narrowing_place(), self.narrowing_source()),
+    fn step(&mut self, place: &'static str, may_call: bool, depth: usize) -> String {
+        match self.choices.below(14) {
+            4 | 5 => format!("{} = {}", self.place(place), self.source()),
             6 => "SWAP()".into(),
-            7 => format!("SLOTS[1+REMAINDER(K,2)] = {}", self.narrowing_source()),
-            8 if callable > 0 => format!("F0({}, Y)", self.narrowing_source()),
-            9 if depth > 0 => format!("DO {} END", self.narrowing_steps(callable, depth)),
+            7 => format!("SLOTS[1+REMAINDER(K,2)] = {}", self.source()),
+            8 if may_call => format!("F0({}, Y)", self.source()),
+            9 if depth > 0 => format!("DO {} END", self.steps(place, may_call, 0)),
             10 if depth > 0 => format!(
                 "(FOR I=(1,2) REPEAT DO {} END)",
-                self.narrowing_steps(0, depth)
+                self.steps(place, false, 0)
             ),
             step => format!("TRAIL = LOGAND(TRAIL + {step}, 1023)"),
         }
