@@ -1,11 +1,15 @@
 //! The Rust interface.
 
+mod support;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::thread;
 use std::time::Duration;
 
 use balm::{ErrorKind, System, Value};
+
+use support::TimeLimit;
 
 fn system() -> System {
     let builder = System::builder().heap(8 << 20).stack(4 << 20);
@@ -172,6 +176,7 @@ fn a_panic_under_native_code_is_an_error() {
 
 #[test]
 fn an_interrupt_stops_loops_and_long_built_ins() {
+    let _limit = TimeLimit::start();
     let mut system = system();
     for commands in [
         "WHILE T REPEAT ERRORSET(EXPR WHILE T REPEAT NIL END);",
@@ -189,6 +194,7 @@ fn an_interrupt_stops_loops_and_long_built_ins() {
 
 #[test]
 fn an_interrupt_is_for_one_system() {
+    let _limit = TimeLimit::start();
     let (mut stopped, mut other) = (system(), system());
     let interrupter = stopped.interrupter();
     interrupter.interrupt();
@@ -213,6 +219,7 @@ fn a_closure_is_not_left_out_of_an_image() {
 
 #[test]
 fn an_interrupt_reaches_an_overlay() {
+    let _limit = TimeLimit::start();
     let mut system = system();
     let interrupter = system.interrupter();
     let stopper = thread::spawn(move || {

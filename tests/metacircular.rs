@@ -12,6 +12,7 @@ mod discovery;
 mod expectations;
 #[path = "programs/running.rs"]
 mod running;
+mod support;
 
 use std::fs;
 use std::path::Path;

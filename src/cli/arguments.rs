@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use balm_runtime::engine::{Engine, Options, Stage};
+use balm_runtime::host::{os_to_text, text_to_os};
 use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, FromArgMatches, Parser, Subcommand};
@@ -84,7 +85,7 @@ pub struct Run {
 
     /// Run these commands in place of a FILE
     #[arg(short = 'e', value_name = "COMMANDS", allow_hyphen_values = true)]
-    pub commands: Option<String>,
+    pub commands: Option<OsString>,
 
     #[command(flatten)]
     pub flags: Flags,
@@ -180,11 +181,11 @@ impl Flags {
         let Some(text) = std::env::var_os(FLAGS_VARIABLE) else {
             return Flags::default();
         };
-        let text = text.to_string_lossy();
+        let text = os_to_text(text);
         let usage = format!("{FLAGS_VARIABLE}='[OPTIONS]' PROGRAM [ARG]...");
         let command = clap::Command::new(FLAGS_VARIABLE).no_binary_name(true);
         let command = Flags::augment_args(command.override_usage(usage));
-        let matches = command.get_matches_from(text.split_whitespace());
+        let matches = command.get_matches_from(text.split_whitespace().map(text_to_os));
         Flags::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use balm_runtime::host::{Host, Tape, file_fault, file_identity};
+use balm_runtime::host::{Descriptor, Host, Tape, descriptor_named, file_fault, is_same_file};
 use balm_runtime::object::Profile;
 
 use super::arguments::Flags;
@@ -19,12 +19,13 @@ pub fn prepare_host(flags: &Flags, is_dumping: bool) -> Result<Host, String> {
     let output = match &flags.output {
         Some(path) => emptied(path)?,
         None if is_dumping => Tape::writing("standard output", io::sink(), false),
-        None if flags.tty => Tape::writing("standard output", io::stdout(), true),
+        None if flags.tty => Tape::unbuffered("standard output", Descriptor::standard_output()),
         None => Tape::standard_output(),
     };
 
     let mut host = Host::new(input, output);
     host.fails_fast = flags.fail_fast;
+    host.is_filter = true;
     for (name, path) in [("TAPE3", &flags.tape3), ("TAPE4", &flags.tape4)] {
         host.aliases
             .extend(path.clone().map(|path| (name.to_owned(), path)));
@@ -55,17 +56,40 @@ pub fn refuse_overwriting(flags: &Flags, program: Option<&Path>) -> Result<(), S
             path.display()
         ))
     };
-    let inputs = [program, flags.input.as_deref(), flags.resume.as_deref()];
-    if let Some(path) = flags.output.as_deref().filter(|path| path.is_file())
-        && (inputs.into_iter().flatten()).any(|input| file_identity(input) == file_identity(path))
+    let standard_input = flags.input.as_deref().unwrap_or(Path::new("/dev/stdin"));
+    let inputs = [
+        program,
+        Some(standard_input),
+        flags.resume.as_deref(),
+        flags.tape3.as_deref(),
+        flags.tape4.as_deref(),
+    ];
+    for (flag, path) in [
+        ("--output", &flags.output),
+        ("--record-profile", &flags.record_profile),
+    ] {
+        if let Some(path) = path.as_deref().filter(|path| path.is_file())
+            && (inputs.into_iter().flatten()).any(|input| is_same_file(input, path))
+        {
+            return refusal(flag, path, "is to be read");
+        }
+    }
+    if let (Some(output), Some(profile)) = (&flags.output, &flags.record_profile)
+        && (is_same_file(output, profile) || (output == profile && !output.exists()))
+        && !is_stream(profile)
     {
-        return refusal("--output", path, "is to be read");
+        return refusal("--record-profile", profile, "is the output");
     }
     // With its PATH forgotten, this flag takes the program for it.
-    if let Some(path) = (flags.record_profile.as_deref()).filter(|path| path.is_file())
+    if let Some(path) = (flags.record_profile.as_deref()).filter(|path| !is_stream(path))
         && fs::read(path).is_ok_and(|old| !old.is_empty() && Profile::from_bytes(&old).is_none())
     {
         return refusal("--record-profile", path, "is not a profile");
     }
     Ok(())
+}
+
+/// Whether writing the file at `path` replaces nothing.
+fn is_stream(path: &Path) -> bool {
+    descriptor_named(path).is_some() || path.metadata().is_ok_and(|found| !found.is_file())
 }

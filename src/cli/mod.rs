@@ -8,12 +8,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use balm_runtime::engine::{Stage, System};
+use balm_runtime::engine::{Stage, System, signals};
 use balm_runtime::executive::{self, Script};
-use balm_runtime::host::{Host, Tape, file_fault};
+use balm_runtime::host::{Descriptor, Host, Tape, file_fault, os_to_text};
 use balm_runtime::item::FileId;
 use balm_runtime::object::Recording;
-use balm_runtime::store::Unwind;
+use balm_runtime::store::{Unwind, interrupt};
 use clap::Parser;
 
 use crate::build::{Failure, Product, build, executable};
@@ -31,14 +31,22 @@ pub fn main() -> ExitCode {
         true => run_own_program(),
         false => obey(CommandLine::parse()),
     };
-    ExitCode::from(outcome.unwrap_or_else(|message| {
+    let status = outcome.unwrap_or_else(|message| {
         complain(&message);
         WRONG_COMMAND_LINE
-    }))
+    });
+    signals::die_if_signalled();
+    ExitCode::from(status)
 }
 
 fn complain(message: &str) {
-    let _ = writeln!(io::stderr(), "error: {message}");
+    tell(&format!("error: {message}\n"));
+}
+
+/// There is nowhere to report a failure to write standard error.
+fn tell(text: &str) {
+    let send = || Descriptor::standard_error().write_all(text.as_bytes());
+    let _ = interrupt::in_haste(signals::is_ending(), send);
 }
 
 /// Gives the exit status, or why the command line cannot be obeyed.
@@ -71,7 +79,7 @@ fn run_own_program() -> Result<u8, String> {
     let program = executable::program().map_err(reason)?;
     let arguments = std::env::args_os().skip(1);
     let flags = Flags::from_environment();
-    files::refuse_overwriting(&flags, None)?;
+    files::refuse_overwriting(&flags, std::env::current_exe().ok().as_deref())?;
     run_program(&flags, Some(program), arguments, None)
 }
 
@@ -82,7 +90,8 @@ fn run_named_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     files::refuse_overwriting(&run.flags, file.as_deref())?;
     let program = match (&run.commands, file) {
         (Some(commands), _) => {
-            Some(Tape::reading("<-e>", io::Cursor::new(format!("{commands}\n"))).into())
+            let line = format!("{}\n", os_to_text(commands));
+            Some(Tape::reading("<-e>", io::Cursor::new(line)).into())
         }
         (None, Some(file)) => Some(Script::at(&file).map_err(reason)?),
         (None, None) => None,
@@ -102,7 +111,7 @@ fn run_program(
     dump: Option<Stage>,
 ) -> Result<u8, String> {
     let mut host = files::prepare_host(flags, dump.is_some())?;
-    host.arguments = (arguments.map(|word| word.to_string_lossy().into())).collect();
+    host.arguments = arguments.map(os_to_text).collect();
     let mut system = balm_runtime::boot(flags.options(dump), host)
         .map_err(|error| format!("cannot start: {error}"))?;
     crate::jit::attach(&mut system, flags.perf_map);
@@ -116,7 +125,7 @@ fn run_program(
     let mut status = if flags.profile {
         let profiled = system.profile(run_all);
         let (status, profile) = profiled.map_err(|error| format!("cannot profile: {error}"))?;
-        let _ = write!(io::stderr(), "{profile}");
+        tell(&profile.to_string());
         status
     } else {
         run_all(&mut system)
@@ -151,7 +160,7 @@ fn prepare_executive(
     let repl = has_user.then(|| Repl::attach(system, terminal));
     let repl = repl.filter(|_| flags.interactive || program.is_none());
     system.break_automatically(flags.breaks);
-    system.listen_for_interrupts(repl.is_none());
+    system.listen_for_signals(repl.is_none());
     Ok(move |system: &mut System| match repl {
         Some(repl) => executive::run_to_end(system, |system| repl.run(system, program)),
         None => executive::run_program(system, deck),
@@ -160,6 +169,6 @@ fn prepare_executive(
 
 fn print_statistics(system: &System) {
     for (name, figure) in system.statistics.figures() {
-        let _ = writeln!(io::stderr(), "{name}: {figure}");
+        tell(&format!("{name}: {figure}\n"));
     }
 }

@@ -11,7 +11,7 @@ use balm_runtime::text::describe;
 
 use super::commands::split_word;
 use super::running::value_of;
-use super::{Next, Repl, counted, misuse, say};
+use super::{Next, Repl, counted, leave_if_signalled, misuse, say};
 
 const FRAMES_ON_ENTRY: usize = 3;
 const FRAMES_BY_DEFAULT: usize = 20;
@@ -27,6 +27,7 @@ pub enum Resumption {
 
 impl Repl {
     pub(super) fn suspend(&self, system: &mut System, cause: Cause) -> Outcome {
+        leave_if_signalled()?;
         let (resumption, how) = match cause {
             Cause::Request(message) => {
                 let message = message.map(|message| format!(": {message}"));

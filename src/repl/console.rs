@@ -1,25 +1,22 @@
 //! Getting one whole entry: from the line editor, or line by line where there can be none.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
 
-use balm_runtime::engine::System;
-use balm_runtime::host::{Host, Tape, file_fault};
+use balm_runtime::engine::{System, signals};
+use balm_runtime::host::{Descriptor, Host, Tape, file_fault};
 use balm_runtime::store::Outcome;
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
+use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config};
 
 use super::editor::Assistant;
 use super::outline::{Operators, Outline};
-use super::recover;
-
-const HISTORY_LENGTH: usize = 2000;
+use super::{history, recover, tty};
 
 /// Terminals that cannot move their cursor.
 const DUMB: [&str; 3] = ["dumb", "cons25", "emacs"];
 
-type Editor = rustyline::Editor<Assistant, FileHistory>;
+type Editor = rustyline::Editor<Assistant, MemHistory>;
 
 /// How much of the system's standard input and output is a terminal.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,8 +60,11 @@ impl Console {
     pub fn read(&mut self, system: &mut System, prompt: &str) -> Outcome<Option<String>> {
         let operators = Operators::current(system)
             .or_else(|unwind| recover(system, unwind).map(|()| Operators::default()))?;
+        // The user may now look at the files, or never come back.
         system.host.finish_line(Host::OUTPUT)?;
-        system.host.flush(Host::OUTPUT)?;
+        while let Err(unwind) = system.host.flush_files() {
+            recover(system, unwind)?;
+        }
         self.reopen_input(system);
         match self.terminal {
             Terminal::Screen => match self.edit(system, prompt, operators) {
@@ -108,15 +108,31 @@ impl Console {
             .filter(|&name| system.has_value(name) && names.is_visible(name));
         let with_values = with_values.map(|name| names.text(name).to_owned());
         editor.set_helper(Some(Assistant::new(operators, with_values.collect())));
-        let entry = editor.readline(prompt)?;
+        let entry = tty::lend(|| read_entry(editor, prompt))?;
         if !entry.trim().is_empty()
             && editor.add_history_entry(&entry)?
-            && let Some(path) = history_path()
+            && let Some(path) = history::path()
         {
             // Without its file, the history lasts for this run.
-            let _ = editor.append_history(&path);
+            let _ = history::add(&path, &entry);
         }
         Ok(entry)
+    }
+}
+
+/// A long paste comes from the editor a line at a time, and any other entry all at once.
+fn read_entry(editor: &mut Editor, prompt: &str) -> rustyline::Result<String> {
+    let mut text = editor.readline(prompt)?;
+    loop {
+        if let Some(entry) = editor.helper_mut().and_then(|it| it.complete_entry(&text)) {
+            return Ok(entry);
+        }
+        tty::stay_raw()?;
+        text = match editor.readline("") {
+            // Ctrl-D leaves only from an empty entry.
+            Err(ReadlineError::Eof) => return Err(ReadlineError::Interrupted),
+            outcome => outcome?,
+        };
     }
 }
 
@@ -124,18 +140,16 @@ fn new_editor() -> rustyline::Result<Editor> {
     let config = Config::builder()
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
-        .max_history_size(HISTORY_LENGTH)?;
-    let mut editor = Editor::with_config(config.build())?;
-    if let Some(path) = history_path() {
-        // There is none at first.
-        let _ = editor.load_history(&path);
+        .max_history_size(history::LENGTH)?
+        .build();
+    let memory = MemHistory::with_config(&config);
+    let mut editor = Editor::with_history(config, memory)?;
+    // There is no file at first.
+    let earlier = history::path().and_then(|path| history::load(&path).ok());
+    for entry in earlier.unwrap_or_default() {
+        editor.add_history_entry(entry)?;
     }
     Ok(editor)
-}
-
-fn history_path() -> Option<PathBuf> {
-    let chosen = std::env::var_os("BALM_HISTORY").map(PathBuf::from);
-    chosen.or_else(|| Some(std::env::home_dir()?.join(".balm_history")))
 }
 
 fn read_lines(system: &mut System, prompt: &str, operators: &Operators) -> Outcome<Option<String>> {
@@ -143,7 +157,7 @@ fn read_lines(system: &mut System, prompt: &str, operators: &Operators) -> Outco
     let show = |text: &str| {
         if is_prompted {
             // A prompt that cannot be shown does no harm.
-            let _ = io::stderr().write_all(text.as_bytes());
+            let _ = Descriptor::standard_error().write_all(text.as_bytes());
         }
     };
     let mut entry = String::new();
@@ -155,7 +169,7 @@ fn read_lines(system: &mut System, prompt: &str, operators: &Operators) -> Outco
                 show("\n");
                 return Ok(Some(entry).filter(|entry| !entry.is_empty()));
             }
-            Err(unwind) if unwind.is_interrupt() => {
+            Err(unwind) if unwind.is_interrupt() && !signals::is_ending() => {
                 show("\n");
                 return Ok(Some(String::new()));
             }

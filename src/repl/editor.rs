@@ -15,6 +15,8 @@ use rustyline::{Context, Helper, Result};
 use super::commands::{Command, split_word};
 use super::inspect::STAGES;
 use super::outline::{Kind, Operators, Outline, Token};
+use super::pace::Pace;
+use super::tty;
 
 const INDENT: &str = "  ";
 const FAINT: Style = Style::new().dimmed();
@@ -28,6 +30,9 @@ pub struct Assistant {
     /// Those that have values.
     names: Vec<String>,
     is_finished: Cell<bool>,
+    pace: Pace,
+    /// The lines of a pasted entry that have left the editor, so that it need not redraw them.
+    earlier: String,
 }
 
 impl Assistant {
@@ -36,7 +41,22 @@ impl Assistant {
             operators,
             names,
             is_finished: Cell::new(false),
+            pace: Pace::default(),
+            earlier: String::new(),
         }
+    }
+
+    /// Takes the `text` that the editor has given, and gives the entry if that is now whole.
+    pub fn complete_entry(&mut self, text: &str) -> Option<String> {
+        if self.lacking(text).is_empty() {
+            return Some(self.earlier.clone() + text);
+        }
+        self.earlier.extend([text, "\n"]);
+        None
+    }
+
+    fn lacking(&self, text: &str) -> Vec<String> {
+        Outline::of(&(self.earlier.clone() + text), &self.operators).lacking()
     }
 }
 
@@ -44,12 +64,13 @@ impl Helper for Assistant {}
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> Result<ValidationResult> {
-        Ok(
-            match Outline::of(context.input(), &self.operators).lacking()[..] {
-                [] => ValidationResult::Valid(None),
-                _ => ValidationResult::Incomplete,
-            },
-        )
+        self.pace.note_key();
+        let leaves_editor = self.pace.is_pasting() || self.lacking(context.input()).is_empty();
+        Ok(match leaves_editor {
+            // A message, though empty, has the text drawn in its colours.
+            true => ValidationResult::Valid(Some(String::new())),
+            false => ValidationResult::Incomplete,
+        })
     }
 }
 
@@ -69,37 +90,44 @@ impl Hint for Reminder {
 impl Hinter for Assistant {
     type Hint = Reminder;
 
-    fn hint(&self, entry: &str, _: usize, _: &Context) -> Option<Reminder> {
-        let lacking = Outline::of(entry, &self.operators).lacking();
-        let is_due = entry.contains('\n') && !lacking.is_empty();
-        is_due.then(|| Reminder(format!("{INDENT}// to finish, type {}", lacking.join(" "))))
+    /// The editor asks once for each key.
+    fn hint(&self, text: &str, _: usize, _: &Context) -> Option<Reminder> {
+        self.pace.note_key();
+        let is_continued = text.contains('\n') || !self.earlier.is_empty();
+        let is_shown = match text.is_empty() {
+            true => !tty::has_unread_keys(),
+            false => !self.pace.is_rushed(),
+        };
+        let lacking = (is_continued && is_shown).then(|| self.lacking(text))?;
+        let remark = format!("{INDENT}// to finish, type {}", lacking.join(" "));
+        (!lacking.is_empty()).then_some(Reminder(remark))
     }
 }
 
 impl Highlighter for Assistant {
-    fn highlight<'entry>(&self, entry: &'entry str, cursor: usize) -> Cow<'entry, str> {
+    fn highlight<'text>(&self, text: &'text str, cursor: usize) -> Cow<'text, str> {
+        let (entry, start) = (&(self.earlier.clone() + text), self.earlier.len());
         let cursor = if self.is_finished.get() {
             NOWHERE
         } else {
-            cursor
+            start + cursor
         };
         let tokens = Outline::of(entry, &self.operators).tokens;
         let touches_cursor =
             |token: &Token| (token.range.start..=token.range.end).contains(&cursor);
         let mut paired = tokens.iter().filter(|token| touches_cursor(token));
         let partner = paired.find_map(|token| token.partner);
-        let (mut coloured, mut position) = (String::new(), 0);
-        for (index, token) in tokens.iter().enumerate() {
+        let (mut coloured, mut position) = (String::new(), start);
+        let shown = tokens.iter().enumerate();
+        for (index, token) in shown.filter(|(_, token)| token.range.end > start) {
             let is_marked = partner.is_some() && [Some(index), token.partner].contains(&partner);
             let style = if is_marked {
                 style(token).invert()
             } else {
                 style(token)
             };
-            let (gap, text) = (
-                &entry[position..token.range.start],
-                &entry[token.range.clone()],
-            );
+            let first = token.range.start.max(start);
+            let (gap, text) = (&entry[position..first], &entry[first..token.range.end]);
             let _ = write!(coloured, "{gap}{style}{text}{style:#}");
             position = token.range.end;
         }
@@ -112,7 +140,7 @@ impl Highlighter for Assistant {
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
         self.is_finished.set(kind == CmdKind::ForcedRefresh);
-        true
+        kind != CmdKind::Other || !self.pace.is_rushed()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The prompt. A break loop is the same prompt, run inside the program that has stopped.
 //!
-//! - `console`, `editor`, `outline`: getting an entry from the user.
+//! - `console`, `editor`, `outline`, `pace`, `history`, `tty`: getting an entry from the user.
 //! - `commands`: the table of `:` commands, whose bodies are in `help`, `inspect`, `running` and
 //!   `breaks`.
 
@@ -9,15 +9,18 @@ mod commands;
 mod console;
 mod editor;
 mod help;
+mod history;
 mod inspect;
 mod outline;
+mod pace;
 mod running;
+mod tty;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use balm_runtime::engine::System;
-use balm_runtime::executive::{Deck, run_deck};
+use balm_runtime::engine::{System, signals};
+use balm_runtime::executive::run_file;
 use balm_runtime::host::Host;
 use balm_runtime::item::FileId;
 use balm_runtime::report::{Severity, report};
@@ -66,9 +69,8 @@ impl Repl {
         if system.host.tape(Host::INPUT).format.prompts {
             say(system, BANNER)?;
         }
-        let reports = Host::ERRORS;
         if let Some(commands) = program
-            && let Err(unwind) = run_deck(system, Deck { commands, reports })
+            && let Err(unwind) = run_program(system, commands)
             && !matches!(*unwind.0, Transfer::Exit(_))
         {
             recover(system, unwind)?;
@@ -94,6 +96,7 @@ impl Repl {
     fn obey_entries(&self, system: &mut System) -> Outcome {
         let own_breaks = self.breaks.borrow().clone();
         loop {
+            leave_if_signalled()?;
             // An entry may have left a break loop waiting in an overlay.
             self.breaks.borrow_mut().clone_from(&own_breaks);
             let prompt = match own_breaks.len() {
@@ -105,6 +108,7 @@ impl Repl {
             };
             // A Ctrl-C that came as the last entry ended was not meant for this one.
             interrupt::take();
+            leave_if_signalled()?;
             system.host.error_count = 0;
             let next = match commands::directive(&entry) {
                 Some(command) => commands::obey(self, system, command),
@@ -119,8 +123,30 @@ impl Repl {
     }
 }
 
+/// A file does not choose the prompt's nameset, as commands on the command line may.
+fn run_program(system: &mut System, commands: FileId) -> Outcome<()> {
+    let is_file = system.host.tape(commands).path().is_some();
+    let own = system.store.names.sets.current.clone();
+    let outcome = run_file(system, commands);
+    if is_file {
+        system.store.names.sets.current = own;
+    }
+    outcome
+}
+
+/// No prompt outlasts a fatal signal, and no break loop is offered it.
+fn leave_if_signalled() -> Outcome<()> {
+    if !signals::is_ending() {
+        return Ok(());
+    }
+    let mut fault = interrupt::answering_fault();
+    fault.is_fresh = false;
+    Err(fault.into())
+}
+
 /// Ends a transfer at the prompt, unless it is bound for the program outside.
 fn recover(system: &mut System, unwind: Unwind) -> Outcome<()> {
+    leave_if_signalled()?;
     match *unwind.0 {
         Transfer::Error(fault) => report(system, Severity::Error, fault, Host::ERRORS),
         Transfer::Abort => Ok(()),

@@ -4,8 +4,8 @@ use std::io::Cursor;
 use std::time::Instant;
 
 use balm_runtime::engine::System;
-use balm_runtime::executive::{Deck, OnValue, Script, run_file, run_showing};
-use balm_runtime::host::{Host, Tape, processor_time};
+use balm_runtime::executive::{Deck, OnValue, Script, in_main_nameset, run_file, run_showing};
+use balm_runtime::host::{Host, Tape, processor_time, text_to_os};
 use balm_runtime::item::{Item, View};
 use balm_runtime::store::{Outcome, Store};
 use balm_runtime::text::{abridged, printed};
@@ -56,8 +56,11 @@ fn run_source(repl: &Repl, system: &mut System, source: &str, on_value: OnValue)
 pub fn load(system: &mut System, path: &str) -> Outcome<Next> {
     let path = path.trim_matches(['<', '>', '\'', '"']);
     let from_home = path.strip_prefix("~/").zip(std::env::home_dir());
-    let path = from_home.map_or(path.into(), |(rest, home)| home.join(rest));
-    Script::at(&path)?.with(system, run_file)?;
+    let path = from_home.map_or(text_to_os(path).into(), |(rest, home)| {
+        home.join(text_to_os(rest))
+    });
+    let script = Script::at(&path)?;
+    in_main_nameset(system, |system| script.with(system, run_file))?;
     Ok(Next::Stay)
 }
 

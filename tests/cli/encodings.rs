@@ -49,6 +49,13 @@ fn data_read_alike() {
 }
 
 #[test]
+fn a_stray_byte_does_not_spoil_its_line() {
+    let program = b"DISPLAY(<caf\xC3\xA9 \xE9>); // \xFF\nDISPLAY(<\x84Fu\xDF\x93>);";
+    let run = Folder::new().with("stdin", program).run(&[]);
+    assert_eq!(run.success(), "café é\n„Fuß“\n");
+}
+
+#[test]
 fn line_endings_survive_the_edges_of_buffers() {
     let program = "N = 0; WHILE READLINE() REPEAT N = N + 1; PRINT(N);";
     for (way, bytes) in savings(&"é\n".repeat(40_000)) {

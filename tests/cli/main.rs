@@ -1,6 +1,9 @@
 //! The `balm` command, as a shell sees it.
 
+mod appending;
+mod blocking;
 mod building;
+mod descriptors;
 mod encodings;
 mod flags;
 mod forgeries;
@@ -9,6 +12,10 @@ mod limits;
 mod linking;
 mod memory;
 mod objects;
+mod paths;
 mod reports;
 mod running;
+mod signals;
 mod streams;
+#[path = "../support/mod.rs"]
+mod support;

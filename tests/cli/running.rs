@@ -5,11 +5,18 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::Command;
 
+use rustix::fs::{CWD, Mode, mkfifoat};
 use tempfile::TempDir;
+
+use crate::support::{TimeLimit, let_children_hear_signals};
 
 pub const ENGINES: [&str; 4] = ["auto", "xlisp", "mbalm", "native"];
 
-pub struct Folder(TempDir);
+/// All that a test does while it has one is under a time limit.
+pub struct Folder {
+    directory: TempDir,
+    _limit: TimeLimit,
+}
 
 #[derive(PartialEq, Debug)]
 pub struct Run {
@@ -20,7 +27,12 @@ pub struct Run {
 
 impl Folder {
     pub fn new() -> Folder {
-        Folder(TempDir::new().unwrap()).with("stdin", "")
+        let_children_hear_signals();
+        let folder = Folder {
+            directory: TempDir::new().unwrap(),
+            _limit: TimeLimit::start(),
+        };
+        folder.with("stdin", "")
     }
 
     /// Adds a file. The one called `stdin` is the standard input of each run.
@@ -30,12 +42,16 @@ impl Folder {
         self
     }
 
+    pub fn make_fifo(&self, name: &str) {
+        mkfifoat(CWD, self.path(name), Mode::RUSR | Mode::WUSR).unwrap();
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.directory.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
+        fs::read_to_string(self.directory.path().join(name)).unwrap()
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
@@ -46,9 +62,9 @@ impl Folder {
         let mut command = Command::new(program);
         command
             .args(arguments)
-            .current_dir(self.0.path())
+            .current_dir(self.directory.path())
             .env_remove("CLICOLOR_FORCE")
-            .stdin(File::open(self.0.path().join("stdin")).unwrap());
+            .stdin(File::open(self.directory.path().join("stdin")).unwrap());
         command
     }
 
@@ -59,6 +75,7 @@ impl Folder {
 
 impl Run {
     pub fn of(command: &mut Command) -> Run {
+        let _limit = TimeLimit::start();
         let run = command.output().unwrap();
         Run {
             output: String::from_utf8(run.stdout).unwrap(),

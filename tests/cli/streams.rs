@@ -2,9 +2,6 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
-use std::time::Duration;
-
-use rustix::process::{Pid, Signal, kill_process};
 
 use crate::running::{ENGINES, Folder, Run, balm};
 
@@ -89,26 +86,6 @@ fn buffered_output_survives_every_ending() {
             let run = folder.run(&["--engine", engine, "--fail-fast", "-e", &program]);
             assert_eq!([run.output, folder.read("kept")], ["1", "2"], "{ending}");
         }
-    }
-}
-
-#[test]
-fn buffered_output_survives_an_interrupt() {
-    // Opening a file sends what is buffered, so both are opened first.
-    let program = "KEPT = FILE(<kept>); READY = FILE(<ready>); WRITENF(2, KEPT); WRITENF(0, READY);
-        DO PRINTNF(1), WRITENF(3, KEPT), FLUSH(READY), WHILE TRUE REPEAT 1 END;";
-    for engine in ENGINES {
-        let folder = Folder::new().with("ready", "");
-        let mut child = piped(&folder, &["--engine", engine, "-e", program]);
-        while folder.read("ready").is_empty() {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        assert_eq!(folder.read("kept"), "2");
-        kill_process(Pid::from_child(&child), Signal::INT).unwrap();
-        let run = child.wait_with_output().unwrap();
-        assert_eq!((run.status.code(), run.stdout), (Some(130), b"1".to_vec()));
-        assert_eq!(folder.read("kept"), "23");
     }
 }
 

@@ -16,6 +16,8 @@
 mod discovery;
 mod expectations;
 mod running;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::process::ExitCode;
 

@@ -4,16 +4,15 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 use std::process::{Command, Output};
-use std::time::Duration;
 
 use libtest_mimic::Failed;
 use wait_timeout::ChildExt;
 
 use crate::discovery::Program;
 use crate::expectations::Expectations;
+use crate::support::TIME_LIMIT;
 
 const BALM: &str = env!("CARGO_BIN_EXE_balm");
-const TIME_LIMIT: Duration = Duration::from_secs(120);
 
 /// One built program in this many runs under stress.
 const STRESSED_SHARE: usize = 3;

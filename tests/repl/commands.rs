@@ -134,3 +134,15 @@ fn commands_see_the_names_of_the_current_nameset() {
     terminal.enter("NAMESET(NIL);");
     terminal.expect(":engine FIB", "has no value");
 }
+
+#[test]
+fn a_file_does_not_leave_the_prompt_in_its_nameset() {
+    let folder = folder_with(&[("own.balm", "X = 1; NAMESET(\"OWN); X = 2;")]);
+    let mut terminal = Terminal::start(folder, &["-i", "own.balm"], &[]).ready();
+    assert_eq!(terminal.enter("X;"), "= 1");
+    terminal.enter(":load own.balm");
+    assert_eq!(terminal.enter("X;"), "= 1");
+    terminal.enter("NAMESET(\"MINE); X = 3;");
+    terminal.enter(":load own.balm");
+    assert_eq!(terminal.enter("X;"), "= 3");
+}

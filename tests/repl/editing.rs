@@ -1,5 +1,8 @@
 //! Typing, values, history, and poor terminals.
 
+use std::fs;
+
+use rustix::fs::OFlags;
 use vt100::{Cell, Color};
 
 use crate::terminal::{CTRL_C, CTRL_D, Terminal, folder_with};
@@ -69,6 +72,80 @@ fn a_whole_program_can_be_pasted() {
     let mut terminal = Terminal::open(&[]);
     terminal.expect(&format!("\x1b[200~{program}\x1b[201~"), "= 5050");
     Terminal::open(&[]).press(program).wait_for("= 5050");
+}
+
+/// It is not finished, and gives the number of its `lines`.
+fn long_procedure(lines: usize) -> String {
+    let step = "  N = N + LENGTH(LIST(<one more line>)),\r";
+    format!("F = PROC(N), DO\r{}", step.repeat(lines))
+}
+
+#[test]
+fn a_long_paste_is_not_redrawn_at_each_key() {
+    let mut terminal = Terminal::open(&[]);
+    let paste = long_procedure(200) + "N END END; F(0);\r";
+    terminal.press(&paste).wait_for("= 200");
+    let drawn = terminal.bytes_drawn;
+    assert!(drawn < 20 * paste.len(), "{drawn} bytes");
+    let screen = terminal.screen().contents();
+    assert_eq!(screen.matches("\n  N = N + LENGTH").count(), 200);
+    terminal.reply();
+    terminal.press("\x1b[A\r").wait_for("= 200");
+}
+
+#[test]
+fn a_long_paste_can_be_finished_or_given_up_by_hand() {
+    for (keys, reply) in [
+        ("N END END; F(0);", "= 30"),
+        (CTRL_C, "= 5"),
+        (CTRL_D, "= 5"),
+    ] {
+        let mut terminal = Terminal::open(&[]);
+        terminal.press(&(long_procedure(30) + "// LAST\r"));
+        terminal.wait_for("LAST\n  // to finish, type END END ;");
+        if keys.len() == 1 {
+            terminal.press(keys).reply();
+            terminal.expect("5;", reply);
+        } else {
+            terminal.expect(keys, reply);
+        }
+    }
+}
+
+#[test]
+fn a_non_blocking_terminal_is_waited_for() {
+    let mut terminal = Terminal::start_with(OFlags::NONBLOCK, folder_with(&[]), &[], &[]).ready();
+    assert_eq!(terminal.enter("6 * 7;"), "= 42");
+    assert_eq!(terminal.press(CTRL_D).status(), Some(0));
+}
+
+#[test]
+fn a_bad_byte_in_the_history_loses_nothing() {
+    let folder = folder_with(&[]);
+    let (path, old) = (
+        folder.path().join(".balm_history"),
+        b"#V2\n1;\n<\xE9>;\n3;\n",
+    );
+    fs::write(&path, old).unwrap();
+    let mut terminal = Terminal::start(folder, &[], &[]).ready();
+    terminal.expect("\x1b[A\x1b[A\x1b[A", "= 1");
+    terminal.expect("<a\\n\rb>;", "b>");
+    assert_eq!(
+        fs::read(&path).unwrap(),
+        [old, &b"1;\n<a\\\\n\\nb>;\n"[..]].concat()
+    );
+    let mut second = Terminal::start(terminal.folder.clone(), &[], &[]).ready();
+    second.expect("\x1b[A", "= <a\\n\nb>");
+}
+
+#[test]
+fn the_history_keeps_the_latest_entries() {
+    let entries = |first| String::from_iter((first..first + 2000).map(|it| format!("{it};\n")));
+    let folder = folder_with(&[(".balm_history", &format!("#V2\n{}", entries(0)))]);
+    let mut terminal = Terminal::start(folder, &[], &[]).ready();
+    terminal.enter("2000;");
+    let kept = fs::read_to_string(terminal.folder.path().join(".balm_history"));
+    assert_eq!(kept.unwrap(), format!("#V2\n{}", entries(1)));
 }
 
 #[test]

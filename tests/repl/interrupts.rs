@@ -89,7 +89,8 @@ fn a_program_ends_with_its_files_written() {
     for wait in ["WHILE TRUE REPEAT 1", "READ()"] {
         let program = format!("WRITE(1, FILE(<kept>)); PRINT(6 * 7); {wait}; EXIT(9);");
         let mut terminal = Terminal::start(folder_with(&[]), &["-e", &program], &[]);
-        assert_eq!(terminal.wait_for("42\n").press(CTRL_C).status(), Some(130));
+        terminal.wait_for("42\n").press(CTRL_C);
+        assert_eq!(terminal.fatal_signal(), Some(libc::SIGINT));
         let kept = fs::read_to_string(terminal.folder.path().join("kept"));
         assert_eq!(kept.unwrap(), "1\n");
     }

@@ -4,5 +4,8 @@ mod breaks;
 mod commands;
 mod editing;
 mod interrupts;
+mod signals;
+#[path = "../support/mod.rs"]
+mod support;
 mod terminal;
 mod watching;

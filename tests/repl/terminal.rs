@@ -2,20 +2,25 @@
 
 use std::fs;
 use std::io::{Read, Write};
-use std::process::Child;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, ExitStatus};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
+use rustix::fs::{OFlags, fcntl_setfl};
+use rustix::process::{Pid, Signal, kill_process};
+use rustix::termios::{LocalModes, tcgetattr};
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
+
+use crate::support::{TIME_LIMIT, TimeLimit, let_children_hear_signals};
 
 /// Tall enough that nothing scrolls away.
 const ROWS: u16 = 1500;
 const COLUMNS: u16 = 120;
-const PATIENCE: Duration = Duration::from_secs(120);
 
 pub const CTRL_C: &str = "\x03";
 pub const CTRL_D: &str = "\x04";
@@ -29,6 +34,8 @@ pub struct Terminal {
     child: Child,
     /// The row of the last prompt.
     row: u16,
+    /// How many bytes have made the screen.
+    pub bytes_drawn: usize,
     /// The working folder, which is also the home.
     pub folder: Arc<TempDir>,
 }
@@ -48,7 +55,18 @@ impl Terminal {
     }
 
     pub fn start(folder: Arc<TempDir>, arguments: &[&str], variables: &[(&str, &str)]) -> Terminal {
+        Terminal::start_with(OFlags::empty(), folder, arguments, variables)
+    }
+
+    pub fn start_with(
+        flags: OFlags,
+        folder: Arc<TempDir>,
+        arguments: &[&str],
+        variables: &[(&str, &str)],
+    ) -> Terminal {
+        let_children_hear_signals();
         let (pty, pts) = pty_process::blocking::open().unwrap();
+        fcntl_setfl(&pts, flags).unwrap();
         pty.resize(Size::new(ROWS, COLUMNS)).unwrap();
         let child = Command::new(env!("CARGO_BIN_EXE_balm"))
             .args(arguments)
@@ -73,6 +91,7 @@ impl Terminal {
             parser: vt100::Parser::new(ROWS.try_into().unwrap(), COLUMNS.try_into().unwrap(), 0),
             child,
             row: 0,
+            bytes_drawn: 0,
             folder,
         }
     }
@@ -83,6 +102,7 @@ impl Terminal {
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Terminal {
+        let _limit = TimeLimit::start();
         (&*self.pty).write_all(keys.as_bytes()).unwrap();
         self
     }
@@ -129,10 +149,13 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_until(&mut self, is_done: impl Fn(&Terminal) -> bool) {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIME_LIMIT;
         while !is_done(self) {
             match (self.output).recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(bytes) => self.parser.process(&bytes),
+                Ok(bytes) => {
+                    self.bytes_drawn += bytes.len();
+                    self.parser.process(&bytes);
+                }
                 Err(why) => panic!("{why}, with this screen:\n{}", self.screen().contents()),
             }
         }
@@ -156,9 +179,29 @@ impl Terminal {
             .cell(self.screen().cursor_position().0, column)
     }
 
-    /// Waits for the command to end.
+    /// Whether it echoes and collects lines, as a shell leaves it for a command.
+    pub fn is_cooked(&self) -> bool {
+        let cooked = LocalModes::ECHO | LocalModes::ICANON | LocalModes::ISIG;
+        tcgetattr(&*self.pty).unwrap().local_modes.contains(cooked)
+    }
+
+    pub fn send(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    /// Waits for the command to exit.
     pub fn status(&mut self) -> Option<i32> {
-        self.child.wait_timeout(PATIENCE).unwrap()?.code()
+        self.ending().code()
+    }
+
+    /// Waits for the command to die.
+    pub fn fatal_signal(&mut self) -> Option<i32> {
+        self.ending().signal()
+    }
+
+    fn ending(&mut self) -> ExitStatus {
+        let ending = self.child.wait_timeout(TIME_LIMIT).unwrap();
+        ending.expect("the command ends in time")
     }
 }
 

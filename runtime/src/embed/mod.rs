@@ -75,7 +75,9 @@ impl Session {
         self.line.listen(|| {
             self.system.enter(|system| {
                 let outcome = executive::recover(system).and_then(|()| body(system));
-                let unsent = system.host.finish().into_iter().next();
+                let unsent = executive::finish_output(system, &outcome)
+                    .into_iter()
+                    .next();
                 let outcome = unsent.map_or(outcome, |fault| Err(fault.into()));
                 outcome.map_err(|unwind| Error::of(system, unwind))
             })

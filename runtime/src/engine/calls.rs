@@ -195,7 +195,11 @@ impl System {
         builtin.check_arity(values.len())?;
         let outcome = match builtin.body {
             Body::Leaf(body) => body(&mut self.store, Args { values, builtin }),
-            Body::Host(body) => body(&mut self.store, &mut self.host, Args { values, builtin }),
+            Body::Host(body) => {
+                let outcome = body(&mut self.store, &mut self.host, Args { values, builtin });
+                self.collect_for_tapes();
+                outcome
+            }
             Body::Calling(body) => self
                 .store
                 .check_stack()

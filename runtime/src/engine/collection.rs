@@ -58,7 +58,11 @@ impl System {
                 .get(name.index())
                 .is_some_and(CellFacts::is_in_code)
         });
+        let files = collector.take_files();
         collector.finish();
+        if let Some(files) = files {
+            self.release_tapes(files);
+        }
         for code in dead_code {
             self.withdraw(&code);
         }

@@ -26,13 +26,14 @@ mod safepoint;
 mod stacks;
 mod statistics;
 mod system;
+mod tapes;
 mod titles;
 pub(crate) mod xlisp;
 
 pub use arguments::Args;
 pub use builtin::{Body, Builtin, Topic};
 pub use debug::{BreakLoop, Cause, Profile, StackFrame};
-pub use debug::{InterruptLine, Interrupter};
+pub use debug::{InterruptLine, Interrupter, signals};
 pub use embedding::Kept;
 pub use library::Tier;
 pub use options::{Engine, Options, Stage};

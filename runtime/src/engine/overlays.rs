@@ -9,10 +9,12 @@ use std::io;
 use std::mem::{replace, swap, take};
 
 use corosensei::{Coroutine, CoroutineResult, Yielder};
+use rustc_hash::FxHashSet;
 
 use super::stacks::Span;
 use super::{Options, System};
 use crate::host::{Host, Tape};
+use crate::item::FileId;
 use crate::store::{Fault, FaultKind, Outcome, Title, Unwind};
 
 /// Makes, in the system that receives it, the outcome of the transfer that is waiting there.
@@ -67,6 +69,8 @@ pub struct Overlays {
     yielder: Option<*const Yielder<Letter, Letter>>,
     /// While COMPILETO is running commands here: how many files of commands there are with that.
     pub(crate) compiling_depth: Option<usize>,
+    /// How many collections the tapes had called for, at this system's last major one.
+    pub(super) tape_collections: u64,
     shared: Shared,
 }
 
@@ -74,6 +78,8 @@ pub struct Overlays {
 struct Shared {
     /// All but the main one. The one that is running has been taken out of its entry.
     table: BTreeMap<Title, Option<Overlay>>,
+    /// While another is running: the files that the main one may hold.
+    main_files: FxHashSet<FileId>,
     chores: Vec<Chore>,
     /// Where the next commands are to go, once a COMPILETO has ended.
     redirection: Option<Title>,
@@ -118,6 +124,12 @@ impl Overlays {
         };
         let message = format!("the overlay {title} is {state}");
         Err(Fault::new(FaultKind::Control, message).into())
+    }
+
+    /// The files that each system which is not running may hold.
+    pub(super) fn files_of_others(&self) -> impl Iterator<Item = &FxHashSet<FileId>> {
+        let others = self.shared.table.values().flatten();
+        (others.map(|overlay| &overlay.system.store.files)).chain([&self.shared.main_files])
     }
 
     pub(crate) fn redirection(&mut self) -> &mut Option<Title> {
@@ -191,9 +203,11 @@ impl System {
             let title = letter.to.clone();
             let entry = self.overlays.shared.table.get_mut(&title);
             let mut overlay = entry.and_then(Option::take).expect("only this one runs");
+            swap(&mut self.store.files, &mut self.overlays.shared.main_files);
             self.hand_over(&mut overlay.system);
             letter = overlay.run(letter);
             overlay.system.hand_over(self);
+            swap(&mut self.store.files, &mut self.overlays.shared.main_files);
             self.overlays.shared.table.insert(title, Some(overlay));
         }
         letter
@@ -206,6 +220,7 @@ impl System {
         swap(&mut self.overlays.shared, &mut next.overlays.shared);
         self.pass_interrupts_to(next);
         self.share_break_loop(next);
+        next.collect_for_tapes();
     }
 
     /// Has `chore` done at the end of the first command that leaves no variable bound.

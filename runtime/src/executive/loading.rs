@@ -92,8 +92,7 @@ impl Script {
     pub fn with<T>(self, system: &mut System, body: impl FnOnce(&mut System, FileId) -> T) -> T {
         let commands = self.mount(system);
         let result = body(system, commands);
-        // Nothing was written, so closing cannot fail.
-        let _ = system.host.tape_mut(commands).close();
+        system.host.unmount(commands);
         result
     }
 }

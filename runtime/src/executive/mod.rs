@@ -2,13 +2,15 @@
 
 mod loading;
 
+use std::rc::Rc;
+
 pub use loading::Script;
 
-use crate::engine::{Stage, System};
-use crate::host::{Host, file_identity};
+use crate::engine::{Stage, System, signals};
+use crate::host::{Host, Inode, Tape};
 use crate::item::{FileId, Item, Name};
 use crate::report::{Severity, report};
-use crate::store::{Fault, FaultKind, Outcome, Place, Transfer, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Place, Transfer, Unwind, interrupt};
 use crate::text::{self, Command};
 use crate::translate;
 
@@ -36,25 +38,40 @@ pub fn run_program(system: &mut System, commands: FileId) -> u8 {
 pub fn run_to_end(system: &mut System, program: impl FnOnce(&mut System) -> Outcome<()>) -> u8 {
     system.enter(|system| {
         let outcome = program(system);
-        let mut faults = system.host.finish();
+        let mut faults = finish_output(system, &outcome);
         let mut status = None;
         match outcome.map_err(|unwind| *unwind.0) {
             Err(Transfer::Exit(chosen)) => status = chosen,
             Err(Transfer::Abort) => status = Some(1),
-            Err(Transfer::Error(fault)) => {
-                status = (fault.kind == FaultKind::Interrupt).then_some(System::INTERRUPTED);
-                faults.insert(0, fault);
-            }
+            Err(Transfer::Error(fault)) => faults.insert(0, fault),
             _ => {}
         }
+        let is_interrupt = |fault: &Fault| fault.kind == FaultKind::Interrupt;
+        let was_interrupted = faults.iter().any(is_interrupt);
+        // Only a person who has pressed Ctrl-C wants to see where the program was.
+        faults.retain(|fault| !(is_interrupt(fault) && signals::is_ending()));
         for fault in faults {
             // Lost output is a failure whatever the program said.
             status = status.filter(|&status| status != 0);
             // There is nowhere left to report a failure to report.
-            let _ = report(system, Severity::Error, fault, Host::ERRORS);
+            let _ = interrupt::in_haste(was_interrupted, || {
+                report(system, Severity::Error, fault, Host::ERRORS)
+            });
+        }
+        if was_interrupted {
+            return signals::note_interrupted();
         }
         status.unwrap_or(u8::from(system.host.error_count > 0))
     })
+}
+
+/// Sends all that was written, and gives the failures. After an interrupt, a reader that has
+/// stalled is not waited for.
+pub(crate) fn finish_output<T>(system: &mut System, outcome: &Outcome<T>) -> Vec<Fault> {
+    let was_interrupted = outcome.as_ref().is_err_and(Unwind::is_interrupt);
+    let mut faults = interrupt::in_haste(was_interrupted, || system.host.finish());
+    faults.retain(|fault| !(was_interrupted && fault.kind == FaultKind::Interrupt));
+    faults
 }
 
 /// Runs commands up to STOP or the end of the tape. After an error, the next command runs.
@@ -127,6 +144,8 @@ pub fn within_deck(
     body: impl FnOnce(&mut System) -> Outcome<()>,
 ) -> Outcome<()> {
     refuse_reentry(&system.host, commands)?;
+    // Its folder is settled now, whatever becomes of the file or its links.
+    system.host.tape(commands).folder();
     system.host.decks.push(commands);
     let outcome = body(system);
     system.host.decks.pop();
@@ -135,19 +154,26 @@ pub fn within_deck(
 
 /// A file that runs itself again from its start would never end.
 fn refuse_reentry(host: &Host, tape: FileId) -> Outcome<()> {
-    // Two objects may have different files under one path.
-    let file = |id| {
-        let (path, bundle) = (host.tape(id).path()?, host.tape(id).bundle.as_ref());
-        Some((file_identity(path), bundle.and_then(|it| it.get(path))))
-    };
-    let is_same = |&running: &FileId| {
-        running != tape && file(running).is_some_and(|running| Some(running) == file(tape))
-    };
+    let is_same =
+        |&running: &FileId| running != tape && have_same_file(host.tape(running), host.tape(tape));
     if host.decks.iter().any(is_same) {
         let message = format!("{} is already being run", host.tape(tape).name);
         return Err(Fault::new(FaultKind::File, message).into());
     }
     Ok(())
+}
+
+fn have_same_file(one: &Tape, other: &Tape) -> bool {
+    let embedded = |tape: &Tape| tape.bundle.as_ref()?.get(tape.path()?);
+    let on_disk = |tape: &Tape| tape.inode().or_else(|| Inode::at(tape.path()?));
+    match (embedded(one), embedded(other)) {
+        (None, None) => on_disk(one).is_some_and(|file| on_disk(other) == Some(file)),
+        // Two objects may have different files under one path.
+        (Some(first), Some(second)) => {
+            Rc::ptr_eq(&first, &second) || (one.path() == other.path() && first == second)
+        }
+        _ => false,
+    }
 }
 
 fn run_commands(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<()> {

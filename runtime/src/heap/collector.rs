@@ -7,9 +7,11 @@
 use std::cell::Cell;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::verifier::Census;
 use super::{Heap, Space, WORD};
-use crate::item::{Header, Item, Name, Object, Pair, Type};
+use crate::item::{FileId, Header, Item, Name, Object, Pair, Type};
 
 /// Under stress, freed words become a pair at an address that no process can read.
 const POISON: Item = Item::from_bits(0xDEAD_DEAD_DEAD_DEA1);
@@ -32,6 +34,8 @@ pub struct Collector<'heap> {
     large_to_scan: Vec<Object>,
     /// For a major collection: by index, the names that something refers to.
     names_reached: Vec<bool>,
+    /// For a major collection: the files that something refers to.
+    files_reached: FxHashSet<FileId>,
     /// The numbers on the tickets that have been kept, and not yet reported.
     tickets: Vec<usize>,
     roots: usize,
@@ -57,6 +61,7 @@ impl<'heap> Collector<'heap> {
             scanned: to.top,
             large_to_scan: Vec::new(),
             names_reached,
+            files_reached: FxHashSet::default(),
             tickets: Vec::new(),
             roots: 0,
             census,
@@ -121,6 +126,8 @@ impl<'heap> Collector<'heap> {
                 self.names_reached[name.index()] = true;
             } else if let Some(object) = item.as_object() {
                 self.reach_large(object);
+            } else if let Some(file) = item.as_file() {
+                self.reach_file(file);
             }
         }
         item
@@ -173,6 +180,11 @@ impl<'heap> Collector<'heap> {
         {
             self.large_to_scan.push(object);
         }
+    }
+
+    #[cold]
+    fn reach_file(&mut self, file: FileId) {
+        self.files_reached.insert(file);
     }
 
     /// Keeps everything that the roots visited so far lead to.
@@ -229,6 +241,11 @@ impl<'heap> Collector<'heap> {
     /// Whether anything refers to `name`. Only a major collection can say no.
     pub fn reached_name(&self, name: Name) -> bool {
         self.names_reached.get(name.index()) != Some(&false)
+    }
+
+    /// The files that anything refers to. Only a major collection can tell.
+    pub fn take_files(&mut self) -> Option<FxHashSet<FileId>> {
+        (self.generation == Generation::Major).then(|| std::mem::take(&mut self.files_reached))
     }
 
     pub fn heap(&mut self) -> &mut Heap {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use path_clean::clean;
 use rustc_hash::FxHashMap;
 
-use super::Host;
+use super::{Host, text_to_os};
 
 /// The contents of files, by the paths that they were read from.
 pub struct Bundle(FxHashMap<PathBuf, Rc<[u8]>>);
@@ -33,19 +33,12 @@ pub fn file_identity(path: &Path) -> PathBuf {
 impl Host {
     /// The path of `name`, taken from the folder of the file whose commands are running.
     pub fn beside_commands(&self, name: &str) -> PathBuf {
-        let running = self.decks.last().and_then(|&deck| self.tape(deck).path());
-        let folder = running.and_then(Path::parent).unwrap_or(Path::new(""));
-        folder.join(name)
+        let folder = self.decks.last().and_then(|&deck| self.tape(deck).folder());
+        folder.unwrap_or(Path::new("")).join(text_to_os(name))
     }
 
     /// The files that came with the commands that are running.
     pub fn bundle(&self) -> Option<Rc<Bundle>> {
         self.tape(*self.decks.last()?).bundle.clone()
-    }
-
-    pub fn has_written(&self, path: &Path) -> bool {
-        let written = self.tapes.iter().filter(|tape| tape.was_written);
-        let mut paths = written.filter_map(|tape| tape.path());
-        paths.any(|written| file_identity(written) == file_identity(path))
     }
 }

@@ -1,14 +1,17 @@
 //! From bytes to lines of text, however the text was saved.
 //!
-//! A byte-order mark selects UTF-16. Otherwise each line is UTF-8 if it can be, and Windows-1252
-//! if not, which needs no look ahead and so works on a stream.
+//! A byte-order mark selects UTF-16. Otherwise each line is UTF-8 if it can be, and is judged by
+//! itself if not, which needs no look ahead and so works on a stream.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16LE};
+
+use super::decode_line;
+use super::waiting::is_interruption;
 
 const CHUNK: usize = 16 << 10;
-const CONTROL_Z: char = '\u{1A}';
+pub(super) const CONTROL_Z: char = '\u{1A}';
 
 /// What [`Decoder::take`] found.
 #[derive(PartialEq, Eq)]
@@ -34,6 +37,8 @@ pub(super) struct Decoder {
     /// Whether the source gave less than it was asked for, and so may now keep us waiting.
     is_paused: bool,
     is_exhausted: bool,
+    /// Whether it is exhausted because of an error, with more of the source unread.
+    is_abandoned: bool,
 }
 
 impl Decoder {
@@ -48,6 +53,7 @@ impl Decoder {
             lacks_newline: false,
             is_paused: false,
             is_exhausted: false,
+            is_abandoned: false,
         }
     }
 
@@ -64,16 +70,10 @@ impl Decoder {
         if ending == 0 && !is_last && !(ends_command && encoding == UTF_8) {
             return Ok(Taken::Starved);
         }
-        let line = encoding
-            .decode_without_bom_handling_and_without_replacement(bytes)
-            .unwrap_or_else(|| {
-                let fallback = if encoding == UTF_8 {
-                    WINDOWS_1252
-                } else {
-                    encoding
-                };
-                fallback.decode_without_bom_handling(bytes).0
-            });
+        let line = match encoding == UTF_8 {
+            true => decode_line(bytes),
+            false => encoding.decode_without_bom_handling(bytes).0,
+        };
         let line = line.trim_end_matches(|last| is_last && last == CONTROL_Z);
         if is_last && line.is_empty() {
             return Ok(Taken::End);
@@ -115,13 +115,13 @@ impl Decoder {
         (self.searched, ending)
     }
 
-    /// Waits for more bytes. After an error there are no more.
+    /// Waits for more bytes. After an error, other than an interrupt, there are no more.
     pub fn fill(&mut self) -> io::Result<()> {
         self.bytes.drain(..std::mem::take(&mut self.taken));
         let mut chunk = [0; CHUNK];
         let count = match self.source.read(&mut chunk) {
             Ok(count) => count,
-            Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
+            Err(error) if is_interruption(&error) => return Err(error),
             Err(error) => return Err(self.abandon(error)),
         };
         self.bytes.extend_from_slice(&chunk[..count]);
@@ -139,6 +139,12 @@ impl Decoder {
         Ok(())
     }
 
+    /// Whether the source has been read to its end, and every line of it taken.
+    pub fn has_met_end(&self) -> bool {
+        let mut rest = self.bytes[self.taken..].iter();
+        self.is_exhausted && !self.is_abandoned && rest.all(|&byte| byte == CONTROL_Z as u8)
+    }
+
     /// How many bytes have arrived and not been taken.
     pub fn backlog(&self) -> usize {
         self.bytes.len() - self.taken
@@ -154,6 +160,7 @@ impl Decoder {
     pub fn abandon(&mut self, error: io::Error) -> io::Error {
         self.skip(self.backlog());
         (self.encoding, self.is_exhausted) = (Some(UTF_8), true);
+        self.is_abandoned = true;
         error
     }
 }

@@ -44,10 +44,15 @@ fn links_from(path: &Path) -> impl Iterator<Item = PathBuf> {
     successors(Some(path.to_owned()), follow).take(LINK_LIMIT + 1)
 }
 
+/// The path of the entry that `path` ends in, or that the links there lead to.
+pub(super) fn follow_links(path: &Path) -> PathBuf {
+    links_from(path).last().unwrap_or_default()
+}
+
 /// The folder that really holds the file at `path`. It is relative if `path` and its links are.
 /// For a file that is in none, such as the pipe behind `/dev/stdin`, it is the current folder.
 pub fn real_folder(path: &Path) -> PathBuf {
-    let real = links_from(path).last().filter(|real| real.exists());
+    let real = Some(follow_links(path)).filter(|real| real.exists());
     let folder = real.as_deref().and_then(Path::parent);
     folder.map(PathBuf::from).unwrap_or_default()
 }

@@ -1,12 +1,13 @@
 //! The reading side of a tape.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs::UTF_8;
 
 use super::decoding::{Decoder, Taken};
+use super::output::Position;
+use super::{Descriptor, Inode, appending};
 use crate::text::{Cursor, Progress};
 
 pub(super) struct Input {
@@ -14,6 +15,7 @@ pub(super) struct Input {
     pub lines: Lines,
     /// Whether the program last took an item, so that blank lines before the end do not count.
     pub gave_item: bool,
+    pub inode: Option<Inode>,
 }
 
 pub(super) struct Lines {
@@ -42,15 +44,20 @@ impl Input {
                 starts: None,
             },
             gave_item: false,
+            inode: None,
         }
     }
 
     pub fn open(path: &Path) -> io::Result<Input> {
-        let file = File::open(path)?;
-        if file.metadata()?.is_dir() {
+        let descriptor = Descriptor::open(path)?;
+        let found = descriptor.file().metadata()?;
+        if found.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        Ok(Input::file(Box::new(file)))
+        Ok(Input {
+            inode: Some(Inode::of(&found)),
+            ..Input::file(Box::new(descriptor))
+        })
     }
 
     pub fn file(contents: Box<dyn Read>) -> Input {
@@ -92,9 +99,9 @@ impl Input {
         let Some(line) = self.cursor.lines_begun().checked_sub(1) else {
             return Ok(());
         };
-        let (offset, mut file) = (self.starts()[line], File::open(path)?);
-        file.seek(SeekFrom::Start(offset))?;
-        let mut decoder = Decoder::new(Box::new(file));
+        let (offset, descriptor) = (self.starts()[line], Descriptor::open(path)?);
+        descriptor.file().seek(SeekFrom::Start(offset))?;
+        let mut decoder = Decoder::new(Box::new(descriptor));
         (decoder.encoding, decoder.offset) = (self.lines.decoder.encoding, offset);
         self.lines.decoder = decoder;
         if let Some(starts) = &mut self.lines.starts {
@@ -104,21 +111,18 @@ impl Input {
         Ok(())
     }
 
-    /// Where writing would start, which is after the line that was last begun, and what it must
-    /// first add to end that line.
-    pub fn writing_position(&self) -> io::Result<(u64, &'static str)> {
-        let decoder = &self.lines.decoder;
-        match self.cursor.lines_begun() {
-            0 => Ok((0, "")),
-            _ if decoder.encoding != Some(UTF_8) => Err(io::Error::other(
-                "it is in UTF-16, and BALM writes only UTF-8",
-            )),
-            lines => Ok(match self.starts().get(lines) {
-                Some(&start) => (start, ""),
-                None if decoder.lacks_newline => (decoder.offset, "\n"),
-                None => (decoder.offset, ""),
-            }),
-        }
+    /// Where writing would start, which is after the line that was last begun.
+    pub fn writing_position(&self) -> io::Result<Position> {
+        let (decoder, lines) = (&self.lines.decoder, self.cursor.lines_begun());
+        Ok(match self.starts().get(lines) {
+            // Whatever has been added since is no part of what the program means to replace.
+            None if decoder.has_met_end() => Position::AfterLastLine,
+            _ if lines == 0 => Position::Start,
+            _ if decoder.encoding != Some(UTF_8) => return Err(appending::utf16()),
+            Some(&start) => Position::Within(start, ""),
+            None if decoder.lacks_newline => Position::Within(decoder.offset, "\n"),
+            None => Position::Within(decoder.offset, ""),
+        })
     }
 
     fn starts(&self) -> &[u64] {

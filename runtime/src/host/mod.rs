@@ -1,14 +1,23 @@
 //! The world outside the heap: files, the command line, and how the run is going.
 
+mod appending;
 mod bundle;
+mod changes;
 mod decoding;
+mod descriptor;
 mod identity;
 mod input;
+mod legacy;
 mod memory;
 mod os_text;
 mod output;
+mod quota;
+mod rack;
 mod reading;
+mod replacing;
+mod sigpipe;
 mod tape;
+mod waiting;
 mod writing;
 
 use std::cell::Cell;
@@ -19,17 +28,21 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 pub use bundle::{Bundle, file_identity};
+pub use descriptor::Descriptor;
 pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
+pub use legacy::decode_line;
 pub(crate) use memory::Budget;
 pub use os_text::{os_to_text, text_to_os};
+pub use replacing::{not_ordinary, replace_file};
 pub use tape::{Bookmark, Format, Tape};
 
 use crate::item::FileId;
-use crate::store::{Fault, FaultKind, Outcome, Transfer, Unwind};
+use crate::store::{Fault, FaultKind, Outcome, Transfer, Unwind, interrupt};
 use crate::text::LineIndex;
-
-/// What a tape counts for: about the memory that it takes when it is not open.
-const TAPE_BYTES: usize = 256;
+use changes::Changes;
+use rack::Rack;
+use waiting::is_interruption;
+use writing::Writers;
 
 /// The most warnings that one command gets. It may call TRANSLATE without end.
 const WARNING_LIMIT: usize = 1000;
@@ -43,6 +56,8 @@ pub struct Host {
     pub fails_fast: bool,
     /// Whether files on disk may not be written, as during a build.
     pub is_read_only: bool,
+    /// Whether it is no failure that the reader of standard output goes away, as in a pipeline.
+    pub is_filter: bool,
     /// How many errors have been reported.
     pub error_count: usize,
     /// Whether reports on [`Host::ERRORS`] are in colour.
@@ -50,12 +65,14 @@ pub struct Host {
     pub(crate) line_index: LineIndex,
     /// The tapes whose commands are running, innermost last.
     pub(crate) decks: Vec<FileId>,
-    tapes: Vec<Tape>,
-    /// The tapes that may hold output not yet sent.
-    writers: Vec<FileId>,
+    rack: Rack,
+    writers: Writers,
+    changes: Changes,
     warnings: Vec<Fault>,
     /// Why standard output was given up, which ends the program.
     output_failure: Option<Fault>,
+    /// Why output was lost from tapes that the program no longer had.
+    failures: Vec<Fault>,
     /// A dump is written where no error can be signalled, so its failure waits here.
     dump_failure: Cell<Option<io::Error>>,
     /// Kept between calls, so that printing does not allocate.
@@ -64,7 +81,7 @@ pub struct Host {
 
 impl Default for Host {
     fn default() -> Host {
-        Host::new(Tape::standard_input(), Tape::standard_output())
+        Host::new(Tape::shared_input(), Tape::standard_output())
     }
 }
 
@@ -75,48 +92,26 @@ impl Host {
 
     /// A host with these standard files, which reports on the process's standard error.
     pub fn new(input: Tape, output: Tape) -> Host {
-        let errors = Tape::writing("standard error", io::stderr(), true);
+        let errors = Tape::unbuffered("standard error", Descriptor::standard_error());
         Host {
             arguments: Vec::new(),
             aliases: Vec::new(),
             fails_fast: false,
             is_read_only: false,
+            is_filter: false,
             error_count: 0,
             has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
             line_index: LineIndex::default(),
             decks: Vec::new(),
-            tapes: vec![input, output, errors],
-            writers: vec![Host::OUTPUT],
+            rack: Rack::new([input, output, errors]),
+            writers: Writers::default(),
+            changes: Changes::default(),
             warnings: Vec::new(),
             output_failure: None,
+            failures: Vec::new(),
             dump_failure: Cell::new(None),
             scratch: String::new(),
         }
-    }
-
-    pub fn mount(&mut self, tape: Tape) -> FileId {
-        self.tapes.push(tape);
-        FileId(self.tapes.len() as u32 - 1)
-    }
-
-    /// A built-in that mounts a tape calls this first. Tapes are never freed, and are not in the
-    /// heap, but may take as much room as its `limit`.
-    pub(crate) fn check_room_for_tape(&self, limit: usize) -> Outcome<()> {
-        if self.tapes.len() < (limit / TAPE_BYTES).min(u32::MAX as usize) {
-            return Ok(());
-        }
-        let fault = Fault::new(FaultKind::Heap, "there is no room for another tape");
-        Err(fault
-            .help("`--heap SIZE` sets how many there may be")
-            .into())
-    }
-
-    pub fn tape(&self, id: FileId) -> &Tape {
-        &self.tapes[id.0 as usize]
-    }
-
-    pub fn tape_mut(&mut self, id: FileId) -> &mut Tape {
-        &mut self.tapes[id.0 as usize]
     }
 
     /// Queues a warning, which the executive reports before it next evaluates a command.
@@ -132,7 +127,8 @@ impl Host {
 
     /// Writes a piece of a dump, on the process's own standard output.
     pub(crate) fn write_dump(&self, text: &str) {
-        if let Err(error) = writeln!(io::stdout(), "{text}") {
+        let line = format!("{text}\n");
+        if let Err(error) = Descriptor::standard_output().write_all(line.as_bytes()) {
             self.dump_failure.set(Some(error));
         }
     }
@@ -143,13 +139,21 @@ impl Host {
     }
 
     /// Sends all that has been written, and gives an error for each file that would not take it.
+    /// If an interrupt has cut that short, it is the last of them.
     pub fn finish(&mut self) -> Vec<Fault> {
         // The program is ending already.
         let _ = self.check_dump();
-        let writers = self.writers.clone().into_iter();
-        let failures = writers.filter_map(|id| self.flush(id).err()?.into_fault().ok());
-        let mut faults: Vec<Fault> = failures.collect();
+        let (mut faults, mut interruption) = (std::mem::take(&mut self.failures), None);
+        for id in self.writers.all.clone() {
+            match self.tape_mut(id).flush() {
+                Ok(()) => {}
+                // It is not answered yet, so that it ends the wait for the other files too.
+                Err(error) if is_interruption(&error) => interruption = Some(error),
+                Err(error) => faults.extend(self.write_failure(id, &error).into_fault().ok()),
+            }
+        }
         faults.extend(self.output_failure.take());
+        faults.extend(interruption.map(|_| interrupt::answering_fault()));
         faults
     }
 
@@ -165,10 +169,11 @@ impl Host {
         }
     }
 
-    /// A program whose standard output has failed cannot usefully go on. If its reader has merely
-    /// gone away, nothing is wrong.
+    /// A program whose standard output has failed cannot usefully go on.
     fn give_up(&mut self, output: &str, error: &io::Error) -> Unwind {
-        if error.kind() != io::ErrorKind::BrokenPipe {
+        if is_interruption(error) {
+            return interrupt::answer();
+        } else if !(self.is_filter && error.kind() == io::ErrorKind::BrokenPipe) {
             self.output_failure = Some(file_fault("write", output, error));
         }
         Transfer::Exit(None).into()
@@ -180,8 +185,11 @@ pub fn processor_time() -> Duration {
     Duration::try_from(clock_gettime(ClockId::ProcessCPUTime)).unwrap_or_default()
 }
 
-/// The error for a failure to `verb` the file called `name`.
+/// The error for a failure to `verb` the file called `name`, or the interrupt that caused it.
 pub fn file_fault(verb: &str, name: &str, error: &io::Error) -> Fault {
+    if is_interruption(error) {
+        return interrupt::answering_fault();
+    }
     let reason = reason_of(error);
     Fault::new(FaultKind::File, format!("cannot {verb} {name}: {reason}"))
 }

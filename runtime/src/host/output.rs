@@ -1,14 +1,25 @@
 //! The writing side of a tape.
 
-use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
+use super::descriptor::whole_lines;
+use super::{Descriptor, Inode, appending};
 use crate::store::interrupt;
 
 const BUFFER_SIZE: usize = 32 << 10;
+
+/// Where a tape starts to write its file.
+pub(super) enum Position {
+    Start,
+    /// At this offset, and first this ending for the line before it.
+    Within(u64, &'static str),
+    /// On a new line at the end, wherever that is by then.
+    AfterLastLine,
+    End,
+}
 
 pub(super) struct Output {
     sink: Box<dyn Write>,
@@ -18,6 +29,7 @@ pub(super) struct Output {
     is_within_line: bool,
     /// The width of the current line so far.
     pub column: usize,
+    pub inode: Option<Inode>,
 }
 
 impl Output {
@@ -28,22 +40,33 @@ impl Output {
             is_watched,
             is_within_line: false,
             column: 0,
+            inode: None,
         }
     }
 
-    /// Writes the file at `path` from `offset`, in place of all that it holds from there on.
-    pub fn replace_from(path: &Path, offset: u64) -> io::Result<Output> {
-        let mut options = File::options();
-        let mut file = options
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)?;
-        if file.metadata()?.is_file() {
-            file.set_len(offset)?;
-            file.seek(SeekFrom::Start(offset))?;
-        }
-        Ok(Output::stream(Box::new(file), false))
+    pub fn on(descriptor: Descriptor, is_watched: bool) -> Output {
+        let inode = descriptor.inode();
+        let mut output = Output::stream(Box::new(descriptor), is_watched);
+        output.inode = inode;
+        output
+    }
+
+    /// Writes the file at `path`, in place of all that it holds from `position` on.
+    pub fn open(path: &Path, position: Position) -> io::Result<Output> {
+        let (descriptor, line_ending) = match position {
+            Position::Start => (Descriptor::create(path)?, ""),
+            Position::Within(offset, ending) => (Descriptor::cut_at(path, offset)?, ending),
+            Position::End => (Descriptor::append(path)?, ""),
+            Position::AfterLastLine => {
+                let descriptor = Descriptor::append(path)?;
+                let ending = appending::line_ending(path, &descriptor)?;
+                (descriptor, ending)
+            }
+        };
+        let is_watched = descriptor.file().is_terminal();
+        let mut output = Output::on(descriptor, is_watched);
+        output.append(line_ending);
+        Ok(output)
     }
 
     /// Adds `text`, with the `carriage` control character at the start of each line.
@@ -57,10 +80,13 @@ impl Output {
                 self.append(line);
             }),
         }
-        if self.buffer.len() >= BUFFER_SIZE || self.is_watched {
-            self.flush()?;
+        match self.buffer.len() {
+            _ if self.is_watched => self.flush(),
+            ..BUFFER_SIZE => Ok(()),
+            // A line that has been begun waits for its end, as others may be writing the file too.
+            length if self.is_within_line => self.send(whole_lines(&self.buffer, length - 1)),
+            length => self.send(length),
         }
-        Ok(())
     }
 
     fn append(&mut self, text: &str) {
@@ -81,14 +107,24 @@ impl Output {
         self.put(if self.is_within_line { "\n" } else { "" }, None)
     }
 
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.send(self.buffer.len())
+    }
+
     /// What cannot be written is dropped, so that a failure is reported once. So is the rest of
     /// a long text that someone is watching, once they press Ctrl-C.
-    pub fn flush(&mut self) -> io::Result<()> {
-        let is_unwanted = |index| index > 0 && self.is_watched && interrupt::is_requested();
-        let mut pieces = (self.buffer.chunks(2 * BUFFER_SIZE).enumerate())
-            .take_while(|&(index, _)| !is_unwanted(index));
+    fn send(&mut self, length: usize) -> io::Result<()> {
+        let piece = match self.is_watched {
+            true => 2 * BUFFER_SIZE,
+            false => usize::MAX,
+        };
+        let mut pieces = (self.buffer[..length].chunks(piece).enumerate())
+            .take_while(|&(index, _)| index == 0 || !interrupt::is_requested());
         let written = pieces.try_for_each(|(_, piece)| self.sink.write_all(piece));
-        self.buffer.clear();
+        match written {
+            Ok(()) => drop(self.buffer.drain(..length)),
+            Err(_) => self.buffer.clear(),
+        }
         written.and_then(|()| self.sink.flush())
     }
 }

@@ -1,10 +1,10 @@
 //! Reading commands, items and lines from tapes.
 
-use std::io;
+use std::io::{self, Write};
 
 use super::decoding::Taken;
 use super::input::Lines;
-use super::{Host, Tape, file_fault};
+use super::{Descriptor, Host, Tape, file_fault};
 use crate::item::{FileId, Item};
 use crate::store::{Fault, Outcome, Store, Transfer, Unwind, interrupt};
 use crate::text::{Command, Cursor, Reader, Supply};
@@ -63,9 +63,14 @@ impl Host {
         limit: usize,
         action: impl FnOnce(OpenTape) -> Outcome<Option<T>>,
     ) -> Outcome<Option<T>> {
-        self.flush_before_opening(id)?;
-        let indices = [id.0 as usize, Host::OUTPUT.0 as usize];
-        let Ok([tape, output]) = self.tapes.get_disjoint_mut(indices) else {
+        if self.tape(id).is_unopened() {
+            self.flush_files()?;
+            let opened = self.tape_mut(id).open_to_read();
+            self.rack.check_budget();
+            opened.map_err(|error| self.failure("read", id, &error))?;
+        }
+        self.flush_other_writer(id)?;
+        let Some([tape, output]) = self.rack.with_output(id) else {
             return Err(self.failure("read", id, &io::Error::other("it is only for writing")));
         };
         let echoes = tape.format.echoes;
@@ -135,12 +140,11 @@ impl Feed<'_> {
         self.on_output(Tape::flush)?;
         if let Some(prompt) = self.prompt {
             // A prompt that cannot be shown does no harm.
-            let _ = io::Write::write_all(&mut io::stderr(), prompt.as_bytes());
+            let _ = Descriptor::standard_error().write_all(prompt.as_bytes());
         }
         interrupt::check()?;
         let filled = self.lines.decoder.fill();
-        filled.map_err(|error| self.failure(&error))?;
-        interrupt::check()
+        filled.map_err(|error| self.failure(&error))
     }
 
     #[cold]

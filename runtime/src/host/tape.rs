@@ -1,17 +1,23 @@
 //! Files, which the manual treats as tapes: read or written in order, from one position.
 
+use std::cell::OnceCell;
+use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::io::{self, IsTerminal, Read, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::Bundle;
+use super::descriptor::SharedInput;
 use super::input::Input;
-use super::output::Output;
+use super::output::{Output, Position};
+use super::{Bundle, Descriptor, Inode, os_to_text, real_folder, text_to_os};
 use crate::text::Progress;
 
 /// The manual's line length, for a file that was given none.
 const USUAL_WIDTH: usize = 72;
+
+/// The lines before a bookmark that is past the last, however many there are by then.
+const ALL_LINES: usize = usize::MAX;
 
 pub struct Tape {
     /// What messages call it.
@@ -19,9 +25,10 @@ pub struct Tape {
     pub format: Format,
     /// For commands from an object file: the files that came with them.
     pub bundle: Option<Rc<Bundle>>,
-    pub(super) was_written: bool,
     /// A stream has none, and can be used in only one direction.
     path: Option<PathBuf>,
+    /// Found when it is first wanted, and then kept, since links can change.
+    folder: OnceCell<PathBuf>,
     state: State,
 }
 
@@ -63,6 +70,8 @@ enum State {
     Reading(Box<Input>),
     /// At its end, since writing drops all that follows.
     Writing(Output),
+    /// Past its last line, and not open.
+    Wound,
     /// As `Reading` and `Writing`, in an image. The file is opened when it is used.
     LeftReading(Progress, bool),
     LeftWriting,
@@ -80,8 +89,12 @@ impl Tape {
 
     /// Reads as the file at `path` would if it had these `contents`.
     pub fn holding(path: impl Into<PathBuf>, contents: Rc<[u8]>) -> Tape {
-        let input = Input::file(Box::new(io::Cursor::new(contents)));
+        let (path, input) = (
+            path.into(),
+            Input::file(Box::new(io::Cursor::new(contents))),
+        );
         Tape {
+            folder: path.parent().map(PathBuf::from).unwrap_or_default().into(),
             state: State::Reading(Box::new(input)),
             ..Tape::at(path)
         }
@@ -90,18 +103,19 @@ impl Tape {
     pub fn left_at(path: &str, bookmark: Bookmark) -> Tape {
         let state = match bookmark {
             Bookmark::Start => State::Rewound,
+            Bookmark::Within(progress, _) if progress.lines == ALL_LINES => State::Wound,
             Bookmark::Within(progress, gave_item) => State::LeftReading(progress, gave_item),
             Bookmark::End => State::LeftWriting,
             Bookmark::Closed => State::Closed,
         };
         Tape {
             state,
-            ..Tape::at(path)
+            ..Tape::at(text_to_os(path))
         }
     }
 
     /// Its path and position, unless it is open on something that is no ordinary file.
-    pub fn bookmark(&self) -> Option<(&str, Bookmark)> {
+    pub fn bookmark(&self) -> Option<(String, Bookmark)> {
         let path = self.path()?;
         let bookmark = match &self.state {
             State::Rewound => Bookmark::Start,
@@ -111,9 +125,19 @@ impl Tape {
             State::LeftReading(progress, gave_item) => {
                 Bookmark::Within(progress.clone(), *gave_item)
             }
+            State::Wound => {
+                let (lines, rest_of_line) = (ALL_LINES, None);
+                Bookmark::Within(
+                    Progress {
+                        lines,
+                        rest_of_line,
+                    },
+                    false,
+                )
+            }
             State::Writing(_) | State::LeftWriting => Bookmark::End,
         };
-        Some((path.to_str()?, bookmark))
+        Some((os_to_text(path), bookmark))
     }
 
     pub fn reading(name: &str, source: impl Read + 'static) -> Tape {
@@ -128,17 +152,36 @@ impl Tape {
     }
 
     pub fn standard_input() -> Tape {
-        let mut tape = Tape::reading("<stdin>", io::stdin());
+        Tape::typed_on(Descriptor::standard_input())
+    }
+
+    /// Standard input, in a program that may read it too.
+    pub(super) fn shared_input() -> Tape {
+        Tape::typed_on(SharedInput)
+    }
+
+    fn typed_on(standard_input: impl Read + 'static) -> Tape {
+        let mut tape = Tape::reading("<stdin>", standard_input);
         tape.format.prompts = io::stdin().is_terminal();
         tape
     }
 
     pub fn standard_output() -> Tape {
         let terminal = rustix::termios::tcgetwinsize(io::stdout()).ok();
-        let mut tape = Tape::writing("standard output", io::stdout(), terminal.is_some());
+        let output = Output::on(Descriptor::standard_output(), terminal.is_some());
+        let mut tape = Tape::new("standard output", State::Writing(output));
         let width = terminal.map(|size| usize::from(size.ws_col));
         tape.format.width = width.filter(|&width| width > 0);
         tape
+    }
+
+    /// A standard stream on which what is written is sent at once.
+    pub fn unbuffered(name: &str, stream: Descriptor) -> Tape {
+        Tape::new(name, State::Writing(Output::on(stream, true)))
+    }
+
+    pub(super) fn closed() -> Tape {
+        Tape::new("the file", State::Closed)
     }
 
     fn new(name: &str, state: State) -> Tape {
@@ -146,14 +189,29 @@ impl Tape {
             name: name.to_owned(),
             format: Format::default(),
             bundle: None,
-            was_written: false,
             path: None,
+            folder: OnceCell::new(),
             state,
         }
     }
 
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
+    }
+
+    /// Where its file really is, and so where the files that it loads are.
+    pub fn folder(&self) -> Option<&Path> {
+        let path = self.path()?;
+        Some(self.folder.get_or_init(|| real_folder(path)))
+    }
+
+    /// The file that it has open.
+    pub fn inode(&self) -> Option<Inode> {
+        match &self.state {
+            State::Reading(input) => input.inode,
+            State::Writing(output) => output.inode,
+            _ => None,
+        }
     }
 
     /// Opens it now, to learn whether it can be read.
@@ -171,7 +229,7 @@ impl Tape {
     pub(super) fn is_unopened(&self) -> bool {
         matches!(
             self.state,
-            State::Rewound | State::LeftReading(..) | State::LeftWriting
+            State::Rewound | State::Wound | State::LeftReading(..) | State::LeftWriting
         )
     }
 
@@ -192,18 +250,10 @@ impl Tape {
         if matches!(self.state, State::LeftReading(..)) {
             self.open_to_read()?;
         }
-        let position = match (&self.state, &self.path) {
-            (State::LeftWriting, Some(path)) => {
-                Some((path, (path.metadata().map_or(0, |it| it.len()), "")))
-            }
-            (State::Rewound, Some(path)) => Some((path, (0, ""))),
-            (State::Reading(input), Some(path)) => Some((path, input.writing_position()?)),
-            _ => None,
-        };
-        if let Some((path, (offset, line_ending))) = position {
-            let mut output = Output::replace_from(path, offset)?;
-            output.put(line_ending, None)?;
-            self.state = State::Writing(output);
+        if let Some(path) = &self.path
+            && let Some(position) = self.state.writing_position()?
+        {
+            self.state = State::Writing(Output::open(path, position)?);
         }
         match &mut self.state {
             State::Writing(output) => Ok(output),
@@ -241,28 +291,42 @@ impl Tape {
         Ok(())
     }
 
-    /// Moves past the last line. A file that does not exist is at its end already, and so is a
-    /// device or a pipe, which may have no last line.
+    /// Moves past the last line, without reading up to it. A device or a pipe, which may have no
+    /// last line, stays as it is.
     pub fn wind_to_end(&mut self) -> io::Result<()> {
-        let file = self.movable_path()?.metadata();
-        if file.is_ok_and(|file| !file.is_file() && !file.is_dir()) {
+        let path = self.movable_path()?;
+        if self.is_writing() || matches!(self.state, State::LeftWriting) || is_endless(path) {
             return Ok(());
         }
-        match self.input() {
-            Ok(input) => input.map_or(Ok(()), Input::skip_to_end),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-            Err(error) => Err(error),
+        // Its start shows whether it is text. One that cannot be read may yet be written.
+        match Input::open(path).and_then(|mut input| input.lines.decoder.fill()) {
+            Err(error) if !matches!(error.kind(), NotFound | PermissionDenied) => {
+                return Err(error);
+            }
+            _ => self.state = State::Wound,
         }
+        Ok(())
+    }
+
+    /// As [`Tape::wind_to_end`], but it learns where each line starts.
+    fn read_to_end(&mut self) -> io::Result<()> {
+        self.rewind()?;
+        if is_endless(self.movable_path()?) {
+            return Ok(());
+        }
+        let outcome = match self.input() {
+            Err(error) if error.kind() == NotFound => Ok(()),
+            input => input.and_then(|input| input.map_or(Ok(()), Input::skip_to_end)),
+        };
+        // Left part way, as by an interrupt, its next write would drop the rest.
+        outcome.inspect_err(|_| self.state = State::Wound)
     }
 
     /// Moves back over one line.
     pub fn backspace(&mut self) -> io::Result<()> {
         let path = self.movable_path()?.to_owned();
         match self.state {
-            State::Writing(_) | State::LeftWriting => {
-                self.rewind()?;
-                self.wind_to_end()?;
-            }
+            State::Writing(_) | State::LeftWriting | State::Wound => self.read_to_end()?,
             State::LeftReading(..) => self.open_to_read()?,
             _ => {}
         }
@@ -287,6 +351,17 @@ impl Tape {
 }
 
 impl State {
+    /// `None` if it is being written already, or cannot be.
+    fn writing_position(&self) -> io::Result<Option<Position>> {
+        Ok(match self {
+            State::Rewound => Some(Position::Start),
+            State::Reading(input) => Some(input.writing_position()?),
+            State::Wound => Some(Position::AfterLastLine),
+            State::LeftWriting => Some(Position::End),
+            State::Writing(_) | State::LeftReading(..) | State::Closed => None,
+        })
+    }
+
     fn input(&mut self, path: Option<&Path>) -> io::Result<Option<&mut Input>> {
         match (&self, path) {
             (State::Rewound, Some(path)) => *self = State::Reading(Box::new(Input::open(path)?)),
@@ -303,6 +378,10 @@ impl State {
             _ => Err(io::Error::other("it is only for writing")),
         }
     }
+}
+
+fn is_endless(path: &Path) -> bool {
+    (path.metadata()).is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
 fn closed() -> io::Error {

@@ -1,13 +1,34 @@
 //! Writing items and text on tapes.
 
 use std::io;
+use std::path::PathBuf;
 
-use super::{Host, Tape, file_fault};
+use rustc_hash::FxHashMap;
+
+use super::{Host, Inode, Tape, file_fault};
 use crate::item::{FileId, Item};
 use crate::store::{Outcome, Store};
 use crate::text::{self, Margin, Style};
 
 const READ_ONLY: &str = "a build writes no files for the program";
+
+/// The tapes that may hold output not yet sent.
+pub(super) struct Writers {
+    pub all: Vec<FileId>,
+    /// Of the tapes on one file, only the one that last wrote it holds any. That keeps the order.
+    by_file: FxHashMap<Inode, FileId>,
+    latest: Option<FileId>,
+}
+
+impl Default for Writers {
+    fn default() -> Writers {
+        Writers {
+            all: vec![Host::OUTPUT],
+            by_file: FxHashMap::default(),
+            latest: None,
+        }
+    }
+}
 
 impl Host {
     /// Adds `item` and then `ending` to the current line. If the item cannot be printed, nothing is.
@@ -78,11 +99,26 @@ impl Host {
         Ok(())
     }
 
-    pub(crate) fn flush_files(&mut self) -> Outcome<()> {
-        let tapes = &self.tapes;
-        self.writers.retain(|id| tapes[id.0 as usize].is_writing());
-        let mut writers = self.writers.clone().into_iter();
+    pub fn flush_files(&mut self) -> Outcome<()> {
+        self.forget_idle_writers();
+        let mut writers = self.writers.all.clone().into_iter();
         writers.try_for_each(|id| self.flush(id))
+    }
+
+    /// Sends what another tape has written to the file that this one has open.
+    pub(super) fn flush_other_writer(&mut self, id: FileId) -> Outcome<()> {
+        let file = self.tape(id).inode();
+        match file.and_then(|file| self.writers.by_file.get(&file)) {
+            Some(&other) if other != id => self.flush(other),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn forget_idle_writers(&mut self) {
+        let mut writers = std::mem::take(&mut self.writers);
+        writers.all.retain(|&id| self.tape(id).is_writing());
+        writers.by_file.retain(|_, id| self.tape(*id).is_writing());
+        self.writers = writers;
     }
 
     /// Refuses a built-in that changes files, if none may be changed.
@@ -103,12 +139,27 @@ impl Host {
                 let error = io::Error::other(READ_ONLY);
                 return Err(self.failure("write", id, &error));
             }
-            self.flush_before_opening(id)?;
-            self.tape_mut(id).was_written = true;
-            let opened = self.tape_mut(id).output().map(drop);
-            opened.map_err(|error| self.write_failure(id, &error))?;
-            self.writers.push(id);
+            self.open_to_write(id)?;
+        }
+        if self.writers.latest != Some(id) {
+            self.flush_other_writer(id)?;
+            let file = self.tape(id).inode();
+            self.writers.by_file.extend(file.map(|file| (file, id)));
+            self.writers.latest = Some(id);
         }
         action(self.tape_mut(id)).map_err(|error| self.write_failure(id, &error))
+    }
+
+    fn open_to_write(&mut self, id: FileId) -> Outcome<()> {
+        self.flush_files()?;
+        let opened = self.tape_mut(id).output().map(drop);
+        self.rack.check_budget();
+        opened.map_err(|error| self.write_failure(id, &error))?;
+        self.writers.all.push(id);
+        self.writers.latest = None;
+        if let Some(path) = self.tape(id).path().map(PathBuf::from) {
+            self.note_change(&path);
+        }
+        Ok(())
     }
 }

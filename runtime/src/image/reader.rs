@@ -98,7 +98,11 @@ impl<'a, 'image> Reader<'a, 'image> {
             Kind::Integer => return Ok(heap.integer(intake.take()?)?),
             Kind::Real => return Ok(heap.real(intake.take()?)?),
             Kind::Character => return sound(char::from_u32(intake.take()?).map(Item::from)),
-            Kind::File => return self.surroundings.file(intake.take()?),
+            Kind::File => {
+                let file = self.surroundings.file(intake.take()?)?;
+                self.system.store.files.extend(file.as_file());
+                return Ok(file);
+            }
             Kind::Again => return sound(self.numbered.get(intake.take::<usize>()?).copied()),
             Kind::Octal => return self.octal(depth),
             Kind::Pair => {

@@ -16,6 +16,9 @@ const POLLING_INTERVAL: Duration = Duration::from_millis(5);
 
 static UNANSWERED: AtomicU8 = AtomicU8::new(0);
 
+/// Whether the process's interrupt can no longer be answered, so that no BALM code can go on.
+static IS_LASTING: AtomicBool = AtomicBool::new(false);
+
 /// How many flags are raised. While none is, nobody need look for the one that is heeded.
 static RAISED: AtomicUsize = AtomicUsize::new(0);
 
@@ -68,6 +71,23 @@ pub(crate) fn request() -> u8 {
     count
 }
 
+/// From now on, an interrupt that is asked for waits for ever. It is safe in a signal handler.
+pub(crate) fn make_lasting() {
+    IS_LASTING.store(true, Ordering::SeqCst);
+}
+
+/// Runs `body`. If it `is_hasty`, it runs as if an interrupt were waiting, and so waits little.
+pub fn in_haste<T>(is_hasty: bool, body: impl FnOnce() -> T) -> T {
+    if !is_hasty {
+        return body();
+    }
+    let flag = Arc::new(Flag::default());
+    flag.raise();
+    let result = flag.heed(body);
+    flag.lower();
+    result
+}
+
 #[inline]
 pub fn is_requested() -> bool {
     UNANSWERED.load(Ordering::Relaxed) > 0
@@ -76,7 +96,8 @@ pub fn is_requested() -> bool {
 
 /// Whether an interrupt was waiting. It waits no longer.
 pub fn take() -> bool {
-    UNANSWERED.swap(0, Ordering::SeqCst) > 0
+    IS_LASTING.load(Ordering::SeqCst)
+        || UNANSWERED.swap(0, Ordering::SeqCst) > 0
         || (RAISED.load(Ordering::SeqCst) > 0 && ask_heeded(Flag::lower))
 }
 
@@ -92,8 +113,12 @@ pub fn check() -> Outcome<()> {
 /// The error with which work stops for the interrupt that is waiting.
 #[cold]
 pub(crate) fn answer() -> Unwind {
+    answering_fault().into()
+}
+
+pub fn answering_fault() -> Fault {
     take();
-    Fault::new(FaultKind::Interrupt, "interrupted").into()
+    Fault::new(FaultKind::Interrupt, "interrupted")
 }
 
 /// The result of one library call that cannot be stopped. If it `is_long`, it runs on a thread of
@@ -109,8 +134,13 @@ pub fn patiently<T: Send + 'static>(
 #[cold]
 fn on_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Outcome<T> {
     let (sender, receiver) = mpsc::channel();
-    // If no thread can start, the sender is dropped, which is noticed below.
-    let _ = thread::Builder::new().spawn(move || sender.send(work()));
+    // The work is handed over afterwards, so that it can be done here if no thread can start.
+    let (employer, employee) = mpsc::channel::<Box<dyn FnOnce() -> T + Send>>();
+    let serve = move || employee.recv().map(|work| sender.send(work()));
+    if thread::Builder::new().spawn(serve).is_err() {
+        return Ok(work());
+    }
+    let _ = employer.send(Box::new(work));
     loop {
         match receiver.recv_timeout(POLLING_INTERVAL) {
             Ok(result) => return Ok(result),

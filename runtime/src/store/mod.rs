@@ -14,6 +14,8 @@ mod unwind;
 
 use std::io;
 
+use rustc_hash::FxHashSet;
+
 pub use convention::Convention;
 pub use names::Names;
 pub use namesets::{Entry, Nameset, Namesets, Title};
@@ -21,12 +23,14 @@ pub use source::{Place, Source, SourceId, Sources};
 pub use unwind::{Call, Fault, FaultKind, Outcome, Transfer, Unwind};
 
 use crate::heap::{AddressTable, Heap, SharedRegisters};
-use crate::item::{BuiltinId, Item, Pair};
+use crate::item::{BuiltinId, FileId, Item, Pair};
 
 pub struct Store {
     pub heap: Heap,
     pub names: Names,
     pub sources: Sources,
+    /// The files that its items may refer to. Whatever makes a file's item adds it.
+    pub(crate) files: FxHashSet<FileId>,
     /// What RANDOM draws from. It always starts alike, so that a run can be repeated.
     pub random: fastrand::Rng,
     /// How many names GENSYM has made.
@@ -46,6 +50,7 @@ impl Store {
             names: Names::new(registers, heap.outside_limit())?,
             heap,
             sources: Sources::default(),
+            files: FxHashSet::default(),
             random: fastrand::Rng::with_seed(0),
             names_generated: 0,
             places: AddressTable::default(),

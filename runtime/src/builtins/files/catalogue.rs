@@ -1,13 +1,12 @@
 //! Whole files: dropping, copying, appending and listing them.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::path;
 use crate::engine::{Args, Builtin, Topic};
-use crate::host::{Host, file_fault};
+use crate::host::{Descriptor, Host, file_fault, is_same_file, os_to_text};
 use crate::item::Item;
 use crate::store::{Outcome, Store, Unwind};
 
@@ -20,18 +19,19 @@ pub const TOPIC: Topic = Topic {
             |_, host, args| {
                 let file = settled(host, args, 0)?;
                 fs::remove_file(&file).map_err(failure("drop", &file))?;
+                host.note_change(&file);
                 Ok(Item::NIL)
             },
         ),
         Builtin::host(
             "COPYFILE(FROM, TO)",
             "Makes the file TO hold just what FROM does, and gives TO. Each is a path, or a tape, which is left rewound.",
-            |_, host, args| pour(host, args, File::options().write(true).truncate(true)),
+            |_, host, args| pour(host, args, Descriptor::create),
         ),
         Builtin::host(
             "APPENDFILE(FROM, TO)",
             "Adds what the file FROM holds to the end of TO, which is made if need be. Gives TO. It takes paths or tapes, as COPYFILE does.",
-            |_, host, args| pour(host, args, File::options().append(true)),
+            |_, host, args| pour(host, args, Descriptor::append),
         ),
         Builtin::host(
             "CATALOGUE(FOLDER?)",
@@ -64,7 +64,7 @@ fn settled(host: &mut Host, args: Args, index: usize) -> Outcome<PathBuf> {
     Ok(path)
 }
 
-fn pour(host: &mut Host, args: Args, opening: &mut fs::OpenOptions) -> Outcome {
+fn pour(host: &mut Host, args: Args, open: fn(&Path) -> io::Result<Descriptor>) -> Outcome {
     let (from, to) = (settled(host, args, 0)?, settled(host, args, 1)?);
     let source = fs::metadata(&from).map_err(failure("read", &from))?;
     if !source.is_file() {
@@ -72,15 +72,17 @@ fn pour(host: &mut Host, args: Args, opening: &mut fs::OpenOptions) -> Outcome {
             "it is not an ordinary file",
         )));
     }
-    if fs::metadata(&to).is_ok_and(|it| (it.dev(), it.ino()) == (source.dev(), source.ino())) {
+    if is_same_file(&from, &to) {
         return Err(failure("write", &to)(io::Error::other(
             "it is the file being read",
         )));
     }
-    let mut source = File::open(&from).map_err(failure("read", &from))?;
-    let target = opening.create(true).open(&to);
-    let poured = target.and_then(|mut target| io::copy(&mut source, &mut target));
-    poured.map(|_| args.get(1)).map_err(failure("write", &to))
+    let source = Descriptor::open(&from).map_err(failure("read", &from))?;
+    let mut target = open(&to).map_err(failure("write", &to))?;
+    host.note_change(&to);
+    // Once an ordinary file has been emptied, an interrupt waits until it is whole.
+    target.pour(source.file()).map_err(failure("write", &to))?;
+    Ok(args.get(1))
 }
 
 fn catalogue(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
@@ -92,8 +94,7 @@ fn catalogue(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
     let listed: io::Result<Vec<_>> = fs::read_dir(&folder).and_then(names);
     let mut names = listed.map_err(failure("list", &folder))?;
     names.sort();
-    let strings =
-        (names.iter()).map(|it| Ok(store.heap.string_from(&it.to_string_lossy())?.item()));
+    let strings = (names.iter()).map(|it| Ok(store.heap.string_from(&os_to_text(it))?.item()));
     let strings: Vec<Item> = strings.collect::<Outcome<_>>()?;
     Ok(store.heap.list(&strings)?)
 }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{COUNT_LIMIT, path, tape, tape_or};
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, System, Topic};
 use crate::host::{Format, Host, Tape};
 use crate::item::Item;
 use crate::store::{Outcome, Store};
@@ -11,7 +11,7 @@ use crate::store::{Outcome, Store};
 pub const TOPIC: Topic = Topic {
     title: "Files and their layout",
     builtins: &[
-        Builtin::host(
+        Builtin::calling(
             "FILE(PATH, LINE?, BUFFER?)",
             "A tape on the file at PATH, at its start. Nothing is made or changed until it is \
              written. Items wrap at LINE characters, or at 72. BUFFER has no effect.",
@@ -92,9 +92,8 @@ pub const TOPIC: Topic = Topic {
     ],
 };
 
-fn file(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
-    host.check_room_for_tape(store.heap.limit())?;
-    let mut tape = Tape::at(path(host, args, 0)?);
+fn file(system: &mut System, args: Args) -> Outcome {
+    let mut tape = Tape::at(path(&system.host, args, 0)?);
     let (least, most) = Format::LENGTHS.into_inner();
     if args.count() > 1 {
         tape.format.line_length = Some(args.integer_between(1, least, most)?);
@@ -103,7 +102,7 @@ fn file(store: &mut Store, host: &mut Host, args: Args) -> Outcome {
     if args.count() > 2 {
         args.integer_between(2, 1, COUNT_LIMIT)?;
     }
-    Ok(host.mount(tape).into())
+    system.make_file(tape)
 }
 
 /// Does `action` to the tape that is the first argument, and gives the tape.

@@ -15,7 +15,7 @@ pub use transfer::TOPIC as TRANSFER;
 use std::path::PathBuf;
 
 use crate::engine::Args;
-use crate::host::Host;
+use crate::host::{Host, text_to_os};
 use crate::item::{FileId, Item};
 use crate::store::Outcome;
 
@@ -43,9 +43,10 @@ fn text(args: Args, index: usize) -> Outcome<String> {
 /// The path that a string means, by itself or as a name on the control card.
 fn path(host: &Host, args: Args, index: usize) -> Outcome<PathBuf> {
     let path = text(args, index)?;
-    if path.is_empty() || path.len() > PATH_LIMIT {
+    let name = text_to_os(&path);
+    if name.is_empty() || name.len() > PATH_LIMIT {
         return Err(args.refuse(index, "the name of a file"));
     }
     let alias = host.aliases.iter().find(|(alias, _)| *alias == path);
-    Ok(alias.map_or(path.into(), |(_, meant)| meant.clone()))
+    Ok(alias.map_or(name.into(), |(_, meant)| meant.clone()))
 }

@@ -3,7 +3,7 @@
 use super::{tape, tape_or, text};
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::executive::{Deck, Script, in_main_nameset, run_deck, run_file};
-use crate::host::Host;
+use crate::host::{Host, os_to_text, text_to_os};
 use crate::item::Item;
 use crate::store::{Outcome, Store, Transfer};
 
@@ -47,8 +47,8 @@ pub const TOPIC: Topic = Topic {
         Builtin::host(
             "GETENV(NAME)",
             "The environment variable whose name is the string NAME, or NIL if it is not set.",
-            |store, _, args| match std::env::var_os(text(args, 0)?) {
-                Some(value) => Ok(store.heap.string_from(&value.to_string_lossy())?.item()),
+            |store, _, args| match std::env::var_os(text_to_os(&text(args, 0)?)) {
+                Some(value) => Ok(store.heap.string_from(&os_to_text(value))?.item()),
                 None => Ok(Item::NIL),
             },
         ),
@@ -62,12 +62,15 @@ fn execute(system: &mut System, args: Args) -> Outcome {
         other => other,
     };
     let deck = Deck { commands, reports };
-    in_main_nameset(system, |system| run_deck(system, deck)).map(|()| Item::NIL)
+    system.rooted([commands.into(), reports.into()], |system, _| {
+        in_main_nameset(system, |system| run_deck(system, deck)).map(|()| Item::NIL)
+    })
 }
 
 fn load(system: &mut System, args: Args) -> Outcome {
-    (system.host).check_room_for_tape(system.store.heap.limit())?;
-    let script = Script::named(&mut system.host, &text(args, 0)?)?;
+    let name = text(args, 0)?;
+    system.make_room_for_tape()?;
+    let script = Script::named(&mut system.host, &name)?;
     in_main_nameset(system, |system| script.with(system, run_file)).map(|()| Item::NIL)
 }
 

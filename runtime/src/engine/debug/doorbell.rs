@@ -5,12 +5,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::signals;
 use crate::engine::System;
 use crate::heap::{Registers, SharedRegisters};
 use crate::store::interrupt;
-
-/// A program that has ignored this many interrupts is stuck, say in writing to a full pipe.
-const INTERRUPTS_TO_KILL: u8 = 3;
 
 /// The address of the stack limit of the system that listens for Ctrl-C, or 0.
 static LISTENING: AtomicUsize = AtomicUsize::new(0);
@@ -45,27 +43,14 @@ impl Drop for Listener {
 }
 
 impl System {
-    /// The exit status of a program that Ctrl-C has ended.
-    pub const INTERRUPTED: u8 = 128 + libc::SIGINT as u8;
-
-    /// Makes Ctrl-C interrupt this system, unless the process was started deaf to it. Where the
-    /// interrupt `ends_program`, repeating it ends even a program that does not answer.
-    pub fn listen_for_interrupts(&mut self, ends_program: bool) {
+    /// Makes Ctrl-C interrupt this system, and the other fatal signals end it in good order. Where
+    /// Ctrl-C `ends_program`, repeating it ends even a program that does not answer.
+    pub fn listen_for_signals(&mut self, ends_program: bool) {
         self.debugging.listener = Some(Listener {
             _registers: self.registers().clone(),
         });
         LISTENING.store(Doorbell::of(self.registers()).0, Ordering::SeqCst);
-        let handler: extern "C" fn(_) = if ends_program { insist } else { ask };
-        // SAFETY: zero is a valid `sigaction`, and the handlers do only what a handler may.
-        unsafe {
-            let mut action: libc::sigaction = std::mem::zeroed();
-            libc::sigaction(libc::SIGINT, std::ptr::null(), &mut action);
-            if action.sa_sigaction != libc::SIG_IGN {
-                // Without SA_RESTART, a read that is waiting returns.
-                (action.sa_sigaction, action.sa_flags) = (handler as usize, 0);
-                libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
-            }
-        }
+        signals::catch_all(ends_program);
     }
 
     /// Makes whatever would interrupt this system interrupt `next`, until that passes it back.
@@ -92,18 +77,9 @@ impl System {
     }
 }
 
-extern "C" fn ask(_: libc::c_int) {
-    deliver();
-}
-
-extern "C" fn insist(_: libc::c_int) {
-    if deliver() >= INTERRUPTS_TO_KILL {
-        // SAFETY: a handler may call `_exit`.
-        unsafe { libc::_exit(System::INTERRUPTED.into()) };
-    }
-}
-
-fn deliver() -> u8 {
+/// Interrupts the system that listens, and gives how many interrupts now wait. It is safe in a
+/// signal handler.
+pub(super) fn deliver() -> u8 {
     let unanswered = interrupt::request();
     if let address @ 1.. = LISTENING.load(Ordering::SeqCst) {
         // SAFETY: the `Listener` withdraws the address before it lets the registers go.

@@ -1,6 +1,6 @@
 //! Stopping a program and looking inside it. None of this is on a path that runs while it is off.
 //!
-//! - `doorbell`: how a signal or a timer reaches running code. `interrupter` rings it.
+//! - `doorbell`: how a signal or a timer reaches running code. `signals` and `interrupter` ring it.
 //! - `breaks`: entering a break loop, before anything unwinds.
 //! - `frames`: what is running, read from the binding stack.
 //! - `trace`, `profile`: watching calls, and sampling them.
@@ -10,6 +10,7 @@ mod doorbell;
 mod frames;
 mod interrupter;
 mod profile;
+pub mod signals;
 mod trace;
 
 pub use breaks::{BreakLoop, Cause};

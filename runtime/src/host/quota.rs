@@ -1,0 +1,53 @@
+//! How near the process is to its limit on open files.
+
+use std::os::fd::RawFd;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// The descriptors that are left for the standard streams, images, copying and a host program.
+const RESERVE: usize = 12;
+
+static OPEN: AtomicUsize = AtomicUsize::new(0);
+
+/// The number of the latest descriptor. All those below it were in use, by us or by others.
+static LATEST: AtomicUsize = AtomicUsize::new(0);
+
+/// Counts one open descriptor for as long as it lives.
+pub(super) struct Share(());
+
+impl Share {
+    pub fn of(number: RawFd) -> Share {
+        OPEN.fetch_add(1, Relaxed);
+        LATEST.store(number as usize, Relaxed);
+        Share(())
+    }
+}
+
+impl Drop for Share {
+    fn drop(&mut self) {
+        OPEN.fetch_sub(1, Relaxed);
+    }
+}
+
+/// How many descriptors the systems of this process hold.
+pub(super) fn open_count() -> usize {
+    OPEN.load(Relaxed)
+}
+
+/// How many more can be opened, at most, before the reserve is touched.
+pub(super) fn room() -> usize {
+    allowance().saturating_sub(open_count())
+}
+
+pub(super) fn is_nearly_spent() -> bool {
+    open_count().max(LATEST.load(Relaxed)) >= allowance()
+}
+
+fn allowance() -> usize {
+    let mut limit = libc::rlimit {
+        rlim_cur: libc::RLIM_INFINITY,
+        rlim_max: libc::RLIM_INFINITY,
+    };
+    // SAFETY: it writes only `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) };
+    (limit.rlim_cur as usize).saturating_sub(RESERVE)
+}
