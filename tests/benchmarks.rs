@@ -1,8 +1,12 @@
 //! Every benchmark gives the result that it checks for, at a small size, on every engine.
 
+mod support;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+
+use support::TimeLimit;
 
 /// More than one, so that a program that spoils its own data is caught.
 const REPEATS: &str = "2";
@@ -12,6 +16,7 @@ fn benches() -> PathBuf {
 }
 
 fn run(engine: &str, program: &Path, option: &str) -> Output {
+    let _limit = TimeLimit::start();
     let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
     command.args(["--engine", engine]).arg(program);
     command.args([REPEATS, option]).output().unwrap()
@@ -75,6 +80,7 @@ fn results_are_right_on_native() {
 
 /// What `balm` writes on standard output and on standard error, in a run that must succeed.
 fn succeed(folder: &Path, arguments: &[&str]) -> [String; 2] {
+    let _limit = TimeLimit::start();
     let mut command = Command::new(env!("CARGO_BIN_EXE_balm"));
     let run = command
         .args(arguments)

@@ -1,6 +1,10 @@
 //! The help under a syntax error, which the tests in BALM cannot see, gives the BALM spelling.
 
+mod support;
+
 use std::process::Command;
+
+use support::TimeLimit;
 
 #[test]
 fn help_gives_the_spelling() {
@@ -31,6 +35,7 @@ fn help_gives_the_spelling() {
         ("X++", "X = X + 1"),
         ("DO X--, 1 END", "X = X - 1"),
     ] {
+        let _limit = TimeLimit::start();
         let run = Command::new(env!("CARGO_BIN_EXE_balm"))
             .args(["-e", mistake])
             .env("NO_COLOR", "1")

@@ -1,6 +1,8 @@
 //! Tests that range over the whole table of built-ins.
 
 mod reference;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::fs;
 use std::path::Path;
@@ -60,6 +62,7 @@ fn survives(builtin: &Builtin) -> bool {
 #[test]
 fn verbos_announces_collections_while_it_is_on() {
     let program = "PRINT(VERBOS(TRUE)); RECLAIM(); PRINT(VERBOS(NIL)); RECLAIM();";
+    let _limit = support::TimeLimit::start();
     let output = Command::new(BALM).args(["-e", program]).output().unwrap();
     assert_eq!(String::from_utf8_lossy(&output.stdout), "NIL\nTRUE\n");
     let announced = String::from_utf8_lossy(&output.stderr);

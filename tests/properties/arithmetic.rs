@@ -132,6 +132,7 @@ fn check_on_every_engine(program: &str, expected: &[Option<IBig>]) -> Result<(),
     let line = |value: &Option<IBig>| value.as_ref().map_or("NIL".into(), IBig::to_string);
     let expected: Vec<String> = expected.iter().map(line).collect();
     for engine in ["xlisp", "mbalm", "auto", "native"] {
+        let _limit = crate::support::TimeLimit::start();
         let run = Command::new(env!("CARGO_BIN_EXE_balm"))
             .args([
                 "--stats",

@@ -202,6 +202,7 @@ fn command(builtin: &'static Builtin, anything: &Source) -> impl Strategy<Value 
 /// Runs `command` in a new system and an empty folder, and then collects and prints its result.
 fn check(command: &str) -> Result<(), TestCaseError> {
     let folder = tempfile::tempdir()?;
+    let _limit = crate::support::TimeLimit::start();
     env::set_current_dir(&folder)?;
     fs::write("a", "(1 2) <three>;\nRESULT = 4;\n")?;
     let options = Options {

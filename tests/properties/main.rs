@@ -7,6 +7,8 @@ mod arithmetic;
 mod builtins;
 mod numbers;
 mod printing;
+#[path = "../support/mod.rs"]
+mod support;
 
 use proptest::test_runner::{Config, RngSeed, contextualize_config};
 
