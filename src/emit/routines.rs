@@ -54,11 +54,13 @@ impl Emitter<'_, '_> {
         self.state
             .residents
             .retain(|home, _| !changes_cells || matches!(home, Home::Local(_)));
+        // A name or a file never moves, but is freed if the collector does not meet it.
+        let traced = Kinds::POINTER | Kinds::NAME | Kinds::OTHER_IMMEDIATE;
         let mut roots = Vec::new();
         for (home, resident) in &mut self.state.residents {
             if let (Home::Local(local), None) = (home, resident.value.known) {
                 resident.memory = Some(resident.stored_form());
-                if resident.memory == Some(Form::Tagged) && resident.value.may_be(Kinds::POINTER) {
+                if resident.memory == Some(Form::Tagged) && resident.value.may_be(traced) {
                     roots.push(*local);
                 }
             } else if matches!(home, Home::Local(_)) {

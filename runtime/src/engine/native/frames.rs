@@ -81,7 +81,9 @@ impl<'state> NativeFrame<'state> {
             // SAFETY: a frame state names only words of its frame, which is waiting.
             let item = unsafe { &*address }.get();
             let offset = (address as usize).wrapping_sub(self.pointer) as i32;
-            let is_safe = !item.is_pointer() || self.call.roots.contains(&offset);
+            let is_traced =
+                item.is_pointer() || item.as_name().is_some() || item.as_file().is_some();
+            let is_safe = !is_traced || self.call.roots.contains(&offset);
             verify(is_safe, "a stack map lacks a live word", item);
         }
     }
