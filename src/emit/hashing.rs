@@ -21,7 +21,9 @@ impl Emitter<'_, '_> {
     pub(super) fn search_chain(&mut self, table: Value, key: Value) -> Found {
         let [step, compare, other, done] = [(); 4].map(|()| self.builder.create_block());
         let (key, failure, flags) = (self.word(key), self.failure(), MemFlagsData::trusted());
-        let product = self.ins().imul_imm_s(key, Hash::MULTIPLIER as i64);
+        let high_half = self.ins().ushr_imm_s(key, i64::from(Hash::FOLD));
+        let folded = self.ins().bxor(key, high_half);
+        let product = self.ins().imul_imm_s(folded, Hash::MULTIPLIER as i64);
         let hash = self.ins().ushr_imm_s(product, i64::from(64 - Hash::BITS));
         let (vector, first) = (
             self.object_field(table, Table::ENTRIES),

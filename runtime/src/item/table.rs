@@ -23,9 +23,13 @@ impl Hash {
     pub const BITS: u32 = 31;
     /// 2^63 over the golden ratio, which spreads a run of small integers evenly.
     pub const MULTIPLIER: u64 = 0x4F1B_BCDC_BFA5_3E0B;
+    /// The high half of a word is first mixed into the low. Otherwise the multiples of a large
+    /// Fibonacci number would all have much the same hash.
+    pub const FOLD: u32 = 32;
 
     #[inline]
     pub fn of_word(word: u64) -> Hash {
+        let word = word ^ word >> Hash::FOLD;
         Hash((word.wrapping_mul(Hash::MULTIPLIER) >> (64 - Hash::BITS)) as u32)
     }
 }
@@ -168,5 +172,27 @@ impl Item {
     #[inline]
     pub fn is_plain(self) -> bool {
         self.0 & 1 == 0 || self.0 & super::tag::MASK == super::tag::MASK
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_multiples_of_a_step_fall_in_many_buckets() {
+        const BUCKET_BITS: u32 = 15;
+        let fibonacci = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b)));
+        let powers = (0..48)
+            .map(|n| 1 << n)
+            .chain((0..15).map(|n| 10_usize.pow(n)));
+        for step in fibonacci.map(|pair| pair.0).take(68).chain(powers) {
+            let mut lengths = vec![0_usize; 1 << BUCKET_BITS];
+            for key in (0..1 << 14).map(|n| Item::count(n * step)) {
+                lengths[(Hash::of_word(key.bits()).0 >> (Hash::BITS - BUCKET_BITS)) as usize] += 1;
+            }
+            let chain = lengths.iter().map(|length| length * length).sum::<usize>() >> 14;
+            assert!(chain < 128, "a key's chain has {chain} multiples of {step}");
+        }
     }
 }

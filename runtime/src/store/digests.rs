@@ -8,13 +8,19 @@ use std::hash::{BuildHasher, Hash};
 
 use dashu_int::{IBig, Sign};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Store;
-use crate::item::{Item, View};
+use crate::item::{Item, Pair, View};
 
 /// Plain recursion gives up past this depth, or after looking at about this many words.
 const QUICK_DEPTH: usize = 400;
 const QUICK_WORDS: usize = 1 << 14;
+
+/// To save memory, no record is kept of a part that is this small, and one of each run of pairs
+/// stands for the rest.
+const SMALL_WORDS: usize = 12;
+const RUN: usize = 32;
 
 /// How many steps ahead each part of a circle is told apart from the others by.
 const CIRCLE_ROUNDS: usize = 8;
@@ -31,9 +37,8 @@ type Digests = FxHashMap<Item, Option<u64>>;
 
 impl Contents<'_> {
     pub fn of(self, item: Item) -> u64 {
-        let mut words_left = QUICK_WORDS;
-        self.by_recursion(item, 0, &mut words_left)
-            .unwrap_or_else(|| self.by_graph(item))
+        self.within(item, QUICK_WORDS)
+            .unwrap_or_else(|| self.of_large(item))
     }
 
     /// The digest of `item`, if `of_part` gives those of all its parts.
@@ -41,7 +46,7 @@ impl Contents<'_> {
     fn combine(self, item: Item, mut of_part: impl FnMut(Item) -> Option<u64>) -> Option<u64> {
         let mut add = |so_far: u64, part| Some(digest((so_far, of_part(part)?)));
         Some(match (item.view(), self.spellings) {
-            (View::Pair(pair), _) => [pair.head(), pair.tail()].into_iter().try_fold(1, add)?,
+            (View::Pair(pair), _) => of_pair(of_part(pair.head())?, of_part(pair.tail())?),
             (View::Vector(vector), _) => vector.elements().try_fold(2, add)?,
             (View::Block(block), _) => block.parts().try_fold(3, add)?,
             // The order of the entries makes no difference.
@@ -69,7 +74,30 @@ impl Contents<'_> {
         })
     }
 
+    /// As `combine`, but a list is taken a `run` of pairs at a time. Its parts are then their
+    /// heads and the last tail.
+    fn combine_run(
+        self,
+        item: Item,
+        run: usize,
+        mut of_part: impl FnMut(Item) -> Option<u64>,
+    ) -> Option<u64> {
+        let pairs: SmallVec<[Pair; RUN]> = item.pairs().take(run).collect();
+        let Some(last) = pairs.last() else {
+            return self.combine(item, of_part);
+        };
+        let rest = of_part(last.tail())?;
+        (pairs.iter()).try_rfold(rest, |tail, pair| {
+            Some(of_pair(of_part(pair.head())?, tail))
+        })
+    }
+
     /// Most keys are small, and need no record of the parts that have been met.
+    #[inline]
+    fn within(self, item: Item, mut words: usize) -> Option<u64> {
+        self.by_recursion(item, 0, &mut words)
+    }
+
     #[inline]
     fn by_recursion(self, item: Item, depth: usize, words_left: &mut usize) -> Option<u64> {
         match item.is_plain() && self.spellings.is_none() {
@@ -85,32 +113,38 @@ impl Contents<'_> {
         self.combine(item, |part| self.by_recursion(part, depth + 1, words_left))
     }
 
-    /// Looks at each distinct part once, after its own parts.
     #[inline(never)]
-    fn by_graph(self, whole: Item) -> u64 {
+    fn of_large(self, whole: Item) -> u64 {
+        let digest = self.record(whole, RUN)[&whole];
+        digest.unwrap_or_else(|| self.of_circular(whole))
+    }
+
+    /// Looks at each large part once, after its own parts.
+    fn record(self, whole: Item, run: usize) -> Digests {
         let (mut digests, mut pending) = (Digests::default(), vec![(whole, false)]);
         while let Some((item, has_its_parts)) = pending.pop() {
             if has_its_parts {
-                let digest = self.combine(item, |part| self.look_up(part, &digests));
+                let digest = self.combine_run(item, run, |part| self.look_up(part, &digests));
                 digests.insert(item, digest);
             } else if let Entry::Vacant(entry) = digests.entry(item) {
                 entry.insert(None);
                 pending.push((item, true));
-                self.each_part(item, |part| pending.push((part, false)));
+                self.each_large_part(item, run, |part| pending.push((part, false)));
             }
         }
-        digests[&whole].unwrap_or_else(|| self.of_circular(whole, digests))
+        digests
     }
 
     /// EQUAL cannot tell a circle from the same one partly unrolled, so neither may this. The parts
     /// that lead to circles get digests of their surroundings. What counts is which of those occur,
     /// and how soon each can be reached.
-    fn of_circular(self, whole: Item, mut digests: Digests) -> u64 {
+    fn of_circular(self, whole: Item) -> u64 {
+        let mut digests = self.record(whole, 1);
         let (mut endless, mut next) = (vec![(whole, 0_usize)], 0);
         digests.insert(whole, Some(0));
         while let Some(&(item, distance)) = endless.get(next) {
             next += 1;
-            self.each_part(item, |part| {
+            self.each_large_part(item, 1, |part| {
                 if let Some(unknown @ None) = digests.get_mut(&part) {
                     *unknown = Some(0);
                     endless.push((part, distance + 1));
@@ -129,21 +163,23 @@ impl Contents<'_> {
     }
 
     fn look_up(self, part: Item, digests: &Digests) -> Option<u64> {
-        match part.is_pointer() {
-            true => digests[&part],
-            false => self.combine(part, |_| None),
-        }
+        let recorded = part.is_pointer().then(|| digests.get(&part)).flatten();
+        recorded.map_or_else(|| self.within(part, SMALL_WORDS), |&digest| digest)
     }
 
-    /// Shows `visit` the parts of `item` that are in the heap.
-    fn each_part(self, item: Item, mut visit: impl FnMut(Item)) {
-        self.combine(item, |part| {
-            if part.is_pointer() {
+    fn each_large_part(self, item: Item, run: usize, mut visit: impl FnMut(Item)) {
+        self.combine_run(item, run, |part| {
+            if self.within(part, SMALL_WORDS).is_none() {
                 visit(part);
             }
             Some(0)
         });
     }
+}
+
+#[inline]
+fn of_pair(head: u64, tail: u64) -> u64 {
+    digest((digest((1, head)), tail))
 }
 
 /// About how many words are looked at for `item`, apart from those of its parts.
