@@ -13,8 +13,14 @@ const MOST_HEADROOM: usize = 512 << 20;
 
 /// The least of `ulimit -v`, `ulimit -d` and what strict overcommit has left to promise.
 pub fn quota() -> Option<usize> {
-    let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
-    let least = limits.into_iter().chain([uncommitted()]).flatten().min()?;
+    // Elsewhere `ulimit -d` is usually set, and counts no mappings.
+    let data = cfg!(target_os = "linux").then(|| getrlimit(Resource::Data).current);
+    let limits = [
+        getrlimit(Resource::As).current,
+        data.flatten(),
+        uncommitted(),
+    ];
+    let least = limits.into_iter().flatten().min()?;
     (least < AMPLE).then_some(least as usize)
 }
 
