@@ -70,11 +70,9 @@ fn read(mut file: &File) -> io::Result<Vec<u8>> {
 
 /// The entries, with their escapes.
 fn lines(contents: &[u8]) -> Vec<Vec<u8>> {
-    let (body, escaped): (_, fn(&[u8]) -> Vec<u8>) = match contents.strip_prefix(MARK) {
-        Some(body) => (body, <[u8]>::to_vec),
-        None => (contents, escape),
-    };
-    let lines = body.split(|&byte| byte == b'\n');
+    let marked = contents.strip_prefix(MARK);
+    let escaped = |line: &[u8]| marked.map_or_else(|| escape(line), |_| line.to_vec());
+    let lines = marked.unwrap_or(contents).split(|&byte| byte == b'\n');
     lines.filter(|line| !line.is_empty()).map(escaped).collect()
 }
 

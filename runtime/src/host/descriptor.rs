@@ -180,10 +180,11 @@ impl Read for Descriptor {
 impl Write for Descriptor {
     /// It writes them all, or fails.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let send_earlier = || match self.file.as_raw_fd() {
-            // A Rust host may have printed part of a line.
-            libc::STDOUT_FILENO => drop(io::stdout().flush()),
-            _ => {}
+        // A Rust host may have printed part of a line.
+        let send_earlier = || {
+            if self.file.as_raw_fd() == libc::STDOUT_FILENO {
+                let _ = io::stdout().flush();
+            }
         };
         if self.is_paced() {
             without_sigpipe(|| {

@@ -69,7 +69,6 @@ impl Host {
             self.rack.check_budget();
             opened.map_err(|error| self.failure("read", id, &error))?;
         }
-        self.flush_other_writer(id)?;
         let Some([tape, output]) = self.rack.with_output(id) else {
             return Err(self.failure("read", id, &io::Error::other("it is only for writing")));
         };

@@ -106,7 +106,7 @@ impl Host {
     }
 
     /// Sends what another tape has written to the file that this one has open.
-    pub(super) fn flush_other_writer(&mut self, id: FileId) -> Outcome<()> {
+    fn flush_other_writer(&mut self, id: FileId) -> Outcome<()> {
         let file = self.tape(id).inode();
         match file.and_then(|file| self.writers.by_file.get(&file)) {
             Some(&other) if other != id => self.flush(other),
