@@ -230,3 +230,10 @@ fn an_interrupt_reaches_an_overlay() {
     assert_eq!(failure(&mut system, commands), ErrorKind::Interrupted);
     stopper.join().unwrap();
 }
+
+#[test]
+fn a_closure_may_have_any_name_that_the_reader_takes() {
+    let mut system = system();
+    system.define("cafe\u{301}", 0, |_| Ok(7.into())).unwrap();
+    assert_eq!(value_of(&mut system, "cafe\u{301}();"), 7.into());
+}

@@ -18,8 +18,9 @@ use crate::optimise::{Facts, Kinds};
 /// A blank vector up to this long is filled without a loop.
 const UNROLLED_LENGTH: i64 = 16;
 
-/// Boxing a real and remembering a slot cannot be refused, so a safepoint must soon follow. After
-/// a call none need: the frames of a deep recursion may all return in a row.
+/// Whether the frame must poll before it returns. Boxing a real and remembering a slot cannot be
+/// refused when their space is full, so they rely on a safepoint coming soon. None is sure to come
+/// after a frame's last call, since the frames of a deep recursion may all return in a row.
 #[derive(Default)]
 pub struct Debt {
     /// Whether the code emitted so far has a call of a procedure.

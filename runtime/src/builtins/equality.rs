@@ -9,7 +9,7 @@ use super::strings::Characters;
 use super::tables;
 use super::trail::Trail;
 use crate::engine::{Builtin, Topic};
-use crate::item::{Item, Table, View, tag};
+use crate::item::{Item, Table, View};
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 pub const TOPIC: Topic = Topic {
@@ -62,7 +62,7 @@ pub fn order(store: &Store, a: Item, b: Item) -> Option<Ordering> {
 /// EQUAL. It fails only if it would go round circles in both, or runs out of stack.
 #[inline]
 pub fn equal(store: &Store, a: Item, b: Item) -> Outcome<bool> {
-    if words_decide(a, b) {
+    if a.is_equal_only_if_identical(b) {
         return Ok(a == b);
     }
     let mut comparison = Comparison {
@@ -71,12 +71,6 @@ pub fn equal(store: &Store, a: Item, b: Item) -> Outcome<bool> {
         known_equal: None,
     };
     comparison.contents(a, b, Watch::START)
-}
-
-#[inline(always)]
-fn words_decide(a: Item, b: Item) -> bool {
-    let low_bits = |item: Item| item.bits() & tag::MASK;
-    Item::EQUAL_BY_WORDS >> (low_bits(a) * 8 + low_bits(b)) & 1 == 1
 }
 
 /// Watches the first structure until it circles, and then the second. One circle is harmless,
@@ -127,7 +121,7 @@ impl Comparison<'_> {
     #[inline(always)]
     fn parts(&mut self, a: Item, b: Item, watch: Watch) -> Outcome<bool> {
         self.steps += 1;
-        if words_decide(a, b) {
+        if a.is_equal_only_if_identical(b) {
             return Ok(a == b);
         }
         if self.known_equal.is_some() && self.recalls(a, b) {

@@ -159,8 +159,8 @@ fn name_spelt(system: &mut System, spelling: &str) -> Outcome<Name> {
 
 fn signature(name: &str, arity: usize) -> Outcome<String> {
     const MOST_PARAMETERS: usize = 255;
-    let is_word = name.starts_with(char::is_alphabetic)
-        && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_word =
+        name.starts_with(char::is_alphabetic) && name.chars().all(crate::text::is_in_name);
     let spelling = name.to_uppercase();
     let is_constant = matches!(spelling.as_str(), "NIL" | "TRUE");
     if !is_word || is_constant || arity > MOST_PARAMETERS {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::Builtin;
 use crate::item::{Item, Name, Pair, Text, Vector};
-use crate::store::{Fault, FaultKind, Outcome, Unwind};
+use crate::store::{Complaint, Fault, Outcome, Unwind};
 
 /// Their number has been checked. They are roots: `get` is right even after a collection.
 #[derive(Clone, Copy)]
@@ -42,11 +42,12 @@ impl Args<'_> {
     /// The error for an argument that is not what is `wanted`, such as "a list".
     #[cold]
     pub fn refuse(self, index: usize, wanted: &str) -> Unwind {
-        let (callee, parameter) = (self.callee(), self.builtin.parameter(index));
-        let message = format!("{callee} needs {wanted} for {parameter}, but was given");
-        Fault::new(FaultKind::Argument, message)
-            .about(self.get(index))
-            .into()
+        let complaint = Complaint::Argument {
+            builtin: self.callee(),
+            parameter: self.builtin.parameter(index),
+            wanted: wanted.into(),
+        };
+        Fault::from(complaint).about(self.get(index)).into()
     }
 
     /// An argument that `convert` accepts.

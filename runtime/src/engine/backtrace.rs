@@ -1,8 +1,9 @@
 //! What an error learns on its way out: its place, and the calls that it has left.
 
 use super::System;
+use super::builtin::arguments;
 use crate::item::Name;
-use crate::store::{Call, Fault, FaultKind, Place, Unwind};
+use crate::store::{Call, Complaint, Fault, Place, Unwind};
 use crate::text::describe;
 
 impl System {
@@ -13,7 +14,6 @@ impl System {
             return unwind;
         };
         self.word_for_form(fault, call.callee);
-        self.word_fault(fault);
         fault.place = fault.place.or(call.place);
         if std::mem::take(&mut fault.left_procedure)
             && fault.backtrace.len() < Fault::BACKTRACE_LIMIT
@@ -22,22 +22,6 @@ impl System {
             fault.backtrace.push(call);
         }
         unwind
-    }
-
-    /// Puts an error that has come straight from a form headed by `callee` in that form's terms.
-    fn word_for_form(&self, fault: &mut Fault, callee: Option<Name>) {
-        let awaits_callee = std::mem::take(&mut fault.awaits_callee);
-        let Some(callee) = callee else { return };
-        let text = self.store.names.text(callee);
-        // The code of a built-in such as MAPX may have been compiled in place, with its calls.
-        let is_builtin = self.facts(callee).is_some_and(|it| it.builtin.is_some());
-        if awaits_callee && !is_builtin {
-            fault.message = fault.message.replacen(Fault::CALLEE, text, 1);
-        } else if text == "FORLOOP" && fault.kind == FaultKind::Argument && fault.culprit.is_some()
-        {
-            // It counts with LESSP, GREATERP and PLUS, which the program did not write.
-            fault.message = "FOR counts with numbers, but was given".into();
-        }
     }
 
     pub(super) fn locate_at(&self, unwind: Unwind, place: Option<Place>) -> Unwind {
@@ -52,8 +36,45 @@ impl System {
 
     /// Finishes the message of `fault`, after which it holds no item.
     pub fn word_fault(&self, fault: &mut Fault) {
+        self.word_for_form(fault, None);
+    }
+
+    #[cold]
+    pub(super) fn worded(&self, mut unwind: Unwind) -> Unwind {
+        if let Some(fault) = unwind.fault_mut() {
+            self.word_fault(fault);
+        }
+        unwind
+    }
+
+    /// As [`System::word_fault`], for one that has come straight from a form headed by `callee`.
+    fn word_for_form(&self, fault: &mut Fault, callee: Option<Name>) {
+        if let Some(complaint) = fault.complaint.take() {
+            fault.message = self.word_complaint(complaint, callee);
+        }
         if let Some(culprit) = fault.culprit.take() {
             fault.message = format!("{} {}", fault.message, describe(&self.store, culprit));
+        }
+    }
+
+    fn word_complaint(&self, complaint: Complaint, callee: Option<Name>) -> String {
+        let builtin_of_form = callee.and_then(|name| self.facts(name)?.builtin);
+        match complaint {
+            Complaint::Count { wanted, given } => {
+                // A built-in such as MAPX may have been compiled in place, with the calls it makes.
+                let name = callee.filter(|_| builtin_of_form.is_none());
+                let name = name.map_or("the procedure", |name| self.store.names.text(name));
+                format!("{name} takes {}, but was given {given}", arguments(wanted))
+            }
+            // It counts with LESSP, GREATERP and PLUS, which the program did not write.
+            Complaint::Argument { .. } if builtin_of_form == Some(self.original(Name::FORLOOP)) => {
+                "FOR counts with numbers, but was given".into()
+            }
+            Complaint::Argument {
+                builtin,
+                parameter,
+                wanted,
+            } => format!("{builtin} needs {wanted} for {parameter}, but was given"),
         }
     }
 }

@@ -2,20 +2,25 @@
 
 use std::cell::Cell;
 
-use super::builtin::arguments;
 use super::mbalm::{CodeRef, Role};
 use super::{Args, Body, Engine, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
-use crate::store::{Convention, Fault, FaultKind, Outcome, Unwind};
+use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Unwind};
 use crate::text::describe;
 
 impl System {
     /// Calls `procedure` on values. An FPROC or an FSUBR takes them as its forms.
     pub fn apply(&mut self, procedure: Item, values: &[Item]) -> Outcome {
         self.rooted_all(values, |system, values| {
-            let procedure = system.safepoint_keeping(procedure)?;
-            (system.call(procedure, values)).map_err(Unwind::without_callee)
+            system.apply_to_roots(procedure, values)
         })
+    }
+
+    /// As [`System::apply`]. No form makes this call, so its own errors are worded here.
+    #[inline]
+    pub(super) fn apply_to_roots(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
+        let procedure = self.safepoint_keeping(procedure)?;
+        (self.call(procedure, values)).map_err(|unwind| self.worded(unwind))
     }
 
     /// Calls what a call by `name` means now.
@@ -106,15 +111,14 @@ impl System {
         if let Some(id) = procedure.as_builtin() {
             return Ok(self.builtin(id).convention());
         }
-        let list = procedure.procedure_list();
-        match list.and_then(|list| Convention::of_list(list.item())) {
+        match procedure.list_convention() {
             Some(convention) => Ok(convention),
             None if procedure.exactly::<3>().is_some() => Ok(Convention::Forms),
             None => Err(not_a_procedure(procedure)),
         }
     }
 
-    /// As [`System::apply`], for values that are already roots.
+    /// The call that a form makes, on values that are already roots.
     pub(super) fn call(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
         // Every way on is a tail call, so that a deep recursion pays no stack for this frame.
         if let Some(code) = self.library.cache.procedure(procedure, values.len()) {
@@ -211,10 +215,8 @@ impl System {
 
     #[cold]
     pub(super) fn wrong_arity(&self, variables: Item, given: usize) -> Unwind {
-        let wanted = arguments(variables.elements().count());
-        let message = format!("{} takes {wanted}, but was given {given}", Fault::CALLEE);
-        let mut fault = Fault::new(FaultKind::Call, message);
-        fault.awaits_callee = true;
+        let wanted = variables.elements().count();
+        let fault = Fault::from(Complaint::Count { wanted, given });
         match variables.as_pair() {
             Some(_) => fault
                 .help(format!(

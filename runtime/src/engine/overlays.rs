@@ -233,7 +233,7 @@ impl System {
         if self.overlays.shared.chores.is_empty() || !self.overlays.own.is_empty() {
             return Vec::new();
         }
-        self.evacuate_all_but(0);
+        self.evacuate_all();
         match self.bindings.iter().all(|binding| binding.name.is_mark()) {
             true => take(&mut self.overlays.shared.chores),
             false => Vec::new(),

@@ -24,12 +24,8 @@ impl System {
         }
     }
 
-    /// Puts every variable of native code on the binding stack, so that `name_of` cannot be misled.
-    pub fn reveal_all(&mut self) {
-        self.evacuate_all_but(0);
-    }
-
-    /// A name whose global value is `procedure`, as far as the binding stack shows.
+    /// A name whose global value is `procedure`, as far as the binding stack shows. Native
+    /// frames can hide a binding from it, unless [`System::evacuate_all`] comes first.
     pub fn name_of(&self, procedure: Pair) -> Option<Name> {
         let (names, bindings) = (&self.store.names, &self.bindings);
         let is_it = |value: Item| value.procedure_list() == Some(procedure);

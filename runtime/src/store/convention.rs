@@ -16,8 +16,19 @@ pub enum Convention {
 impl Item {
     /// This, if it is a LAMBDA, FLAMBDA or NLAMBDA list; or the one that COMPILE made it from.
     pub fn procedure_list(self) -> Option<Pair> {
-        let list = self.as_compiled().map_or(self, |entry| entry.procedure());
+        let list = self.uncompiled();
         Convention::of_list(list).and(list.as_pair())
+    }
+
+    /// The convention of [`Item::procedure_list`].
+    #[inline]
+    pub fn list_convention(self) -> Option<Convention> {
+        Convention::of_list(self.uncompiled())
+    }
+
+    #[inline]
+    fn uncompiled(self) -> Item {
+        self.as_compiled().map_or(self, |entry| entry.procedure())
     }
 }
 

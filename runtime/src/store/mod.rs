@@ -20,7 +20,7 @@ pub use convention::Convention;
 pub use names::Names;
 pub use namesets::{Entry, Nameset, Namesets, Title};
 pub use source::{Place, Source, SourceId, Sources};
-pub use unwind::{Call, Fault, FaultKind, Outcome, Transfer, Unwind};
+pub use unwind::{Call, Complaint, Fault, FaultKind, Outcome, Transfer, Unwind};
 
 use crate::heap::{AddressTable, Heap, SharedRegisters};
 use crate::item::{BuiltinId, FileId, Item, Pair};

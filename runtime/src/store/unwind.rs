@@ -66,8 +66,9 @@ pub struct Fault {
     pub culprit: Option<Item>,
     /// The name that has no value, from which a report can suggest a spelling.
     pub unknown_name: Option<Name>,
-    /// Whether the message starts with [`Fault::CALLEE`], for the call's form to put a name to.
-    pub awaits_callee: bool,
+    /// What the message is to say, while that waits to see which form is at fault. It is worded
+    /// when the culprit is, and until then the message is empty.
+    pub complaint: Option<Complaint>,
     pub help: Option<String>,
     pub place: Option<Place>,
     /// The calls that the error has left, innermost first, as far as [`Fault::BACKTRACE_LIMIT`].
@@ -76,6 +77,19 @@ pub struct Fault {
     pub left_procedure: bool,
     /// Whether the break loop has yet to be offered it.
     pub is_fresh: bool,
+}
+
+/// An error whose wording depends on the form that made the call.
+#[derive(Clone, Debug)]
+pub enum Complaint {
+    /// A procedure was given the wrong number of arguments. Only the form has a name for it.
+    Count { wanted: usize, given: usize },
+    /// A built-in cannot take the culprit. The form may be a FOR, which calls some by itself.
+    Argument {
+        builtin: &'static str,
+        parameter: &'static str,
+        wanted: String,
+    },
 }
 
 /// A line of a backtrace.
@@ -90,16 +104,13 @@ impl Fault {
     /// A run of the same call counts once, so all engines agree whatever they do with tail calls.
     pub const BACKTRACE_LIMIT: usize = 8;
 
-    /// What a message calls a procedure that was not called by name.
-    pub const CALLEE: &str = "the procedure";
-
     pub fn new(kind: FaultKind, message: impl Into<String>) -> Fault {
         Fault {
             kind,
             message: message.into(),
             culprit: None,
             unknown_name: None,
-            awaits_callee: false,
+            complaint: None,
             help: None,
             place: None,
             backtrace: Vec::new(),
@@ -133,15 +144,6 @@ impl Unwind {
         }
     }
 
-    /// This, from a call that no form wrote: the next form does not name the procedure.
-    #[cold]
-    pub fn without_callee(mut self) -> Unwind {
-        if let Some(fault) = self.fault_mut() {
-            fault.awaits_callee = false;
-        }
-        self
-    }
-
     pub fn is_interrupt(&self) -> bool {
         matches!(&*self.0, Transfer::Error(fault) if fault.kind == FaultKind::Interrupt)
     }
@@ -161,6 +163,19 @@ impl Unwind {
             Transfer::Go { statements, .. } => Some(statements),
             Transfer::Error(fault) => fault.culprit.as_mut(),
             Transfer::Stop | Transfer::Abort | Transfer::Exit(_) => None,
+        }
+    }
+}
+
+impl From<Complaint> for Fault {
+    fn from(complaint: Complaint) -> Fault {
+        let kind = match complaint {
+            Complaint::Count { .. } => FaultKind::Call,
+            Complaint::Argument { .. } => FaultKind::Argument,
+        };
+        Fault {
+            complaint: Some(complaint),
+            ..Fault::new(kind, "")
         }
     }
 }

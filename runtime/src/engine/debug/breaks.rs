@@ -82,7 +82,7 @@ impl System {
             let fault = Fault::new(FaultKind::Control, "BREAK has no terminal to stop at");
             return Err(fault.help("run the program with `balm -i`").into());
         };
-        self.evacuate_all_but(0);
+        self.evacuate_all();
         let level = Level {
             base: self.bindings.len(),
             shelters: 0,
@@ -114,7 +114,7 @@ impl System {
             return Err(unwind);
         };
         fault.is_fresh = false;
-        self.evacuate_all_but(0);
+        self.evacuate_all();
         // A mistake in the command itself leaves nothing to look at.
         let own = &self.bindings[self.debugging.breaks.level.base..];
         if own.iter().all(|binding| binding.name == Name::EVAL_MARK) {

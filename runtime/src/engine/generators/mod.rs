@@ -209,8 +209,7 @@ impl System {
         let ending = ending.and_then(|values| {
             let arguments = values.iter().zip(call.tail().elements());
             arguments.for_each(|(root, value)| root.set(value));
-            let procedure = self.safepoint_keeping(call.head())?;
-            self.call(procedure, values).map_err(Unwind::without_callee)
+            self.apply_to_roots(call.head(), values)
         });
         self.generators.ending = Some(ending);
     }

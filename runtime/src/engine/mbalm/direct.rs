@@ -71,8 +71,8 @@ impl Machine for Direct<'_> {
 
     #[inline(always)]
     fn equal_by_words(&mut self, a: Item, b: Item) -> Fast<bool> {
-        let bit = (a.bits() & tag::MASK) * 8 + (b.bits() & tag::MASK);
-        let words_decide = (a.bits() | b.bits()) & 1 == 1 && Item::EQUAL_BY_WORDS >> bit & 1 == 1;
+        // Two small integers are left to be noted as such.
+        let words_decide = (a.bits() | b.bits()) & 1 == 1 && a.is_equal_only_if_identical(b);
         if words_decide {
             self.instruction.note(Seen::WORDS);
         }

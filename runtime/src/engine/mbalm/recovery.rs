@@ -125,7 +125,7 @@ impl System {
                             Some(&(_, start)) => return self.go_on_at(frame, start),
                             None => {
                                 // No analysis of this code foresaw what these statements look at.
-                                self.evacuate_all_but(0);
+                                self.evacuate_all();
                                 self.interpret_block_from(statements)
                             }
                         }

@@ -163,4 +163,11 @@ impl Item {
         }
         table
     };
+
+    /// Looks this and `other` up in [`Item::EQUAL_BY_WORDS`].
+    #[inline(always)]
+    pub fn is_equal_only_if_identical(self, other: Item) -> bool {
+        let bit = (self.bits() & tag::MASK) * 8 + (other.bits() & tag::MASK);
+        Item::EQUAL_BY_WORDS >> bit & 1 == 1
+    }
 }

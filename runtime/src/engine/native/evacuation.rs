@@ -122,6 +122,11 @@ impl System {
         self.evacuate_all_but(keep);
     }
 
+    /// Leaves the cells and the binding stack just as the interpreters would have.
+    pub fn evacuate_all(&mut self) {
+        self.evacuate_all_but(0);
+    }
+
     pub(in crate::engine) fn evacuate_innermost(&mut self) {
         self.evacuate_all_but(self.native.live.len() - 1);
     }

@@ -66,7 +66,7 @@ impl System {
         let mut random = fastrand::Rng::with_seed(self.statistics.native_exits);
         guards.set(random.isize(0..2 * interval as isize));
         if random.u8(..4) == 0 {
-            self.evacuate_all_but(0);
+            self.evacuate_all();
         }
         true
     }

@@ -76,8 +76,7 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
     let count = code.instructions[pc].sources().count();
     // SAFETY: the caller has stored that many items there.
     let sources = unsafe { std::slice::from_raw_parts(sources as *const Item, count) };
-    let outcome = system.rooted_all(sources, |system, sources| {
-        system.safepoint()?;
+    let outcome = system.after_safepoint(sources, |system, sources| {
         system.perform_slowly(code, pc, sources)
     });
     system.deliver(outcome)
@@ -159,12 +158,24 @@ impl System {
         self.builtin(builtin).accepts(count).then_some(routine)
     }
 
+    /// Passes a safepoint, and then gives `body` the `items` as roots.
+    #[inline(always)]
+    fn after_safepoint(
+        &mut self,
+        items: &[Item],
+        body: impl FnOnce(&mut System, &[Cell<Item>]) -> Outcome,
+    ) -> Outcome {
+        self.rooted_all(items, |system, roots| {
+            system.safepoint()?;
+            body(system, roots)
+        })
+    }
+
     /// Native code may have filled the heap with garbage since its last safepoint.
     #[cold]
     fn attend_and_call(&mut self, leaf: BuiltinId, arguments: &[Cell<Item>]) -> Outcome {
         let arguments = Vec::from_iter(arguments.iter().map(Cell::get));
-        self.rooted_all(&arguments, |system, arguments| {
-            system.safepoint()?;
+        self.after_safepoint(&arguments, |system, arguments| {
             system.call_builtin(leaf, arguments)
         })
     }
