@@ -165,6 +165,10 @@ pub struct Flags {
     #[arg(long, value_name = "N", hide = true)]
     exit_stress: Option<NonZeroU16>,
 
+    /// For testing: compile as warily as if N earlier versions had guessed wrong
+    #[arg(long, value_name = "N", hide = true)]
+    setbacks: Option<u8>,
+
     /// For testing: make native code assert every fact that the optimiser believes
     #[arg(long, hide = true)]
     assert_facts: bool,
@@ -201,6 +205,7 @@ impl Flags {
             gc_stress: self.gc_stress.map(NonZeroUsize::get),
             hot_after: self.hot_after.map_or(defaults.hot_after, NonZeroU16::get),
             exit_stress: self.exit_stress.map(NonZeroU16::get),
+            setbacks: self.setbacks.map_or(0, u32::from),
             asserts_facts: self.assert_facts,
             dump,
             ..defaults

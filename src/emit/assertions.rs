@@ -1,7 +1,7 @@
 //! Under `--assert-facts`: code that hands all that the emitter believes to [`super::beliefs`], so
 //! that a wrong belief fails at once, and not only when it happens to change a result.
 //!
-//! An assertion neither collects, nor boxes, nor changes the emitter's state. So the code around it
+//! An assertion neither collects, nor boxes, nor changes the emitter's state. So the IR around it
 //! is what it would have been without it.
 
 use std::cell::Cell;
@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{self, InstBuilder, StackSlot};
 use cranelift_frontend::FunctionBuilder;
 
 use super::Emitter;
-use super::beliefs::{self, Assertion, Belief, Place};
+use super::beliefs::{self, Access, Assertion, Belief, Place};
 use super::state::{Field, Resident, Value, empty_slot};
 use crate::optimise::{Facts, Form, Home, Kinds};
 
@@ -40,6 +40,7 @@ impl Assertions {
 #[derive(Default)]
 struct Draft {
     beliefs: Vec<Belief>,
+    access: Option<Access>,
     registers: Vec<ir::Value>,
 }
 
@@ -91,6 +92,20 @@ impl Emitter<'_, '_> {
         self.assert(draft);
     }
 
+    /// Checks an `index`, counted from 1 after the `skipped` slots, whose guard may be left out.
+    pub(super) fn assert_within(&mut self, object: Value, skipped: usize, index: Value) {
+        if self.assertions.is_some() {
+            let mut draft = Draft::default();
+            let [object, index] = [object, index].map(|value| draft.position(self.word(value)));
+            draft.access = Some(Access {
+                object,
+                skipped,
+                index,
+            });
+            self.assert(draft);
+        }
+    }
+
     pub(super) fn assert_unreachable(&mut self) {
         let mut draft = Draft::default();
         draft.add(Value::described(Facts::of(Kinds::NONE)), None);
@@ -124,6 +139,7 @@ impl Emitter<'_, '_> {
             frame: draft.position(frame),
             heap_top: self.state.heap_top.map(|top| draft.position(top)),
             beliefs: draft.beliefs,
+            access: draft.access,
             has_run: Cell::new(false),
         });
         self.reserve_words(assertions.registers, draft.registers.len());

@@ -18,11 +18,19 @@ pub struct Assertion {
     pub pc: usize,
     pub is_inlined: bool,
     pub beliefs: Vec<Belief>,
+    pub access: Option<Access>,
     /// The register with the address of the frame's words.
     pub frame: usize,
     /// The register with a copy of the top of the heap.
     pub heap_top: Option<usize>,
     pub has_run: Cell<bool>,
+}
+
+/// That the register `object` has a slot at the register `index`, once `skipped` are left out.
+pub struct Access {
+    pub object: usize,
+    pub skipped: usize,
+    pub index: usize,
 }
 
 /// That one and the same item is in all the `places`, and is as described.
@@ -102,6 +110,17 @@ pub unsafe extern "C" fn verify(
             }
         }
     }
+    if let Some(access) = &assertion.access {
+        // SAFETY: the caller's promise.
+        let item = |position| unsafe { *registers.add(position).cast::<Item>() };
+        let slots = item(access.object)
+            .as_object()
+            .map(|it| it.header().length());
+        let last = slots.unwrap_or(0) as i64 - access.skipped as i64;
+        if !Facts::between(1, last).admits(item(access.index)) {
+            assertion.fail(system, "an index is outside its object");
+        }
+    }
     // SAFETY: the caller's promise.
     let believed_top = assertion.heap_top.map(|it| unsafe { *registers.add(it) });
     if believed_top.is_some_and(|top| top as usize != system.store.heap.registers().heap_top.get())
@@ -154,7 +173,7 @@ impl Assertion {
     /// The process aborts, since a panic cannot pass a native frame.
     fn fail(&self, system: &System, reason: &str) -> ! {
         let (title, pc) = (system.title(&self.code), self.pc);
-        panic!("verifier: at instruction {pc} of {title}, {reason}");
+        panic!("fact verifier: at instruction {pc} of {title}, {reason}");
     }
 
     fn cover(&self, statistics: &mut Statistics) {
@@ -186,7 +205,7 @@ impl Assertion {
 type Applies = fn(&Assertion) -> bool;
 
 /// The sorts of belief, other than an item's kind.
-const FACTS: [(&str, Applies); 12] = [
+const FACTS: [(&str, Applies); 13] = [
     ("lower bound", |it| {
         it.any_learnt(|facts| facts.low > Item::SMALL_MIN)
     }),
@@ -215,6 +234,7 @@ const FACTS: [(&str, Applies); 12] = [
     ("remembered slot", |it| {
         it.any_place(|place| matches!(place, Place::Slot(..)))
     }),
+    ("index within its object", |it| it.access.is_some()),
     ("top of the heap", |it| it.heap_top.is_some()),
     ("in an inlined call", |it| it.is_inlined),
 ];

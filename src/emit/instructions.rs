@@ -7,7 +7,7 @@ use super::Emitter;
 use super::conditions::Test;
 use super::labels::Edge;
 use super::sequences::LONGEST;
-use super::state::Value;
+use super::state::{State, Value};
 use crate::optimise::{Caution, Facts, Kinds};
 
 /// Which operands one try at an instruction is for.
@@ -156,7 +156,11 @@ impl Emitter<'_, '_> {
                 has_successor,
                 successor: None,
             };
-            let before = has_successor.then(|| self.state.clone());
+            // The try may box a real before it fails, which moves the top of the heap.
+            let before = has_successor.then(|| State {
+                heap_top: None,
+                ..self.state.clone()
+            });
             if step(self, instruction).is_err() {
                 let failure = self.failure();
                 self.ins().jump(failure, &[]);

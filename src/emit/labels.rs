@@ -101,7 +101,7 @@ impl Emitter<'_, '_> {
                 self.resume(edge);
                 return Some(pc);
             } else {
-                self.meet(pc, edges);
+                self.merge(pc, edges);
                 return Some(pc);
             }
         }
@@ -124,7 +124,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn meet(&mut self, pc: usize, mut edges: Vec<Edge>) {
+    fn merge(&mut self, pc: usize, mut edges: Vec<Edge>) {
         if edges.len() == 1 {
             return self.resume(edges.remove(0));
         }
@@ -234,7 +234,7 @@ impl Emitter<'_, '_> {
         self.current_mut().loops.split_off(&head);
         if met_before.is_none() && self.plan.is_peeled(path, head) {
             self.current_mut().loops.insert(head, None);
-            self.meet(head, edges);
+            self.merge(head, edges);
             return true;
         }
         let copies = self.loop_copies.entry((path, head)).or_default();

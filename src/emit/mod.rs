@@ -283,9 +283,9 @@ impl Emitter<'_, '_> {
         while let Some(pc) = self.choose_path() {
             self.steps += 1;
             self.current_mut().pc = pc;
+            self.assert_facts();
             self.forget_dead_slots(self.current().flow.live_before[pc]);
             self.next = Some(pc + 1);
-            self.assert_facts();
             match self.is_too_large() || self.state.is_contradiction() {
                 true => self.end_path_unreachably(),
                 false => self.instruction(),

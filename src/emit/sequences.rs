@@ -42,6 +42,7 @@ impl Emitter<'_, '_> {
 
     /// The slot of `object` that is at `index`, counted from 1, once `skipped` are left out.
     pub(super) fn slot_after(&mut self, object: Value, skipped: usize, index: Value) -> Element {
+        self.assert_within(object, skipped, index);
         let (object, offset) = (self.word(object), field_offset(skipped) - 8);
         if let Some(index @ ..0x100_0000) = index.facts.exact() {
             return Element::Fixed(object, offset + 8 * index as i32);

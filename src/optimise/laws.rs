@@ -124,7 +124,9 @@ fn facts() -> impl Strategy<Value = Facts> {
 
 /// As a path may have it. On one that cannot run, the facts of a constant may be any at all.
 fn notes() -> impl Strategy<Value = Note> {
-    let constant = prop::option::of(select(constants().split_off(items().len() - 2)));
+    let mut few = constants();
+    few.retain(|&known| (Facts::of_known(known).kinds).within(Kinds::REAL | Kinds::RECORD_TYPE));
+    let constant = prop::option::of(select(few));
     let form = || prop::option::of(select(&[Form::Tagged, Form::Unboxed][..]));
     (facts(), constant, form(), form()).prop_map(|(facts, known, register, memory)| {
         let is_real = facts.kinds.within(Kinds::REAL);
@@ -275,7 +277,7 @@ proptest! {
 
     #[test]
     fn a_label_serves_each_path_to_it(a in notes(), b in notes(), is_first_time: bool) {
-        for label in [a.join(b), a.admit(b), a.widen(b, is_first_time)] {
+        for label in [a.join(b), a.absorb(b), a.widen(b, is_first_time)] {
             prop_assert!(serves(label, a) && serves(label, b), "{label:?}");
         }
     }

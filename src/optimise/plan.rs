@@ -182,7 +182,7 @@ impl Plan {
         if let Some(turns) = self.turns.get(&key) {
             entry.notes.retain(|home, note| match turns.get(home) {
                 None => true,
-                Some(turned) => turned.map(|turned| *note = turned.admit(*note)).is_some(),
+                Some(turned) => turned.map(|turned| *note = turned.absorb(*note)).is_some(),
             });
         }
     }
@@ -212,7 +212,7 @@ impl Plan {
                 turns.insert(
                     *home,
                     earlier
-                        .map_or(Some(note), |earlier| Some(earlier?.admit(note)))
+                        .map_or(Some(note), |earlier| Some(earlier?.absorb(note)))
                         .and_then(widen),
                 );
                 fits = false;

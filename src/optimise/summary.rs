@@ -32,7 +32,8 @@ pub struct Note {
 }
 
 impl Note {
-    fn is_unboxed(self) -> bool {
+    /// Whether a bare double would cost this path nothing. A constant can be had in either form.
+    fn suits_unboxing(self) -> bool {
         self.register == Some(Form::Unboxed)
             || self.memory == Some(Form::Unboxed)
             || self.known.is_some()
@@ -42,7 +43,7 @@ impl Note {
     pub(super) fn join(self, other: Note) -> Note {
         let memory = self.memory.filter(|_| self.memory == other.memory);
         let both_in_registers = self.register.is_some() && other.register.is_some();
-        let form = if self.is_unboxed() || other.is_unboxed() {
+        let form = if self.suits_unboxing() || other.suits_unboxing() {
             Form::Unboxed
         } else {
             Form::Tagged
@@ -52,11 +53,11 @@ impl Note {
             memory,
             ..self
         }
-        .admit(other)
+        .absorb(other)
     }
 
     /// Takes in another path, which must put the item where this one has it.
-    pub fn admit(self, other: Note) -> Note {
+    pub fn absorb(self, other: Note) -> Note {
         let facts = self.facts.join(other.facts);
         if self.known.is_some() && self.known == other.known {
             return Note {
@@ -95,7 +96,7 @@ impl Note {
                 memory: place.memory,
                 ..widened
             }
-            .admit(turned);
+            .absorb(turned);
         }
         widened
     }
@@ -117,7 +118,7 @@ impl Summary {
             other
                 .map(|&other| {
                     *note = if is_cold {
-                        note.admit(other)
+                        note.absorb(other)
                     } else {
                         note.join(other)
                     }

@@ -97,6 +97,7 @@ impl Trial<'_> {
     /// The arguments of each `balm` that it takes.
     pub fn commands(&self, way: Way) -> Vec<String> {
         let mut random = fastrand::Rng::with_seed(self.seed);
+        let setbacks = [0, 0, 0, 0, 0, 1, 4, 10][random.usize(..8)];
         let mut pick = |choices: [u32; 4]| choices[random.usize(..4)];
         let (tiers, collections) = match self.program.is_long() {
             true => (String::new(), pick([37, 101, 211, 503])),
@@ -105,6 +106,9 @@ impl Trial<'_> {
                 pick([7, 19, 37, 101]),
             ),
         };
+        // The emitter trusts the interpreter less after 4 setbacks, and not at all after 10. An
+        // object has other versions for 1 and for more.
+        let tiers = format!("{tiers} --setbacks {}", setbacks);
         let (exits, object) = (
             pick([11, 37, 150, 600]),
             format!("{tiers} --stats random.o"),

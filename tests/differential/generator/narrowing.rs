@@ -49,13 +49,14 @@ const THEMES: &[Theme] = &[
             "(NUMBERP(@) AND (@ = @ + 1) GT 0)",
             "(NUMBERP(@) AND @ * 0.5 LT K)",
             "(@ EQ 5)",
+            "(NUMBERP(@) AND (@ = @ * 0.5) AND 0:0 AND @ EQ Y)",
             "(NUMBERP(@) AND NZ @)",
             "(NUMBERP(@) AND (PL @ OR NG @))",
         ],
     ),
     (
         &[
-            "TWOS", "TEXT", "TABLE", "KIND", "\"X", "NIL", "CAR", "2^70", "SWAP",
+            "TWOS", "TEXT", "TABLE", "KIND", "\"X", "NIL", "CAR", "2^70", "GENSYM()", "SWAP",
         ],
         &["PAIRQ(@)", "IDQ(@)", "ATOM(@)", "@", "(PAIRQ(@) AND HD @)"],
     ),

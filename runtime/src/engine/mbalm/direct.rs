@@ -6,7 +6,7 @@ use super::{
     Part, RealFunction, RealOp, Seen, Sequence, Slow,
 };
 use crate::heap::Heap;
-use crate::item::{Block, Entry, Hash, Item, RecordType, Table, Text, tag};
+use crate::item::{Block, Entry, Hash, Item, RecordType, Table, Text};
 
 pub(super) struct Direct<'a> {
     pub heap: &'a mut Heap,

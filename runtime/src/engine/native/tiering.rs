@@ -62,7 +62,7 @@ impl Tiering {
             calls_left: Cell::new(calls),
             turns_left: Cell::new(turns),
             invalidations: Cell::new(0),
-            setbacks: Cell::new(0),
+            setbacks: Cell::new(options.setbacks),
             natives: RefCell::default(),
         }
     }
