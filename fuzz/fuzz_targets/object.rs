@@ -12,6 +12,7 @@ use balm_runtime::engine::Engine;
 use balm_runtime::engine::mbalm::Code;
 use balm_runtime::engine::native::{Compiler, Entry, Inspector, Translation};
 use balm_runtime::executive::{Script, run_until_error};
+use balm_runtime::host::Bundle;
 use balm_runtime::object::{Catalogue, Object, descriptor, seal};
 
 const PROGRAM: &[u8] = include_bytes!("../seeds/object.balm");
@@ -29,7 +30,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 });
 
 fn resealed(input: &[u8]) -> Vec<u8> {
-    let (own, _) = descriptor(&[], &Catalogue::default(), 0);
+    let (own, _) = descriptor(&Bundle::default(), &Catalogue::default(), 0);
     let (magic, identity) = (&own[..8], 32..48);
     let mut file = input.to_vec();
     let start = file.windows(magic.len()).position(|it| it == magic);

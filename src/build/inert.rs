@@ -27,21 +27,36 @@ pub fn builtin_called(system: &mut System, form: Item) -> Option<String> {
     is_builtin.then(|| system.store.names.text(name).to_owned())
 }
 
+/// What an inert form depends on, and what it does.
+#[derive(Default)]
+pub struct Uses {
+    /// Those that it reads or calls.
+    pub names: Vec<Name>,
+    pub defines_syntax: bool,
+}
+
 /// Whether `form` may be run, after commands that were not and whose reach is `skipped`.
-pub fn is_inert(system: &mut System, form: Item, skipped: &Reach) -> bool {
-    if !form.is_pair() {
+pub fn is_inert(system: &mut System, form: Item, skipped: &Reach, uses: &mut Uses) -> bool {
+    let Some(call) = form.as_pair() else {
         let is_known = |name: Name| system.has_value(name) && !skipped.may_assign(name);
+        uses.names.extend(form.as_name());
         return form.as_name().is_none_or(is_known);
-    }
+    };
     if form.list_length().is_none() || system.store.check_stack().is_err() {
         return false;
     }
+    let operator = call.head().as_name();
+    (uses.names).extend(operator.filter(|&name| skipped.may_assign(name)));
     let first_operand = match builtin_called(system, form).as_deref() {
         Some("QUOTE") => return true,
         Some("SETQ") => 2,
-        Some(name) if SYNTAX_DEFINERS.contains(&name) || CONSTRUCTORS.contains(&name) => 1,
+        Some(name) if CONSTRUCTORS.contains(&name) => 1,
+        Some(name) if SYNTAX_DEFINERS.contains(&name) => {
+            uses.defines_syntax = true;
+            1
+        }
         _ => return false,
     };
     let mut operands = form.elements().skip(first_operand);
-    operands.all(|operand| is_inert(system, operand, skipped))
+    operands.all(|operand| is_inert(system, operand, skipped, uses))
 }

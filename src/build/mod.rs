@@ -3,22 +3,26 @@
 //! The result keeps the source, and runs from that. So all that the build makes of the program
 //! serves only to find its files, its syntax errors, and the code that is worth compiling.
 
+mod ending;
 pub mod executable;
+mod files;
 mod inert;
+mod overlays;
 mod reach;
 mod reading;
+mod space;
 
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::os::unix::fs::OpenOptionsExt;
+use std::fs;
+use std::io;
 use std::path::Path;
 
 use balm_runtime::engine::{Options, System};
-use balm_runtime::host::{Host, Tape, file_fault, file_identity};
+use balm_runtime::host::{Host, Tape, file_fault, is_same_file, replace_file};
 use balm_runtime::object::Profile;
 
-use crate::object::{self, Command, Program};
+use crate::object::{self, Command, Writer};
 use reading::Reading;
+use space::Space;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Product {
@@ -39,35 +43,42 @@ pub fn build(
     product: Product,
     target: &Path,
 ) -> Result<(), Failure> {
-    let profile = profile.map(read_profile).transpose()?;
+    let observations = profile.map(read_profile).transpose()?;
     let mut system = balm_runtime::boot(Options::default(), silent_host())
         .map_err(|error| Failure::Refused(format!("cannot start: {error}")))?;
-    let (object, inputs) = system.enter(|system| {
-        let reading = Reading::of(system, source)?;
-        let object = compile(system, &reading, profile.as_ref()).map_err(Failure::Refused)?;
-        Ok((object, reading.sources))
-    })?;
-    let mut inputs = inputs.iter().map(|file| Path::new(&file.path));
-    if inputs.any(|input| file_identity(input) == file_identity(target)) {
-        let message = format!(
-            "-o would overwrite {}, a file of the program",
-            target.display()
-        );
+    let mut reading = system.enter(|system| Reading::of(system, source))?;
+    for input in reading.files.bundle.paths() {
+        spare(input, target, "a file of the program")?;
+    }
+    if let Some(profile) = profile {
+        spare(profile, target, "the profile")?;
+    }
+    let object = compile(&mut system, &mut reading, observations.as_ref());
+    let object = object.map_err(Failure::Refused)?;
+    let unwritten = |error| file_failure("write", target, &error);
+    let (bytes, mode) = match product {
+        Product::Object => (object, 0o666),
+        Product::Executable => {
+            let (bytes, own) = executable::assemble(&object).map_err(unwritten)?;
+            spare(source, target, "a file of the program")?;
+            spare(&own, target, "which is `balm` itself")?;
+            (bytes, 0o777)
+        }
+    };
+    replace_file(target, mode, &[&bytes]).map_err(unwritten)
+}
+
+/// A terminal or a device may be both read and written.
+fn spare(input: &Path, target: &Path, what: &str) -> Result<(), Failure> {
+    if target.is_file() && is_same_file(input, target) {
+        let message = format!("-o would overwrite {}, {what}", target.display());
         return Err(Failure::Refused(message));
     }
-    let written = match product {
-        Product::Object => replace(target, 0o666, |file| file.write_all(&object)),
-        Product::Executable => replace(target, 0o777, |file| executable::write(file, &object)),
-    };
-    written.map_err(|error| file_failure("write", target, &error))
+    Ok(())
 }
 
 fn file_failure(verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure::Refused(file_fault(verb, &path.display().to_string(), error).message)
-}
-
-fn not_ordinary() -> io::Error {
-    io::Error::other("it is not an ordinary file")
 }
 
 fn read_profile(path: &Path) -> Result<Profile, Failure> {
@@ -89,21 +100,28 @@ fn silent_host() -> Host {
 }
 
 fn compile(
-    system: &mut System,
-    reading: &Reading,
+    main: &mut System,
+    reading: &mut Reading,
     profile: Option<&Profile>,
 ) -> Result<Vec<u8>, String> {
-    let commands = reading.commands.iter().map(|(form, was_run)| Command {
-        form: system.kept(form).expect("this system read it"),
-        was_run: *was_run,
-    });
-    let program = Program {
-        symbol: &symbol(Path::new(&reading.sources[0].path)),
-        sources: &reading.sources,
-        commands: &commands.collect::<Vec<Command>>(),
-        profile,
+    let mut writer = Writer::new()?;
+    let mut add = |system: &mut System, space: &Space, profile| {
+        let commands = space.commands.iter().map(|(form, was_run)| Command {
+            form: system.kept(form).expect("this system read it"),
+            was_run: *was_run,
+        });
+        let commands = Vec::from_iter(commands);
+        system.enter(|system| object::compile(&mut writer, system, &commands, profile))
     };
-    object::compile(system, &program)
+    add(main, &reading.space, profile)?;
+    // A training run records only the main overlay.
+    for overlay in reading.overlays.idle.values_mut() {
+        std::mem::swap(&mut main.store.sources, &mut overlay.system.store.sources);
+        add(&mut overlay.system, &overlay.space, None)?;
+        std::mem::swap(&mut main.store.sources, &mut overlay.system.store.sources);
+    }
+    let bundle = &reading.files.bundle;
+    writer.finish(&symbol(bundle.own_file().0), bundle)
 }
 
 /// The name by which C knows the object.
@@ -111,22 +129,4 @@ fn symbol(source: &Path) -> String {
     let stem = source.file_stem().unwrap_or_default().to_string_lossy();
     let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     format!("balm_object_{stem}")
-}
-
-/// Writes beside `target` and renames, so that an earlier file is replaced whole or not at all.
-fn replace(
-    target: &Path,
-    mode: u32,
-    write: impl FnOnce(&mut File) -> io::Result<()>,
-) -> io::Result<()> {
-    if fs::metadata(target).is_ok_and(|earlier| !earlier.is_file()) {
-        return Err(not_ordinary());
-    }
-    let folder = target.parent().unwrap_or(target);
-    let mut options = File::options();
-    options.write(true).create_new(true).mode(mode);
-    let mut draft = tempfile::Builder::new().make_in(folder, |path| options.open(path))?;
-    write(draft.as_file_mut())?;
-    draft.persist(target)?;
-    Ok(())
 }

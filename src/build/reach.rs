@@ -3,6 +3,7 @@
 
 use balm_runtime::engine::System;
 use balm_runtime::item::{Item, Name};
+use balm_runtime::store::Store;
 use rustc_hash::FxHashSet;
 
 use super::inert::SYNTAX_DEFINERS;
@@ -11,7 +12,7 @@ use super::inert::SYNTAX_DEFINERS;
 #[rustfmt::skip]
 const SYNTAX_HOLDERS: &[&str] = &[
     "UNARYLIST", "INFIXLIST", "MACROLIST", "LMACROLIST", "TRANSLATE", "ANALYZE", "EXPAND", "EXLIS",
-    "MEANS_MACRO", "REMOB", "LOAD", "EXECUTE",
+    "MEANS_MACRO", "REMOB", "LOAD", "EXECUTE", "COMPILETO",
 ];
 
 /// One of each of these, together, can lead to any name.
@@ -19,6 +20,19 @@ const NAME_MAKERS: &[&str] = &["READ", "IDFROMS"];
 #[rustfmt::skip]
 const NAME_USERS: &[&str] = &[
     "EVAL", "EVLIS", "ERRORSET", "VALUE", "SETVALUE", "APPLY", "XEQ", "BREAKUP", "CONSTRUCT",
+];
+
+const PAIR_EDITORS: &[&str] = &["RPLACA", "RPLACD", "CONC"];
+const PROPERTY_READERS: &[&str] = &["PROP", "PROPL"];
+const PROPERTY_WRITERS: &[&str] = &["SETPROP", "SETPROPD", "DELPROP", "SETPROPL", "PROPL"];
+const FILE_WRITERS: &[&str] = &["FILE", "COPYFILE", "APPENDFILE", "DROPFILE", "SAVE"];
+const OVERLAY_USERS: &[&str] = &["OVERLAY", "OVERCALL", "COPYOVERLAY", "DROPOVERLAY"];
+
+/// What these give in a build is not what they give in a run.
+#[rustfmt::skip]
+const INPUTS: &[&str] = &[
+    "READ", "READLINE", "EOFP", "FILE", "CATALOGUE", "ARGUMENTS", "GETENV", "TIME", "RANDOM",
+    "OVERLAYS",
 ];
 
 #[derive(Default)]
@@ -54,7 +68,7 @@ impl Reach {
 
     /// Takes note of the assignments in a form that the build has run.
     pub fn revise(&mut self, form: Item) {
-        let assigned = Walk::new(vec![form]).filter_map(assignee);
+        let assigned = assignees(form);
         (self.outdated).extend(assigned.filter(|name| self.names.contains(name)));
     }
 
@@ -66,18 +80,76 @@ impl Reach {
         self.assigned.contains(&name)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.names.iter().copied()
+    }
+
+    fn has_any(&self, spellings: &[&str]) -> bool {
+        spellings.iter().any(|&it| self.spellings.contains(it))
+    }
+
+    fn may_reach_any_name(&self) -> bool {
+        self.has_any(NAME_MAKERS) && self.has_any(NAME_USERS)
+    }
+
     pub fn may_change_syntax(&self) -> bool {
-        let has_any = |spellings: &[&str]| spellings.iter().any(|&it| self.spellings.contains(it));
-        has_any(SYNTAX_DEFINERS)
-            || has_any(SYNTAX_HOLDERS)
-            || (has_any(NAME_MAKERS) && has_any(NAME_USERS))
+        self.has_any(SYNTAX_DEFINERS)
+            || self.has_any(SYNTAX_HOLDERS)
+            || self.may_reach_any_name()
             || self.may_assign(Name::EVAL)
+    }
+
+    /// Whether the variable may be given another value, or its value be edited.
+    pub fn may_change(&self, system: &mut System, name: Name) -> bool {
+        let may_be_edited = |value: Item| match value.is_procedure() {
+            true => self.has_any(PAIR_EDITORS),
+            false => value.is_pointer(),
+        };
+        self.may_assign(name)
+            || self.may_reach_any_name()
+            || (self.names.contains(&name)
+                && (self.has_any(NAME_USERS) || system.value(name).is_some_and(may_be_edited)))
+    }
+
+    pub fn may_read_properties(&self) -> bool {
+        self.has_any(PROPERTY_READERS)
+    }
+
+    pub fn may_set_property(&self, name: Name) -> bool {
+        self.names.contains(&name) && self.has_any(PROPERTY_WRITERS)
+    }
+
+    pub fn may_look_outside(&self) -> bool {
+        self.has_any(INPUTS) || self.may_use_overlays()
+    }
+
+    pub fn may_use_overlays(&self) -> bool {
+        self.has_any(OVERLAY_USERS)
+    }
+
+    pub fn may_write_files(&self) -> bool {
+        self.has_any(FILE_WRITERS)
+    }
+
+    pub fn may_load(&self) -> bool {
+        self.has_any(&["LOAD"])
     }
 }
 
+pub fn mentions_overlays(store: &Store, form: Item) -> bool {
+    let mut names = Walk::new(vec![form]).filter_map(Item::as_name);
+    names.any(|name| OVERLAY_USERS.contains(&store.names.text(name)))
+}
+
+/// The variables that any part of `form` assigns.
+pub fn assignees(form: Item) -> impl Iterator<Item = Name> {
+    Walk::new(vec![form]).filter_map(assignee)
+}
+
 fn assignee(form: Item) -> Option<Name> {
-    let [operator, name, _] = form.exactly()?;
-    (name.head().as_name()).filter(|_| operator.head() == Name::SETQ.item())
+    let (operator, operands) = form.as_pair().map(|form| (form.head(), form.tail()))?;
+    let assigns = matches!(operator.as_name(), Some(Name::SETQ | Name::FORLOOP));
+    assigns.then(|| operands.as_pair()?.head().as_name())?
 }
 
 /// Every part of some items, which may be circular. Nothing may collect while it is in use.
@@ -107,6 +179,11 @@ impl Iterator for Walk {
             self.unvisited.extend(vector.elements());
         } else if let Some(entry) = item.as_compiled() {
             self.unvisited.push(entry.procedure());
+        } else if let Some(block) = item.as_block() {
+            self.unvisited.extend(block.items());
+        } else if let Some(table) = item.as_table() {
+            let entries = table.entries().map(|it| [table.key(it), table.value(it)]);
+            self.unvisited.extend(entries.flatten());
         }
         Some(item)
     }

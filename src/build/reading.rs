@@ -1,50 +1,55 @@
 //! Going through a program as the executive would, but running only its definitions.
+//!
+//! A command that cannot be translated fails the build only if a run would certainly read it, and
+//! with the same syntax and macros.
 
-use std::collections::VecDeque;
-use std::fs;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use balm_runtime::engine::{Kept, System};
+use balm_runtime::engine::System;
 use balm_runtime::executive::{self, Script};
-use balm_runtime::host::{Host, Tape, file_fault};
 use balm_runtime::item::{FileId, Item, Name};
-use balm_runtime::object::{Object, SourceFile};
 use balm_runtime::report::{Severity, render};
-use balm_runtime::store::{Fault, FaultKind, Outcome, Place, Store, Transfer, Unwind};
-use balm_runtime::text::{Command, displayed};
-use path_clean::clean;
+use balm_runtime::store::{Fault, FaultKind, Outcome, Place, Transfer, Unwind};
+use balm_runtime::text::Command;
 
-use super::inert::{builtin_called, is_inert};
-use super::reach::{Reach, Walk};
-use super::{Failure, file_failure, not_ordinary};
+use super::Failure;
+use super::ending::{Ending, ending};
+use super::files::{Files, constant_name};
+use super::inert::builtin_called;
+use super::overlays::Overlays;
+use super::reach::mentions_overlays;
+use super::space::{NEEDS_SKIPPED, Space};
 
-#[derive(Default)]
 pub struct Reading {
-    /// The program's own file, then those that it loads.
-    pub sources: Vec<SourceFile>,
-    /// The form of each command, and whether all of it was run.
-    pub commands: Vec<(Kept, bool)>,
-    skipped: Reach,
-    /// The syntax at run time may differ from the build's, for a reason beyond `skipped`.
-    has_lost_track: bool,
-    /// Files that may be loaded, by a LOAD that the build did not run.
-    postponed: VecDeque<PathBuf>,
+    pub files: Files,
+    /// The one whose commands are being read.
+    pub space: Space,
+    pub overlays: Overlays,
+    /// The tapes whose commands are being read, innermost last.
+    pub(super) decks: Vec<FileId>,
+    /// The syntax at run time may differ from the build's, for a reason beyond `space`.
+    pub(super) has_lost_track: bool,
+    /// A command that was not run may have written a file.
+    may_have_written: bool,
+    /// A run gets this far only by way of an error. So files are still found, but nothing is said.
+    past: Option<Ending>,
     has_errors: bool,
 }
 
 impl Reading {
     /// Reads the program at `path`, and reports its errors and warnings.
     pub fn of(system: &mut System, path: &Path) -> Result<Reading, Failure> {
-        let mut reading = Reading::default();
-        let contents = fs::read(path).map_err(|error| file_failure("read", path, &error))?;
-        let script = if Object::is_meant(path, &contents) {
-            let object = Script::open_object(path, contents).map_err(refusal)?;
-            reading.sources = object.sources.clone();
-            object.into()
-        } else {
-            reading.embed(path, contents.clone());
-            Tape::holding(path, contents.into()).into()
+        let (files, script) = Files::open(path).map_err(refusal)?;
+        let mut reading = Reading {
+            files,
+            space: Space::default(),
+            overlays: Overlays::default(),
+            decks: Vec::new(),
+            has_lost_track: false,
+            may_have_written: false,
+            past: None,
+            has_errors: false,
         };
         match reading.file(system, script) {
             Err(unwind) if !matches!(*unwind.0, Transfer::Exit(_)) => return Err(refusal(unwind)),
@@ -56,37 +61,37 @@ impl Reading {
         }
     }
 
-    /// Gives whether the file is new.
-    fn embed(&mut self, path: &Path, contents: Vec<u8>) -> bool {
-        let is_new = (self.sources.iter()).all(|known| clean(&known.path) != clean(path));
-        if is_new {
-            let path = path.display().to_string();
-            self.sources.push(SourceFile { path, contents });
-        }
-        is_new
-    }
-
     /// They come last, so that their definitions cannot mislead the reading of the rest.
     fn postponed_files(&mut self, system: &mut System) {
         self.has_lost_track = true;
-        while let Some(path) = self.postponed.pop_front() {
-            if path.is_file() && fs::read(&path).is_ok_and(|contents| self.embed(&path, contents)) {
-                // If it cannot be run, the program finds that out when it tries.
-                let _ = Script::at(&path).and_then(|script| self.file(system, script));
-            }
+        while let Some(path) = self.files.next_postponed() {
+            self.past = None;
+            // If it cannot be run, the program finds that out when it tries.
+            let _ = Script::at(&path).and_then(|script| self.file(system, script));
         }
     }
 
     fn file(&mut self, system: &mut System, script: Script) -> Outcome<()> {
+        let outer = self.past;
         // Without an object's native code, which would only disturb what is compiled.
-        Script::from(script.tape).with(system, |system, tape| {
-            executive::in_main_nameset(system, |system| {
-                executive::within_deck(system, tape, |system| self.deck(system, tape))
-            })
-        })
+        let outcome = Script::from(script.tape).with(system, |system, tape| {
+            self.decks.push(tape);
+            let outcome = executive::in_main_nameset(system, |system| {
+                executive::within_deck(system, tape, |system| self.commands(system))
+            });
+            self.decks.pop();
+            outcome
+        });
+        self.past = self.past.filter(|&it| it == Ending::Program).or(outer);
+        match outcome {
+            Err(unwind) if matches!(*unwind.0, Transfer::Stop) => Ok(()),
+            outcome => outcome,
+        }
     }
 
-    fn deck(&mut self, system: &mut System, tape: FileId) -> Outcome<()> {
+    /// Reads on in the innermost file, to its end or to a transfer.
+    pub(super) fn commands(&mut self, system: &mut System) -> Outcome<()> {
+        let tape = *self.decks.last().expect("a file is open");
         loop {
             let outcome = match executive::read_command(system, tape) {
                 Ok(None) => return Ok(()),
@@ -94,10 +99,9 @@ impl Reading {
                 Ok(Some(command)) => self.command(system, &command),
                 Err(unwind) => Err(unwind),
             };
-            show_warnings(system, None);
+            self.show_warnings(system, None);
             match outcome.map_err(|unwind| *unwind.0) {
                 Ok(()) => {}
-                Err(Transfer::Stop) => return Ok(()),
                 Err(Transfer::Error(fault)) if fault.kind != FaultKind::File => {
                     self.untranslated(system, fault);
                 }
@@ -110,24 +114,51 @@ impl Reading {
         if executive::is_stop_statement(system, command.items) {
             return Err(Transfer::Stop.into());
         }
+        self.has_lost_track |= self.past.is_some();
         system.rooted([command.items], |system, [items]| {
             let translation = executive::translate_command(system, command);
             match translation.map_err(|unwind| *executive::placed(unwind, command.place).0) {
-                Ok(form) => {
-                    show_warnings(system, command.place);
-                    let kept = system.keep(form);
-                    let was_run = self.statement(system, form, command.place)?;
-                    self.commands.push((kept, was_run));
-                    self.has_lost_track |= !system.means_builtin(Name::EVAL);
-                    return Ok(());
-                }
+                Ok(form) => return self.form(system, form, command.place),
                 Err(Transfer::Error(fault)) => self.untranslated(system, fault),
                 // A macro has called STOP or EXIT, as it may not when the program runs.
                 Err(_) => self.has_lost_track = true,
             }
-            self.postpone_loads(system, items.get());
+            self.files.postpone_loads(system, items.get());
+            self.files.note_caller(&system.host);
             Ok(())
         })
+    }
+
+    fn form(&mut self, system: &mut System, form: Item, place: Option<Place>) -> Outcome<()> {
+        self.show_warnings(system, place);
+        self.check_for_end(system, form)?;
+        self.overlays.may_call_out |=
+            !self.space.title.is_empty() && mentions_overlays(&system.store, form);
+        let kept = system.keep(form);
+        let was_run = self.statement(system, form, place)?;
+        self.space.commands.push((kept, was_run));
+        self.has_lost_track |= !system.means_builtin(Name::EVAL);
+        Ok(())
+    }
+
+    /// Makes the transfer of a command that is just STOP or EXIT, and cannot fail.
+    fn check_for_end(&self, system: &mut System, form: Item) -> Outcome<()> {
+        let operands = Vec::from_iter(form.elements().skip(1).take(2).map(Item::as_small));
+        let operator = form.as_pair().and_then(|form| form.head().as_name());
+        let is_certain = !self.has_lost_track
+            && !self.space.may_have_other_syntax()
+            && operator.is_some_and(|name| !self.space.may_differ(system, name));
+        match (builtin_called(system, form).as_deref(), &operands[..]) {
+            (Some("STOP"), []) if is_certain => Err(Transfer::Stop.into()),
+            (Some("EXIT"), [] | [Some(0..=255)]) if is_certain => Err(Transfer::Exit(None).into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// The built-in that `form` calls, unless a command that was not run may have replaced it.
+    fn certain_builtin(&self, system: &mut System, form: Item) -> Option<String> {
+        let operator = form.as_pair()?.head().as_name()?;
+        builtin_called(system, form).filter(|_| !self.space.skipped.may_assign(operator))
     }
 
     /// Runs what it may of `form`, and gives whether that was all of it.
@@ -139,125 +170,119 @@ impl Reading {
     ) -> Outcome<bool> {
         system.store.check_stack()?;
         let operands: Vec<Item> = form.elements().skip(1).collect();
-        match (builtin_called(system, form).as_deref(), &operands[..]) {
-            (Some("STOP"), []) => return Err(Transfer::Stop.into()),
-            (Some("EXIT"), _) => return Err(Transfer::Exit(None).into()),
-            (Some("PROGN"), _) => {
-                return system.rooted_all(&operands, |system, parts| {
-                    parts.iter().try_fold(true, |were_run, part| {
-                        Ok(self.statement(system, part.get(), place)? && were_run)
-                    })
-                });
-            }
-            (Some("LOAD"), &[operand])
-                if let Some(name) = constant_name(&system.store, operand) =>
-            {
-                return self.load(system, &name, place).map(|()| true);
-            }
-            _ => {}
-        }
-        self.postpone_loads(system, form);
         system.rooted([form], |system, [form]| {
-            // A definition that fails will fail when the program runs too, and be reported then.
-            let was_run =
-                is_inert(system, form.get(), &self.skipped) && system.evaluate(form.get()).is_ok();
-            match was_run {
-                true => self.skipped.revise(form.get()),
-                false => self.skipped.add(system, form.get()),
+            match (
+                self.certain_builtin(system, form.get()).as_deref(),
+                &operands[..],
+            ) {
+                (Some("PROGN"), _) => {
+                    return system.rooted_all(&operands, |system, parts| {
+                        parts.iter().try_fold(true, |were_run, part| {
+                            Ok(self.statement(system, part.get(), place)? && were_run)
+                        })
+                    });
+                }
+                (Some("LOAD"), &[operand])
+                    if let Some(name) = constant_name(&system.store, operand) =>
+                {
+                    return self.load(system, &name, place).map(|()| true);
+                }
+                (Some("COMPILETO"), &[operand])
+                    if let Some(title) = self.title(system, operand) =>
+                {
+                    return self.compile_to(system, title).map(|()| true);
+                }
+                _ => {}
+            }
+            self.files.postpone_loads(system, form.get());
+            let was_run = self.space.run_if_inert(system, form.get())?;
+            if !was_run {
+                self.note_skipped(system, form.get());
             }
             Ok(was_run)
         })
     }
 
+    fn title(&self, system: &mut System, operand: Item) -> Option<String> {
+        match self.space.certain_value(system, operand)? {
+            Item::NIL => Some(String::new()),
+            title => Some(system.store.names.text(title.as_name()?).into()),
+        }
+    }
+
+    fn note_skipped(&mut self, system: &mut System, form: Item) {
+        let skipped = &self.space.skipped;
+        self.may_have_written |= skipped.may_write_files();
+        self.overlays.may_have_been_used |= skipped.may_use_overlays();
+        if skipped.may_load() {
+            self.files.note_caller(&system.host);
+        }
+        self.past = self.past.max(ending(system, form));
+    }
+
     fn load(&mut self, system: &mut System, name: &str, place: Option<Place>) -> Outcome<()> {
-        let script = self.embedded(&mut system.host, name);
+        // By then the file may hold something else.
+        self.has_lost_track |= self.may_have_written;
+        let script = self.files.embed(&mut system.host, name);
         if let Err(unwind) = script.and_then(|script| self.file(system, script)) {
             let fault = unwind.into_fault()?.at(place);
             let fault = fault.help("the program will try again when it runs");
-            show(system, Severity::Warning, fault);
+            self.show(system, Severity::Warning, fault);
             self.has_lost_track = true;
         }
         Ok(())
     }
 
-    /// What `LOAD(name)` would run, which from now on is part of the object.
-    fn embedded(&mut self, host: &mut Host, name: &str) -> Outcome<Script> {
-        let path = host.beside_commands(name);
-        // A pipe or a device has nothing yet, and may never end.
-        if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
-            return Err(file_fault("read", name, &not_ordinary()).into());
-        }
-        // An object that is itself embedded has its own files.
-        if host.bundle().is_none()
-            && let Ok(contents) = fs::read(&path)
-        {
-            self.embed(&path, contents);
-        }
-        Script::named(host, name)
-    }
-
-    /// `command` is a form, or the items of a command that could not be translated.
-    fn postpone_loads(&mut self, system: &System, command: Item) {
-        let store = &system.store;
-        let loaded = Walk::new(vec![command]).filter_map(|part| {
-            let mut elements = part.elements();
-            let (operator, operand) = (elements.next()?.as_name()?, elements.next()?);
-            let unbracketed = operand.exactly().map_or(operand, |[only]| only.head());
-            (store.names.text(operator) == "LOAD").then(|| constant_name(store, unbracketed))?
-        });
-        for name in loaded.filter(|_| system.host.bundle().is_none()) {
-            // A procedure's LOAD is relative to the file that calls it, which may be the first.
-            let first = Path::new(&self.sources[0].path).parent();
-            self.postponed.push_back(system.host.beside_commands(&name));
-            (self.postponed).extend(first.map(|folder| folder.join(&name)));
-        }
-    }
-
     /// Reports a failure to translate: as an error, unless things may go better at run time.
     fn untranslated(&mut self, system: &mut System, fault: Fault) {
-        let doubt = match fault.kind {
-            _ if self.has_lost_track || self.skipped.may_change_syntax() => {
-                "an earlier command, which the build does not run, may change the syntax"
-            }
-            FaultKind::Syntax => "",
-            FaultKind::File => "a macro uses a file",
-            _ if self.skipped.is_empty() => "",
-            _ => "a macro may need an earlier command, which the build does not run",
-        };
-        if doubt.is_empty() {
-            self.has_errors = true;
-            return show(system, Severity::Error, fault);
+        if self.past.is_some() {
+            return;
         }
+        let Some(doubt) = self.doubt(system, &fault) else {
+            self.has_errors = true;
+            return self.show(system, Severity::Error, fault);
+        };
         self.has_lost_track = true;
         let help = format!("{doubt}; this one will be translated when the program runs");
-        show(system, Severity::Warning, fault.help(help));
+        self.show(system, Severity::Warning, fault.help(help));
+    }
+
+    fn doubt(&self, system: &mut System, fault: &Fault) -> Option<&'static str> {
+        let may_have_been_called = self.overlays.may_have_been_used
+            && (self.overlays.may_call_out || !self.space.title.is_empty());
+        match fault.kind {
+            _ if self.has_lost_track
+                || may_have_been_called
+                || self.space.may_have_other_syntax() =>
+            {
+                Some("an earlier command, which the build does not run, may change the syntax")
+            }
+            FaultKind::File => Some("a macro uses a file"),
+            kind if kind != FaultKind::Syntax && !self.space.skipped.is_empty() => {
+                Some(NEEDS_SKIPPED)
+            }
+            _ => self.space.doubt_about_macros(system),
+        }
+    }
+
+    fn show_warnings(&self, system: &mut System, command: Option<Place>) {
+        for mut warning in system.host.take_warnings() {
+            warning.place = warning.place.or(command);
+            self.show(system, Severity::Warning, warning);
+        }
+    }
+
+    /// The system's own standard error is the program's, which a build discards.
+    fn show(&self, system: &mut System, severity: Severity, fault: Fault) {
+        if self.past.is_none() {
+            let report = render(system, severity, fault, system.host.has_colour);
+            // The exit status tells of an error that cannot be shown.
+            let _ = io::stderr().write_all(report.as_bytes());
+        }
     }
 }
 
 fn refusal(unwind: Unwind) -> Failure {
     let fault = unwind.into_fault();
     Failure::Refused(fault.map_or("the build was stopped".into(), |fault| fault.message))
-}
-
-fn constant_name(store: &Store, form: Item) -> Option<String> {
-    let constant = match form.exactly() {
-        Some([quote, constant]) if quote.head() == Name::QUOTE.item() => constant.head(),
-        _ => form,
-    };
-    let is_string = constant.as_text().is_some() || constant.as_short().is_some();
-    is_string.then(|| displayed(store, constant).ok())?
-}
-
-fn show_warnings(system: &mut System, command: Option<Place>) {
-    for mut warning in system.host.take_warnings() {
-        warning.place = warning.place.or(command);
-        show(system, Severity::Warning, warning);
-    }
-}
-
-/// The system's own standard error is the program's, which a build discards.
-fn show(system: &mut System, severity: Severity, fault: Fault) {
-    let report = render(system, severity, fault, system.host.has_colour);
-    // The exit status tells of an error that cannot be shown.
-    let _ = io::stderr().write_all(report.as_bytes());
 }

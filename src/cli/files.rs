@@ -26,6 +26,9 @@ pub fn prepare_host(flags: &Flags, is_dumping: bool) -> Result<Host, String> {
     let mut host = Host::new(input, output);
     host.fails_fast = flags.fail_fast;
     host.is_filter = true;
+    if let Some(path) = &flags.output {
+        host.note_change(path);
+    }
     for (name, path) in [("TAPE3", &flags.tape3), ("TAPE4", &flags.tape4)] {
         host.aliases
             .extend(path.clone().map(|path| (name.to_owned(), path)));

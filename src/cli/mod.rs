@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use balm_runtime::engine::{Stage, System, signals};
 use balm_runtime::executive::{self, Script};
-use balm_runtime::host::{Descriptor, Host, Tape, file_fault, os_to_text};
+use balm_runtime::host::{Descriptor, Host, Tape, file_fault, os_to_text, replace_file};
 use balm_runtime::item::FileId;
 use balm_runtime::object::Recording;
 use balm_runtime::store::{Unwind, interrupt};
@@ -76,7 +76,7 @@ fn build_program(order: &Build) -> Result<u8, String> {
 }
 
 fn run_own_program() -> Result<u8, String> {
-    let program = executable::program().map_err(reason)?;
+    let program = executable::program()?;
     let arguments = std::env::args_os().skip(1);
     let flags = Flags::from_environment();
     files::refuse_overwriting(&flags, std::env::current_exe().ok().as_deref())?;
@@ -118,6 +118,12 @@ fn run_program(
     if let Some(image) = &flags.resume {
         balm_runtime::image::resume(&mut system, image).map_err(reason)?;
     }
+    // A person must be prompted before anything waits for them.
+    let is_typed = flags.interactive || system.host.tape(Host::INPUT).format.prompts;
+    let program = match program {
+        None if !is_typed => Script::object_on_input(&mut system.host).map_err(reason)?,
+        program => program,
+    };
     let deck = program.map_or(Host::INPUT, |program| program.mount(&mut system));
     let recording =
         (flags.record_profile.as_ref()).map(|path| (path, Recording::start(&mut system)));
@@ -134,7 +140,7 @@ fn run_program(
         print_statistics(&system);
     }
     if let Some((path, recording)) = recording
-        && let Err(error) = std::fs::write(path, recording.to_bytes())
+        && let Err(error) = replace_file(path, 0o666, &[&recording.to_bytes()])
     {
         complain(&file_fault("write", &path.display().to_string(), &error).message);
         status = status.max(FAILURE);

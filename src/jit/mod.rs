@@ -15,7 +15,7 @@ use balm_runtime::engine::{Stage, System};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module, default_libcall_names};
+use cranelift_module::{FuncId, Linkage, Module, ModuleError, default_libcall_names};
 
 use crate::emit::{self, GATE_SYMBOL, Target};
 use crate::optimise::Caution;
@@ -87,7 +87,8 @@ impl Backend {
     /// Compiles the function in the context, and gives its address.
     fn define(&mut self, mut module: JITModule, id: FuncId) -> Option<usize> {
         let defined = module.define_function(id, &mut self.context);
-        debug_assert!(defined.is_ok(), "{defined:?}\n{}", self.context.func);
+        let is_sound = matches!(defined, Ok(()) | Err(ModuleError::Allocation { .. }));
+        debug_assert!(is_sound, "{defined:?}\n{}", self.context.func);
         module
             .finalize_definitions()
             .expect("code that shares the page can run again");

@@ -12,30 +12,26 @@ use std::rc::Rc;
 use balm_runtime::engine::System;
 use balm_runtime::engine::mbalm::{Code, Opcode, Seen};
 use balm_runtime::engine::native::{Entry, Inspector};
-use balm_runtime::object::{Profile, SourceFile};
+use balm_runtime::object::Profile;
 
 pub use blocks::Command;
+pub use writer::Writer;
 
 use crate::optimise::Caution;
-use writer::Writer;
 
-/// What to build. Compiling does not collect, so the commands need no roots.
-pub struct Program<'a> {
-    /// The C name of the object's descriptor.
-    pub symbol: &'a str,
-    /// Its own file first.
-    pub sources: &'a [SourceFile],
-    pub commands: &'a [Command],
-    pub profile: Option<&'a Profile>,
-}
-
-/// The bytes of an object file for `program`, whose definitions `system` has run.
-pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String> {
-    if let Some(profile) = program.profile {
+/// Adds the functions of `commands`, whose definitions `system` has run. Compiling does not collect,
+/// so they need no roots.
+pub fn compile(
+    writer: &mut Writer,
+    system: &mut System,
+    commands: &[Command],
+    profile: Option<&Profile>,
+) -> Result<(), String> {
+    if let Some(profile) = profile {
         profile.restore_numbers(system);
     }
     let mut inspector = system.inspector();
-    let own = blocks::gather(&mut inspector, program.commands, program.profile.is_some());
+    let own = blocks::gather(&mut inspector, commands, profile.is_some());
     // A library is large and little of it gets hot, so it has only the first version.
     let blocks = [&own[..], &blocks::supplied(&mut inspector, &own)].concat();
     let by_fingerprint: BTreeMap<_, _> = blocks
@@ -44,11 +40,7 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
         .collect();
     let is_trained: Vec<bool> = blocks
         .iter()
-        .map(|code| {
-            program
-                .profile
-                .is_some_and(|profile| profile.teach(&inspector, code, &by_fingerprint))
-        })
+        .map(|code| profile.is_some_and(|profile| profile.teach(&inspector, code, &by_fingerprint)))
         .collect();
     let untrained = || {
         blocks
@@ -57,22 +49,14 @@ pub fn compile(system: &mut System, program: &Program) -> Result<Vec<u8>, String
             .filter(|(_, is_trained)| !**is_trained)
             .map(|(code, _)| &**code)
     };
-    let mut writer = Writer::new()?;
 
     // Without a profile, numbers are taken to be small integers unless they are plainly reals.
     untrained().for_each(expect_any_comparison_or_callee);
-    add_versions(&mut writer, &mut inspector, &blocks, 0, Caution::Bold)?;
+    add_versions(writer, &mut inspector, &blocks, 0, Caution::Bold)?;
     untrained().for_each(expect_reals);
-    add_versions(&mut writer, &mut inspector, &own, 1, Caution::Wary)?;
+    add_versions(writer, &mut inspector, &own, 1, Caution::Wary)?;
     inspector.assume_little();
-    add_versions(
-        &mut writer,
-        &mut inspector,
-        &own,
-        u32::MAX,
-        Caution::Certain,
-    )?;
-    writer.finish(program.symbol, program.sources)
+    add_versions(writer, &mut inspector, &own, u32::MAX, Caution::Certain)
 }
 
 fn add_versions(

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Fingerprint};
 use balm_runtime::engine::native::{Entry, Findings, Inspector};
-use balm_runtime::object::{self, Catalogue, Function, SourceFile};
+use balm_runtime::host::Bundle;
+use balm_runtime::object::{self, Catalogue, Function};
 use cranelift_codegen::{Context, isa};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
@@ -169,7 +170,7 @@ impl Writer {
         self.module.define_data(table, &zeros).map_err(failure)
     }
 
-    pub fn finish(self, symbol: &str, sources: &[SourceFile]) -> Result<Vec<u8>, String> {
+    pub fn finish(self, symbol: &str, bundle: &Bundle) -> Result<Vec<u8>, String> {
         let Writer {
             mut module,
             mut context,
@@ -200,7 +201,7 @@ impl Writer {
             .trampolines
             .extend(arities.iter().copied().zip(2 * functions.len()..));
         let (descriptor, first_address) =
-            object::descriptor(sources, &catalogue, 2 * functions.len() + arities.len());
+            object::descriptor(bundle, &catalogue, 2 * functions.len() + arities.len());
         data.define(descriptor.into());
         data.set_align(8);
         data.set_custom_section(object::SECTION);

@@ -16,7 +16,7 @@ impl Folder {
     }
 
     /// Runs the executable `main` in a folder where nothing else is.
-    fn run_elsewhere(&self, flags: &str, arguments: &[&str]) -> Run {
+    pub fn run_elsewhere(&self, flags: &str, arguments: &[&str]) -> Run {
         let elsewhere = Folder::new();
         let mut command = elsewhere.other_command(self.path("main"), arguments);
         Run::of(command.env("PATH", "").env("BALM_FLAGS", flags))

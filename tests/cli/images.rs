@@ -184,10 +184,10 @@ fn a_failure_to_save_names_its_cause_and_keeps_the_old_image() {
 #[test]
 fn saving_replaces_the_file_and_never_writes_in_it() {
     let folder = Folder::new().with("i", "previous");
-    fs::hard_link(folder.path("i"), folder.path("same")).unwrap();
+    let reader = fs::File::open(folder.path("i")).unwrap();
     symlink("i", folder.path("link")).unwrap();
     folder.run(&["-e", "X = 1; SAVE(<link>)"]).success();
-    assert_eq!(folder.read("same"), "previous");
+    assert_eq!(std::io::read_to_string(reader).unwrap(), "previous");
     assert_eq!(
         folder.run(&["--resume", "i", "-e", "PRINT(X)"]).success(),
         "1\n"
@@ -212,7 +212,10 @@ fn a_cut_damaged_or_foreign_image_is_refused_by_name() {
         ),
         ([FIXTURE, b"x"].concat(), "it is damaged"),
         (changed(FIXTURE.len() / 2), "it is damaged"),
-        (changed(8), "its format is version 2"),
+        (
+            [&FIXTURE[..8], &[3], &FIXTURE[9..]].concat(),
+            "its format is version 3",
+        ),
         (
             renamed(b"\x04bits", b"\x04bats"),
             "it has a kind of item that this release lacks, \"bats\"",
@@ -270,4 +273,69 @@ fn a_predefined_variable_stays_removed() {
         .success();
     let resumed = folder.run(&["--resume", "second", "-e", "PRINT(VALUE(\"T));"]);
     assert_eq!(resumed.success(), "NIL\n");
+}
+
+/// What `fixtures/format_2.balm` leaves, which cannot be told from the values alone.
+const LOOK_AT_EDITS: &str = "PRINT(LIST(MAX(1, 2), MIN(1, 2), FILED[KEY]));
+    HD MIN = \"LAMBDA; HD KEY = 1; PRINT(LIST(MIN(1, 2), FILED[KEY]));";
+const EDITS: &str = "(2 1 NIL)\n(0 KEPT)\n";
+
+#[test]
+fn edited_procedures_and_keys_mean_what_they_did() {
+    let source = include_str!("../fixtures/format_2.balm");
+    let folder = Folder::new().with("a.balm", format!("{source} {LOOK_AT_EDITS}"));
+    assert_eq!(folder.run(&["a.balm"]).success(), EDITS);
+    let resumed = folder.run(&["--resume", "format_2.image", "-e", LOOK_AT_EDITS]);
+    assert_eq!(resumed.success(), EDITS);
+
+    let copying = format!(
+        "COMPILETO(\"A); LOAD(<b.balm>); COMPILETO(NIL);
+         COPYOVERLAY(\"A, \"B); COMPILETO(\"B); {LOOK_AT_EDITS}"
+    );
+    let copied = folder.with("b.balm", source).run(&["-e", &copying]);
+    assert_eq!(copied.success(), EDITS);
+}
+
+#[test]
+fn a_builtin_that_was_put_back_still_counts_as_replaced() {
+    let folder = Folder::new();
+    let later = "MAX = \"(DRAFT (A B) 0); HD MAX = \"LAMBDA; PRINT(MAX(1, 2));";
+    let whole = format!("OLD = MAX; MAX = MIN; MAX = OLD; SAVE(<i>); {later}");
+    assert_eq!(folder.run(&["-e", &whole]).success(), "0\n");
+    assert_eq!(folder.run(&["--resume", "i", "-e", later]).success(), "0\n");
+}
+
+#[test]
+fn the_second_format_still_opens() {
+    let folder = Folder::new().with("old", include_bytes!("../fixtures/format_2.image"));
+    let look =
+        "PRINT(LIST(MAX(1, 2), FILED[KEY], VALUE(\"KEY))); HD MIN = \"LAMBDA; PRINT(MIN(1, 2));";
+    assert_eq!(
+        folder.run(&["--resume", "old", "-e", look]).success(),
+        "(2 NIL (2))\n0\n"
+    );
+    let folder = folder.with("unfinished", "half");
+    folder
+        .run(&["--resume", "old", "-e", "ENDFILE(UNFINISHED)"])
+        .success();
+    assert_eq!(folder.read("unfinished"), "half\n");
+}
+
+#[test]
+fn a_line_that_was_begun_goes_on() {
+    let begin = "F = FILE(<f>, 20); CARRIAGE(TRUE, F); WRITETEXT(<fourteen wide:>, F);";
+    for rest in [
+        "WRITE(\"(ONE TWO THREE FOUR), F);",
+        "REWIND(F);",
+        "BACKSPACE(F); WRITE(1, F);",
+    ] {
+        let (whole, parted) = (Folder::new(), Folder::new());
+        whole.run(&["-e", &format!("{begin} {rest}")]).success();
+        parted
+            .run(&["-e", &format!("{begin} SAVE(<i>);")])
+            .success();
+        parted.run(&["--resume", "i", "-e", "SAVE(<j>);"]).success();
+        parted.run(&["--resume", "j", "-e", rest]).success();
+        assert_eq!(parted.read("f"), whole.read("f"), "{rest}");
+    }
 }

@@ -1,5 +1,6 @@
 //! Object files and the system's own tools. A test does nothing if its tools are missing.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -27,7 +28,7 @@ fn static_library() -> PathBuf {
 }
 
 impl Folder {
-    fn tool(&self, name: &str, arguments: &[&str]) -> String {
+    pub fn tool(&self, name: impl AsRef<OsStr>, arguments: &[&str]) -> String {
         Run::of(&mut self.other_command(name, arguments)).success()
     }
 

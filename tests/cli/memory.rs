@@ -182,18 +182,26 @@ fn a_runaway_recursion_leaves_no_memory_behind() {
 #[test]
 fn the_interpreters_carry_on_where_memory_may_not_become_executable() {
     let folder = Folder::new().with("a.balm", WORK);
-    let mut command = folder.command(&["--engine", "native", "--stats", "a.balm"]);
-    let (flags, unused) = (libc::PR_MDWE_REFUSE_EXEC_GAIN as libc::c_ulong, 0_usize);
-    // SAFETY: these calls touch no memory, and are safe between fork and exec.
-    let is_known = unsafe {
-        command.pre_exec(move || {
-            libc::prctl(libc::PR_SET_MDWE, flags, unused, unused, unused);
-            Ok(())
-        });
-        libc::prctl(libc::PR_GET_MDWE, unused, unused, unused, unused) >= 0
-    };
-    let run = Run::of(&mut command);
-    assert_eq!((run.output.as_str(), run.status), (WORK_DONE, 0), "{run:?}");
-    // Linux has had the setting since 6.3.
-    assert_eq!(run.errors.contains("jit-compiled: 0\n"), is_known);
+    folder
+        .run(&["build", "-c", "a.balm", "-o", "a.o"])
+        .success();
+    for file in ["a.balm", "a.o"] {
+        let mut command = folder.command(&["--engine", "native", "--stats", file]);
+        let (flags, unused) = (libc::PR_MDWE_REFUSE_EXEC_GAIN as libc::c_ulong, 0_usize);
+        // SAFETY: these calls touch no memory, and are safe between fork and exec.
+        let is_known = unsafe {
+            command.pre_exec(move || {
+                libc::prctl(libc::PR_SET_MDWE, flags, unused, unused, unused);
+                Ok(())
+            });
+            libc::prctl(libc::PR_GET_MDWE, unused, unused, unused, unused) >= 0
+        };
+        let run = Run::of(&mut command);
+        assert_eq!((run.output.as_str(), run.status), (WORK_DONE, 0), "{run:?}");
+        // Linux has had the setting since 6.3.
+        assert_eq!(
+            run.figure("jit-compiled") + run.figure("precompiled") == 0,
+            is_known
+        );
+    }
 }

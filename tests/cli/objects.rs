@@ -95,13 +95,14 @@ fn a_bad_one_is_refused_with_its_name_and_the_cause() {
     let (start, end) = (descriptor(&object), object.len());
     let damaged = "bad.o is cut short or damaged";
     let mut cases = vec![
-        (changed(start + VERSION, 2), "bad.o is in object format 2"),
+        (changed(start + VERSION, 3), "bad.o is in object format 3"),
         (changed(MACHINE, 183), "another architecture, Aarch64"),
         (flipped(0), "bad.o is damaged, or was not made by"),
         (HOT.into(), "bad.o is damaged, or was not made by"),
     ];
     cases.extend([0, 3, 40, start, end - 1].map(|length| (object[..length].to_vec(), damaged)));
-    cases.extend([100, start, start + 56, start + 200, end - 1].map(|at| (flipped(at), damaged)));
+    cases
+        .extend([100, start, start + 16, start + 56, start + 200].map(|at| (flipped(at), damaged)));
     for (bytes, message) in cases {
         let folder = Folder::new().with("bad.o", bytes);
         folder.run(&["bad.o"]).assert_failure(2, message);
@@ -134,6 +135,13 @@ fn format_1_still_runs() {
     let run = folder.run(&["old.o"]);
     assert_eq!(run.output, "42\n");
     run.assert_failure(1, "double.balm:1:21");
+}
+
+/// Nor is this one. Its source is `format_2.balm`.
+#[test]
+fn format_2_still_runs() {
+    let folder = Folder::new().with("old.o", include_bytes!("../fixtures/format_2.o"));
+    assert_eq!(folder.run(&["old.o", "load"]).success(), "FAR\n");
 }
 
 /// A build sees the last definition of each name, and code that merely looks alike.

@@ -113,6 +113,22 @@ impl System {
         Some(self.store.names.cell(name).get()).filter(|&value| value != first)
     }
 
+    /// Whether calls by the name of a built-in look at its cell. The value there does not tell,
+    /// since an edit can make a list a procedure, or end its being one.
+    pub(crate) fn is_overridden(&self, name: Name) -> bool {
+        self.facts(name).is_some_and(|facts| facts.overridden)
+    }
+
+    /// For a system that is being given an image, and so has no code yet.
+    pub(crate) fn restore_overridden(&mut self, name: Name, is_overridden: bool) {
+        if self
+            .facts(name)
+            .is_some_and(|facts| facts.builtin.is_some())
+        {
+            self.facts_mut(name).overridden = is_overridden;
+        }
+    }
+
     /// Whether `name` stands for a built-in in the code of a nameset.
     pub fn is_twin(&self, name: Name) -> bool {
         let names = &self.store.names;

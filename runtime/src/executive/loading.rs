@@ -1,15 +1,13 @@
 //! Finding a file of commands: as text or as an object file, on disk or inside an object.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use crate::engine::System;
 use crate::host::{Bundle, Host, Tape, file_fault};
 use crate::item::FileId;
-use crate::object::{NativeCode, Object};
+use crate::object::{ELF_MAGIC, NativeCode, Object};
 use crate::store::{Fault, FaultKind, Outcome};
 
 /// Commands that are ready to run, and any native code that came with them.
@@ -29,12 +27,9 @@ impl From<Tape> for Script {
 
 impl From<Object> for Script {
     fn from(object: Object) -> Script {
-        let own_path = PathBuf::from(&object.sources[0].path);
-        let files = object.sources.into_iter();
-        let bundle: Bundle = files.map(|file| (file.path, file.contents)).collect();
-        let contents = bundle.get(&own_path).expect("it has just been added");
-        let mut tape = Tape::holding(own_path, contents);
-        tape.bundle = Some(Rc::new(bundle));
+        let (path, contents) = object.bundle.own_file();
+        let mut tape = Tape::holding(path, contents.clone());
+        tape.bundle = Some(Rc::new(object.bundle));
         Script {
             tape,
             native_code: object.native_code,
@@ -46,12 +41,21 @@ impl Script {
     /// The file at `path` on disk.
     pub fn at(path: &Path) -> Outcome<Script> {
         let mut tape = Tape::at(path);
-        let unreadable = |error| file_fault("read", &path.display().to_string(), &error);
-        if is_object_file(path).map_err(unreadable)? {
-            return Ok(Script::open_object(path, fs::read(path).map_err(unreadable)?)?.into());
-        }
-        tape.open_to_read().map_err(unreadable)?;
-        Ok(tape.into())
+        let is_named_so = Object::is_meant(path, &[]) && path.is_file();
+        let object = Script::object_on(&mut tape, if is_named_so { &[] } else { ELF_MAGIC })?;
+        Ok(object.unwrap_or_else(|| tape.into()))
+    }
+
+    /// The object that standard input holds in the place of commands, if it does.
+    pub fn object_on_input(host: &mut Host) -> Outcome<Option<Script>> {
+        Script::object_on(host.tape_mut(Host::INPUT), ELF_MAGIC)
+    }
+
+    fn object_on(tape: &mut Tape, magic: &[u8]) -> Outcome<Option<Script>> {
+        let contents = tape.take_all_if_it_starts_with(magic);
+        let contents = contents.map_err(|error| file_fault("read", &tape.name, &error))?;
+        let object = contents.map(|it| Script::open_object(Path::new(&tape.name), it));
+        Ok(object.transpose()?.map(Script::from))
     }
 
     /// The object in a file with these `contents`, or its refusal.
@@ -67,7 +71,11 @@ impl Script {
     /// give way to any that the program has written.
     pub fn named(host: &mut Host, name: &str) -> Outcome<Script> {
         let path = host.beside_commands(name);
-        let bundle = host.bundle().filter(|_| !host.has_written(&path));
+        // The links that the build followed may not be on this disk.
+        let has_changed = |bundle: &Bundle| {
+            host.has_written(&path) || bundle.locate(&path).is_some_and(|it| host.has_written(&it))
+        };
+        let bundle = host.bundle().filter(|bundle| !has_changed(bundle));
         match bundle.as_ref().and_then(|bundle| bundle.get(&path)) {
             Some(contents) if Object::is_meant(&path, &contents) => {
                 Ok(Script::open_object(&path, contents)?.into())
@@ -95,14 +103,4 @@ impl Script {
         system.host.unmount(commands);
         result
     }
-}
-
-/// A pipe is never taken for one, since looking would use up its first bytes.
-fn is_object_file(path: &Path) -> io::Result<bool> {
-    if !fs::metadata(path)?.is_file() {
-        return Ok(false);
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(16).read_to_end(&mut start)?;
-    Ok(Object::is_meant(path, &start))
 }

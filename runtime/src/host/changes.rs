@@ -29,6 +29,6 @@ impl Host {
     pub fn has_written(&self, path: &Path) -> bool {
         let Changes { files, entries } = &self.changes;
         Inode::at(path).is_some_and(|file| files.contains(&file))
-            || entry(path).is_some_and(|entry| entries.contains(&entry))
+            || (path.ancestors().filter_map(entry)).any(|entry| entries.contains(&entry))
     }
 }

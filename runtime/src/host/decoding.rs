@@ -139,6 +139,27 @@ impl Decoder {
         Ok(())
     }
 
+    /// The whole source, if it starts with `magic`. If not, it is as if nothing had been read.
+    pub fn take_all_if_it_starts_with(&mut self, magic: &[u8]) -> io::Result<Option<Vec<u8>>> {
+        let (mut bytes, mut chunk) = (Vec::new(), [0; CHUNK]);
+        let mut source = std::mem::replace(&mut self.source, Box::new(io::empty()));
+        while bytes.len() < magic.len() && magic.starts_with(&bytes) {
+            match source.read(&mut chunk)? {
+                // A terminal would go on after its end.
+                0 => {
+                    self.source = Box::new(io::Cursor::new(bytes));
+                    return Ok(None);
+                }
+                count => bytes.extend(&chunk[..count]),
+            }
+        }
+        if bytes.starts_with(magic) {
+            return source.read_to_end(&mut bytes).map(|_| Some(bytes));
+        }
+        self.source = Box::new(io::Cursor::new(bytes).chain(source));
+        Ok(None)
+    }
+
     /// Whether the source has been read to its end, and every line of it taken.
     pub fn has_met_end(&self) -> bool {
         let mut rest = self.bytes[self.taken..].iter();

@@ -27,7 +27,7 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-pub use bundle::{Bundle, file_identity};
+pub use bundle::Bundle;
 pub use descriptor::Descriptor;
 pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
 pub use legacy::decode_line;

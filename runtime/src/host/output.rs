@@ -18,7 +18,8 @@ pub(super) enum Position {
     Within(u64, &'static str),
     /// On a new line at the end, wherever that is by then.
     AfterLastLine,
-    End,
+    /// With the width of the last line, if that is to go on.
+    End(Option<usize>),
 }
 
 pub(super) struct Output {
@@ -56,7 +57,7 @@ impl Output {
         let (descriptor, line_ending) = match position {
             Position::Start => (Descriptor::create(path)?, ""),
             Position::Within(offset, ending) => (Descriptor::cut_at(path, offset)?, ending),
-            Position::End => (Descriptor::append(path)?, ""),
+            Position::End(_) => (Descriptor::append(path)?, ""),
             Position::AfterLastLine => {
                 let descriptor = Descriptor::append(path)?;
                 let ending = appending::line_ending(path, &descriptor)?;
@@ -66,6 +67,9 @@ impl Output {
         let is_watched = descriptor.file().is_terminal();
         let mut output = Output::on(descriptor, is_watched);
         output.append(line_ending);
+        if let Position::End(Some(column)) = position {
+            (output.column, output.is_within_line) = (column, true);
+        }
         Ok(output)
     }
 
@@ -100,6 +104,11 @@ impl Output {
                 None => self.column + text.width(),
             };
         }
+    }
+
+    /// The width of the current line, if one has been begun.
+    pub fn unfinished_width(&self) -> Option<usize> {
+        self.is_within_line.then_some(self.column)
     }
 
     /// Ends the current line, if one has been begun.

@@ -60,7 +60,8 @@ pub enum Bookmark {
     Start,
     /// With whether the program last took an item.
     Within(Progress, bool),
-    End,
+    /// With the width of the last line, if that has not been ended.
+    End(Option<usize>),
     Closed,
 }
 
@@ -74,7 +75,7 @@ enum State {
     Wound,
     /// As `Reading` and `Writing`, in an image. The file is opened when it is used.
     LeftReading(Progress, bool),
-    LeftWriting,
+    LeftWriting(Option<usize>),
     Closed,
 }
 
@@ -89,12 +90,8 @@ impl Tape {
 
     /// Reads as the file at `path` would if it had these `contents`.
     pub fn holding(path: impl Into<PathBuf>, contents: Rc<[u8]>) -> Tape {
-        let (path, input) = (
-            path.into(),
-            Input::file(Box::new(io::Cursor::new(contents))),
-        );
+        let input = Input::file(Box::new(io::Cursor::new(contents)));
         Tape {
-            folder: path.parent().map(PathBuf::from).unwrap_or_default().into(),
             state: State::Reading(Box::new(input)),
             ..Tape::at(path)
         }
@@ -105,7 +102,7 @@ impl Tape {
             Bookmark::Start => State::Rewound,
             Bookmark::Within(progress, _) if progress.lines == ALL_LINES => State::Wound,
             Bookmark::Within(progress, gave_item) => State::LeftReading(progress, gave_item),
-            Bookmark::End => State::LeftWriting,
+            Bookmark::End(column) => State::LeftWriting(column),
             Bookmark::Closed => State::Closed,
         };
         Tape {
@@ -135,7 +132,8 @@ impl Tape {
                     false,
                 )
             }
-            State::Writing(_) | State::LeftWriting => Bookmark::End,
+            State::Writing(output) => Bookmark::End(output.unfinished_width()),
+            State::LeftWriting(column) => Bookmark::End(*column),
         };
         Some((os_to_text(path), bookmark))
     }
@@ -219,6 +217,15 @@ impl Tape {
         self.input().map(drop)
     }
 
+    /// All the bytes of a tape that has not yet been read, if they start with `magic`.
+    pub(crate) fn take_all_if_it_starts_with(
+        &mut self,
+        magic: &[u8],
+    ) -> io::Result<Option<Vec<u8>>> {
+        let decoder = self.input()?.map(|input| &mut input.lines.decoder);
+        decoder.map_or(Ok(None), |it| it.take_all_if_it_starts_with(magic))
+    }
+
     /// Ends the tape at the current position, and sends all that was written.
     pub fn end_here(&mut self) -> io::Result<()> {
         let output = self.output()?;
@@ -229,7 +236,7 @@ impl Tape {
     pub(super) fn is_unopened(&self) -> bool {
         matches!(
             self.state,
-            State::Rewound | State::Wound | State::LeftReading(..) | State::LeftWriting
+            State::Rewound | State::Wound | State::LeftReading(..) | State::LeftWriting(_)
         )
     }
 
@@ -271,6 +278,7 @@ impl Tape {
     pub fn column(&self) -> usize {
         match &self.state {
             State::Writing(output) => output.column,
+            State::LeftWriting(Some(column)) => *column,
             _ => 0,
         }
     }
@@ -284,7 +292,7 @@ impl Tape {
 
     pub fn rewind(&mut self) -> io::Result<()> {
         self.movable_path()?;
-        if self.is_writing() {
+        if self.is_writing() || matches!(self.state, State::LeftWriting(Some(_))) {
             self.end_here()?;
         }
         self.state = State::Rewound;
@@ -295,7 +303,7 @@ impl Tape {
     /// last line, stays as it is.
     pub fn wind_to_end(&mut self) -> io::Result<()> {
         let path = self.movable_path()?;
-        if self.is_writing() || matches!(self.state, State::LeftWriting) || is_endless(path) {
+        if self.is_writing() || matches!(self.state, State::LeftWriting(_)) || is_endless(path) {
             return Ok(());
         }
         // Its start shows whether it is text. One that cannot be read may yet be written.
@@ -326,7 +334,7 @@ impl Tape {
     pub fn backspace(&mut self) -> io::Result<()> {
         let path = self.movable_path()?.to_owned();
         match self.state {
-            State::Writing(_) | State::LeftWriting | State::Wound => self.read_to_end()?,
+            State::Writing(_) | State::LeftWriting(_) | State::Wound => self.read_to_end()?,
             State::LeftReading(..) => self.open_to_read()?,
             _ => {}
         }
@@ -357,7 +365,7 @@ impl State {
             State::Rewound => Some(Position::Start),
             State::Reading(input) => Some(input.writing_position()?),
             State::Wound => Some(Position::AfterLastLine),
-            State::LeftWriting => Some(Position::End),
+            State::LeftWriting(column) => Some(Position::End(*column)),
             State::Writing(_) | State::LeftReading(..) | State::Closed => None,
         })
     }

@@ -1,19 +1,17 @@
 //! The header of an image, and its file.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Read};
+use std::path::Path;
 
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::refusal;
-use super::wire::damaged;
-use crate::host::reason_of;
-use crate::store::{Outcome, Unwind};
+use super::wire::{VERSION, damaged};
+use crate::host::{Descriptor, file_fault, reason_of, replace_file};
+use crate::store::{FaultKind, Outcome, Unwind};
 
 /// The last two bytes make tools, and BALM's own reader, take the file for binary.
 const MAGIC: &[u8; 8] = b"BALMIM\x1A\0";
-const VERSION: u64 = 1;
 
 /// The magic, the version, and the length and the checksum of the body.
 type Header = [[u8; 8]; 4];
@@ -25,44 +23,14 @@ pub fn write(path: &Path, parts: &[Vec<u8>]) -> Outcome<()> {
     let length = parts.iter().map(|part| part.len() as u64).sum();
     let [version, length, checksum] = [VERSION, length, checksum.digest()].map(u64::to_le_bytes);
     let header: Header = [*MAGIC, version, length, checksum];
-    let fill = |file: &mut File| {
-        file.write_all(header.as_flattened())?;
-        parts.iter().try_for_each(|part| file.write_all(part))
-    };
-    replace(path, fill).map_err(|error| failed(&error))
+    let mut pieces = vec![header.as_flattened()];
+    pieces.extend(parts.iter().map(Vec::as_slice));
+    replace_file(path, 0o666, &pieces).map_err(|error| failed(&error))
 }
 
-/// Until the new file is whole and on the disc it has another name, so a crash harms nothing.
-fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
-    // A symbolic link is to go on leading to the image.
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let previous = fs::metadata(&target).ok();
-    if previous.as_ref().is_some_and(|it| !it.is_file()) {
-        return Err(io::Error::other("it is not an ordinary file"));
-    }
-    let draft = draft_path(&target);
-    let mut file = File::create_new(&draft)?;
-    let finished = previous
-        .map_or(Ok(()), |it| file.set_permissions(it.permissions()))
-        .and_then(|()| fill(&mut file))
-        .and_then(|()| file.sync_all())
-        .and_then(|()| fs::rename(&draft, &target));
-    if finished.is_err() {
-        let _ = fs::remove_file(&draft);
-    } else if let Some(folder) = target.parent() {
-        // Not every file system can sync a folder, and either name leads to a whole image.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    }
-    finished
-}
-
-fn draft_path(target: &Path) -> PathBuf {
-    target.with_added_extension(format!("{:08x}.part", fastrand::u32(..)))
-}
-
-/// The body of the image at `path`, once it is known to be as it was written.
-pub fn read(path: &Path) -> Outcome<Vec<u8>> {
-    let mut file = File::open(path).map_err(|error| failed(&error))?;
+/// The version and the body of the image at `path`, once it is known to be as it was written.
+pub fn read(path: &Path) -> Outcome<(u64, Vec<u8>)> {
+    let mut file = Descriptor::open(path).map_err(|error| failed(&error))?;
     let start = read_up_to(&mut file, size_of::<Header>() as u64)?;
     if start.is_empty() || !MAGIC.starts_with(&start[..start.len().min(MAGIC.len())]) {
         return Err(refusal("it is not a BALM image"));
@@ -71,9 +39,9 @@ pub fn read(path: &Path) -> Outcome<Vec<u8>> {
         return Err(cut_short());
     };
     let [version, length, checksum] = [version, length, checksum].map(u64::from_le_bytes);
-    if version != VERSION {
+    if !(1..=VERSION).contains(&version) {
         return Err(refusal(format!(
-            "its format is version {version}, and this release knows only version {VERSION}"
+            "its format is version {version}, and this release knows only up to {VERSION}"
         )));
     }
     let body = read_up_to(&mut file, length.saturating_add(1))?;
@@ -83,10 +51,10 @@ pub fn read(path: &Path) -> Outcome<Vec<u8>> {
     if body.len() as u64 > length || xxh3_64(&body) != checksum {
         return Err(damaged());
     }
-    Ok(body)
+    Ok((version, body))
 }
 
-fn read_up_to(file: &mut File, count: u64) -> Outcome<Vec<u8>> {
+fn read_up_to(file: &mut Descriptor, count: u64) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = file.take(count).read_to_end(&mut bytes);
     read.map(|_| bytes).map_err(|error| failed(&error))
@@ -97,5 +65,8 @@ fn cut_short() -> Unwind {
 }
 
 fn failed(error: &io::Error) -> Unwind {
-    refusal(reason_of(error))
+    match file_fault("use", "the image", error) {
+        fault if fault.kind == FaultKind::Interrupt => fault.into(),
+        _ => refusal(reason_of(error)),
+    }
 }

@@ -2,7 +2,7 @@
 //!
 //! `docs/images.md` defines the format. The same encoding carries items between overlays.
 //!
-//! - `envelope`: the header, the checksum, and writing a file safely.
+//! - `envelope`: the header and the checksum.
 //! - `wire`: numbers, text and the kinds of item.
 //! - `writer`, `reader`: items, with their sharing and cycles. `numbering` finds the sharing.
 //! - `space`: the variables and namesets of one name space.
@@ -33,13 +33,15 @@ use writer::{Naming, Writer};
 pub fn save(system: &mut System, path: &Path) -> Outcome<()> {
     system.host.flush_files()?;
     let saved = encode(system).and_then(|parts| envelope::write(path, &parts));
-    saved.map_err(|unwind| failure("save", path, unwind))
+    saved.map_err(|unwind| failure("save", path, unwind))?;
+    system.host.note_change(path);
+    Ok(())
 }
 
 /// Gives `system`, which has just been booted, the state in an image. After a failure it is of
 /// no more use.
 pub fn resume(system: &mut System, path: &Path) -> Outcome<()> {
-    let resumed = envelope::read(path).and_then(|body| decode(system, &body));
+    let resumed = envelope::read(path).and_then(|(version, body)| decode(system, version, &body));
     resumed.map_err(|unwind| failure("resume", path, unwind))
 }
 
@@ -69,8 +71,8 @@ fn encode(system: &System) -> Outcome<[Vec<u8>; 2]> {
     Ok([tables.bytes, spaces.bytes])
 }
 
-fn decode(system: &mut System, body: &[u8]) -> Outcome<()> {
-    let mut intake = Intake::with_table_of_kinds(body)?;
+fn decode(system: &mut System, version: u64, body: &[u8]) -> Outcome<()> {
+    let mut intake = Intake::with_table_of_kinds(version, body)?;
     let surroundings = outside::read(system, &mut intake)?;
     Reader::new(system, &mut intake, &surroundings).space()?;
     for _ in 0..intake.count()? {

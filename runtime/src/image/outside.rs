@@ -125,7 +125,8 @@ fn write_tape(tape: &Tape, outlet: &mut Outlet) -> Outcome<()> {
     outlet.put((format.is_plain, format.carriage, format.echoes));
     match bookmark {
         Bookmark::Start => outlet.put("start"),
-        Bookmark::End => outlet.put("end"),
+        Bookmark::End(None) => outlet.put("end"),
+        Bookmark::End(Some(column)) => outlet.put(("midline", column)),
         Bookmark::Closed => outlet.put("closed"),
         Bookmark::Within(progress, gave_item) => {
             outlet.put(("within", progress.lines, progress.rest_of_line, gave_item));
@@ -141,7 +142,12 @@ fn read_tape(intake: &mut Intake) -> Outcome<Tape> {
     require(is_credible(width) && is_credible(line_length))?;
     let bookmark = match intake.take()? {
         "start" => Bookmark::Start,
-        "end" => Bookmark::End,
+        "end" => Bookmark::End(None),
+        "midline" => {
+            // The count must have room to go on.
+            let column = Some(intake.take()?).filter(|&column| column <= usize::MAX / 2);
+            Bookmark::End(Some(sound(column)?))
+        }
         "closed" => Bookmark::Closed,
         "within" => {
             let (lines, rest_of_line, gave_item): (_, Option<String>, _) = intake.take()?;

@@ -2,13 +2,15 @@
 //!
 //! It trusts nothing: whatever the bytes, it gives a well-formed item or an error.
 
-use std::collections::VecDeque;
+use std::cell::Cell;
+use std::collections::{BTreeMap, VecDeque};
 
 use dashu_int::IBig;
 
 use super::outside::Surroundings;
 use super::wire::{Intake, Kind, damaged, require, sound, unknown};
 use crate::engine::System;
+use crate::heap::Heap;
 use crate::item::{Block, BuiltinId, Hash, Item, Name, Pair, RecordType, Table, View};
 use crate::store::{Outcome, hashing, interrupt};
 
@@ -22,7 +24,8 @@ pub struct Reader<'a, 'image> {
     numbered: Vec<Item>,
     /// Each with the number of items, or of entries, that it is to have.
     unfilled: VecDeque<(Item, usize)>,
-    unindexed: Vec<Table>,
+    /// Each with the old hashes of its edited keys, by position.
+    unindexed: Vec<(Table, BTreeMap<usize, u32>)>,
     /// For each entry point of COMPILE: the first pair of its list, and the image's pair for that.
     unchecked: Vec<(Pair, Pair)>,
     /// Whether it has made a name that the collector may free.
@@ -57,8 +60,8 @@ impl<'a, 'image> Reader<'a, 'image> {
         while let Some((own, given)) = self.unchecked.pop() {
             self.adopt(own, given)?;
         }
-        for table in self.unindexed.drain(..) {
-            hashing::reindex(&self.system.store.heap, table);
+        for (table, edited) in self.unindexed.drain(..) {
+            reindex(&self.system.store.heap, table, &edited);
         }
         Ok(whole)
     }
@@ -157,7 +160,12 @@ impl<'a, 'image> Reader<'a, 'image> {
             }
             Kind::Table => {
                 let (table, count) = (heap.table(intake.take()?)?, intake.count()?);
-                self.unindexed.push(table);
+                self.unindexed.push((table, BTreeMap::new()));
+                self.queued(table.item(), count)
+            }
+            Kind::EditedTable => {
+                let (table, count) = (heap.table(false)?, intake.count()?);
+                self.unindexed.push((table, intake.take()?));
                 self.queued(table.item(), count)
             }
             Kind::Block => {
@@ -259,6 +267,20 @@ impl<'a, 'image> Reader<'a, 'image> {
         let names: Vec<Item> = names.into_iter().map(Name::item).collect();
         Ok(store.heap.record_type(&names)?)
     }
+}
+
+fn reindex(heap: &Heap, table: Table, edited: &BTreeMap<usize, u32>) {
+    if edited.is_empty() {
+        return hashing::reindex(heap, table);
+    }
+    // The keys are hashed in their order.
+    let position = Cell::new(0);
+    heap.rehash(table, |key| {
+        match edited.get(&position.replace(position.get() + 1)) {
+            Some(&old) => Hash::from_bits(old),
+            None => hashing::by_contents(key),
+        }
+    });
 }
 
 fn word_of(bytes: &[u8]) -> u64 {

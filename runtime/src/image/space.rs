@@ -64,10 +64,11 @@ impl Writer<'_> {
     fn variable(&mut self, name: Name, blamed: Name) -> Outcome<()> {
         let names = &self.system.store.names;
         let (value, properties) = (self.system.own_value(name), names.properties(name));
-        if value.is_none() && properties.is_nil() {
+        let is_overridden = self.system.is_overridden(name);
+        if value.is_none() && properties.is_nil() && !is_overridden {
             return Ok(());
         }
-        self.outlet.put((true, value.is_some()));
+        self.outlet.put((true, value.is_some(), is_overridden));
         let mut items = [name.item()].into_iter().chain(value).chain([properties]);
         let written = items.try_for_each(|item| self.whole(item));
         let blamed = names.text(blamed);
@@ -127,10 +128,15 @@ impl Reader<'_, '_> {
     }
 
     fn variable(&mut self) -> Outcome<()> {
-        let (has_value, name): (bool, Name) = (self.intake.take()?, self.name()?);
+        let has_value: bool = self.intake.take()?;
+        let is_overridden = (self.intake.version > 1).then(|| self.intake.take());
+        let (is_overridden, name) = (is_overridden.transpose()?, self.name()?);
         if has_value {
             let value: Item = self.whole()?;
             self.system.assign(name, value);
+        }
+        if let Some(is_overridden) = is_overridden {
+            self.system.restore_overridden(name, is_overridden);
         }
         let properties = self.whole()?;
         self.system.store.names.set_properties(name, properties);

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::refusal;
 use crate::store::{Outcome, Unwind};
 
+pub const VERSION: u64 = 2;
+
 macro_rules! kinds {
     ($($kind:ident = $name:literal,)*) => {
         /// What the first byte of an item says. An image starts with the name for each number, so
@@ -45,6 +47,7 @@ kinds! {
     RecordType = "type",
     Compiled = "compiled",
     Generator = "generator",
+    EditedTable = "edited",
 }
 
 #[derive(Default)]
@@ -65,6 +68,7 @@ impl Outlet {
 }
 
 pub struct Intake<'image> {
+    pub version: u64,
     rest: &'image [u8],
     /// For each number, its kind, or the name of one that this release does not know.
     kinds: Vec<Result<Kind, &'image str>>,
@@ -74,11 +78,18 @@ impl<'image> Intake<'image> {
     /// For bytes that this very program wrote.
     pub fn current(rest: &'image [u8]) -> Intake<'image> {
         let kinds = Kind::ALL.iter().copied().map(Ok).collect();
-        Intake { rest, kinds }
+        Intake {
+            version: VERSION,
+            rest,
+            kinds,
+        }
     }
 
-    pub fn with_table_of_kinds(rest: &'image [u8]) -> Outcome<Intake<'image>> {
-        let mut intake = Intake::current(rest);
+    pub fn with_table_of_kinds(version: u64, rest: &'image [u8]) -> Outcome<Intake<'image>> {
+        let mut intake = Intake {
+            version,
+            ..Intake::current(rest)
+        };
         let kind = |name| {
             let index = Kind::NAMES.iter().position(|&known| known == name);
             index.map(|index| Kind::ALL[index]).ok_or(name)

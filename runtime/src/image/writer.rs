@@ -13,8 +13,8 @@ use super::outside::References;
 use super::refusal;
 use super::wire::{Kind, Outlet};
 use crate::engine::System;
-use crate::item::{Bits, Block, Career, Generator, Item, Name, Pair, View};
-use crate::store::{Outcome, interrupt};
+use crate::item::{Bits, Block, Career, Generator, Item, Name, Pair, Table, View};
+use crate::store::{Outcome, hashing, interrupt};
 
 /// What makes a name the same on the other side.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,7 +159,7 @@ impl<'a> Writer<'a> {
             View::Builtin(id) => self.start(Kind::Builtin, self.system.builtin(id).name()),
             View::Name(name) => self.introduce_name(name),
             View::Vector(vector) => self.start(Kind::Vector, vector.length()),
-            View::Table(table) => self.start(Kind::Table, (table.is_by_identity(), table.count())),
+            View::Table(table) => self.introduce_table(table),
             View::Block(block) => self.introduce_block(block)?,
             View::RecordType(record_type) => {
                 self.start(Kind::RecordType, record_type.field_count());
@@ -197,6 +197,22 @@ impl<'a> Writer<'a> {
         };
         self.start(kind, (text, self.system.is_twin(name)));
         self.strangers.push(name);
+    }
+
+    /// A key that has been edited is still filed under its old hash, and must stay so.
+    fn introduce_table(&mut self, table: Table) {
+        let may_change = |key: Item| key.is_pointer() && !table.is_by_identity();
+        let edited = table.entries().enumerate().filter_map(|(position, entry)| {
+            let (key, filed) = (table.key(entry), table.link(entry).hash);
+            (may_change(key) && hashing::by_contents(key) != filed)
+                .then_some((position, filed.bits()))
+        });
+        match Vec::from_iter(edited) {
+            none if none.is_empty() => {
+                self.start(Kind::Table, (table.is_by_identity(), table.count()))
+            }
+            edited => self.start(Kind::EditedTable, (table.count(), edited)),
+        }
     }
 
     fn introduce_block(&mut self, block: Block) -> Outcome<()> {

@@ -32,6 +32,14 @@ impl Hash {
         let word = word ^ word >> Hash::FOLD;
         Hash((word.wrapping_mul(Hash::MULTIPLIER) >> (64 - Hash::BITS)) as u32)
     }
+
+    pub(crate) fn bits(self) -> u32 {
+        self.0
+    }
+
+    pub(crate) fn from_bits(bits: u32) -> Hash {
+        Hash(bits & ((1 << Hash::BITS) - 1))
+    }
 }
 
 /// The position in a table's vector just past an entry, so that 0 can end a chain.

@@ -4,12 +4,12 @@
 //! |---|---|
 //! | 8 | `BALMOBJ` and a zero |
 //! | 8 | the format's version |
-//! | 16 | the XXH3-128 of the whole file, with these bytes as zeros |
+//! | 2 × 8 | the [checksums](super::checksums) |
 //! | 16 | the identity of the runtime that the native code is for |
 //! | 3 × 8 | the lengths in bytes of the three parts that follow |
 //! | | the addresses of the functions and their tables, filled in by relocations |
-//! | | the source files, the program's own first, in postcard's encoding |
-//! | | the [`Catalogue`], likewise |
+//! | | the [source files](super::sources) |
+//! | | the [`Catalogue`], in postcard's encoding |
 //!
 //! Numbers are little-endian. Every release must be able to read as far as the source files. The
 //! catalogue is read only by the runtime whose identity it has, so it may change freely.
@@ -17,25 +17,17 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
 
-use super::ObjectError;
+use super::{ObjectError, sources};
 use crate::engine::mbalm::Fingerprint;
+use crate::host::Bundle;
 
 /// The section that holds the descriptor.
 pub const SECTION: &str = ".balm";
 
-pub(super) const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = 2;
 pub(super) const HEADER_SIZE: usize = 72;
 const MAGIC: &[u8; 8] = b"BALMOBJ\0";
-const CHECKSUM: Range<usize> = 16..32;
-
-#[derive(Serialize, Deserialize, Clone, PartialEq, Eq, Debug)]
-pub struct SourceFile {
-    /// The path by which it was read, which messages show and LOAD asks for.
-    pub path: String,
-    pub contents: Vec<u8>,
-}
 
 /// Addresses are given by their positions in the descriptor's list.
 #[derive(Serialize, Deserialize, Default)]
@@ -66,12 +58,12 @@ fn runtime_identity() -> u128 {
 }
 
 /// A descriptor with room for `addresses`, and the offset of the first of them.
-pub fn descriptor(
-    sources: &[SourceFile],
-    catalogue: &Catalogue,
-    addresses: usize,
-) -> (Vec<u8>, usize) {
-    let parts = [vec![0; 8 * addresses], encode(&sources), encode(catalogue)];
+pub fn descriptor(bundle: &Bundle, catalogue: &Catalogue, addresses: usize) -> (Vec<u8>, usize) {
+    let parts = [
+        vec![0; 8 * addresses],
+        sources::encode(bundle),
+        encode(catalogue),
+    ];
     let mut bytes = [
         &MAGIC[..],
         &VERSION.to_le_bytes(),
@@ -92,31 +84,8 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("plain data can be encoded")
 }
 
-/// Writes the checksum into a finished object file.
-pub fn seal(file: &mut [u8]) -> Result<(), ObjectError> {
-    let start = super::loader::find_descriptor(file)?.start;
-    let checksum = checksum(file, start);
-    file[start..][CHECKSUM].copy_from_slice(&checksum);
-    Ok(())
-}
-
-fn checksum(file: &[u8], descriptor: usize) -> [u8; 16] {
-    let mut hasher = Xxh3::new();
-    for piece in [
-        &file[..descriptor + CHECKSUM.start],
-        &[0; 16],
-        &file[descriptor + CHECKSUM.end..],
-    ] {
-        hasher.update(piece);
-    }
-    hasher.digest128().to_le_bytes()
-}
-
-pub(super) fn is_intact(file: &[u8], descriptor: usize) -> bool {
-    file[descriptor..][CHECKSUM] == checksum(file, descriptor)
-}
-
 pub(super) struct Header {
+    pub version: u64,
     pub is_for_this_runtime: bool,
     pub addresses: Range<usize>,
     pub sources: Range<usize>,
@@ -128,7 +97,7 @@ impl Header {
         let bytes: &[u8; HEADER_SIZE] = descriptor.first_chunk().ok_or(ObjectError::Damaged)?;
         let words = bytes.as_chunks::<8>().0;
         let number = |index: usize| u64::from_le_bytes(words[index]);
-        if &words[0] != MAGIC {
+        if &words[0] != MAGIC || number(1) == 0 {
             return Err(ObjectError::Damaged);
         } else if number(1) > VERSION {
             return Err(ObjectError::NewerFormat(number(1)));
@@ -139,8 +108,10 @@ impl Header {
             end = end.saturating_add(number(index) as usize);
             start..end
         });
-        let is_for_this_runtime = bytes[32..48] == runtime_identity().to_le_bytes();
+        let is_for_this_runtime =
+            number(1) == VERSION && bytes[32..48] == runtime_identity().to_le_bytes();
         Ok(Header {
+            version: number(1),
             is_for_this_runtime,
             addresses,
             sources,

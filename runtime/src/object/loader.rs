@@ -9,9 +9,10 @@ use object::{Architecture, Endianness, Object as _, ObjectSection};
 
 use super::format::{self, HEADER_SIZE, Header};
 use super::machine_code::MachineCode;
-use super::{NativeCode, SECTION, SourceFile};
+use super::{NativeCode, SECTION, checksums, sources};
+use crate::host::Bundle;
 
-const ELF_MAGIC: &[u8] = b"\x7FELF";
+pub(crate) const ELF_MAGIC: &[u8] = b"\x7FELF";
 
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum ObjectError {
@@ -43,13 +44,12 @@ impl fmt::Display for ObjectError {
 }
 
 pub struct Object {
-    /// The program's own file, then those that it loads.
-    pub sources: Vec<SourceFile>,
+    pub bundle: Bundle,
     /// `None` if it was compiled for another runtime.
     pub native_code: Option<NativeCode>,
 }
 
-fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
+pub(super) fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
     if !file.starts_with(ELF_MAGIC) && !ELF_MAGIC.starts_with(file) {
         return Err(ObjectError::NotBalm);
     }
@@ -88,15 +88,23 @@ impl Object {
             )));
         }
         let header = Header::read(&file[range.clone()])?;
-        if !format::is_intact(&file, range.start) {
+        let is_sound = match header.version {
+            1 => checksums::is_sound_in_format_1(&elf, &file, range.start),
+            _ => checksums::has_its_contents(&elf, &file[range.clone()]),
+        };
+        if !is_sound {
             return Err(ObjectError::Damaged);
         }
-        let sources = read_sources(&file[range], &header)?;
+        let bundle = read_sources(&file[range.clone()], &header)?;
         // Without its native code the program still runs, so a failure to map it is no error.
         let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
-        let load = move || MachineCode::map(&parse(&file).ok()?, header);
+        let load = move || {
+            let elf = parse(&file).ok()?;
+            checksums::has_its_relocations(&elf, &file[range])
+                .then(|| MachineCode::map(&elf, header))?
+        };
         Ok(Object {
-            sources,
+            bundle,
             native_code: is_usable.then(|| NativeCode::new(load)),
         })
     }
@@ -112,23 +120,19 @@ impl Object {
                 header,
             )
         };
-        let sources = read_sources(bytes, &header)?;
+        let bundle = read_sources(bytes, &header)?;
         let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
         // SAFETY: the descriptor is part of the executable, whose linker has filled it in.
         let machine_code = unsafe { MachineCode::linked(bytes, header) };
         Ok(Object {
-            sources,
+            bundle,
             native_code: is_usable.then(|| NativeCode::new(|| Some(machine_code))),
         })
     }
 }
 
-fn read_sources(descriptor: &[u8], header: &Header) -> Result<Vec<SourceFile>, ObjectError> {
-    let bytes = descriptor
-        .get(header.sources.clone())
-        .filter(|_| header.catalogue.end <= descriptor.len());
-    let sources: Option<Vec<SourceFile>> = bytes.and_then(|bytes| postcard::from_bytes(bytes).ok());
-    sources
-        .filter(|sources| !sources.is_empty())
-        .ok_or(ObjectError::Damaged)
+fn read_sources(descriptor: &[u8], header: &Header) -> Result<Bundle, ObjectError> {
+    let bytes = descriptor.get(header.sources.clone());
+    let bytes = bytes.filter(|_| header.catalogue.end <= descriptor.len());
+    (bytes.and_then(|bytes| sources::decode(header.version, bytes))).ok_or(ObjectError::Damaged)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 
 use memmap2::{MmapMut, MmapRaw};
-use object::read::elf::ElfFile64;
+use object::read::elf::{ElfFile64, ElfSection64};
 use object::{
     Object as _, ObjectSection, ObjectSymbol, Relocation, RelocationKind, RelocationTarget,
     SectionIndex, SectionKind,
@@ -111,22 +111,32 @@ impl MachineCode {
     }
 }
 
+/// The sections that take memory.
+pub(super) fn loaded_sections<'data, 'file>(
+    elf: &'file ElfFile64<'data>,
+) -> impl Iterator<Item = ElfSection64<'data, 'file>> {
+    use SectionKind::{Data, ReadOnlyData, ReadOnlyDataWithRel, Text, UninitializedData};
+    let kinds = [
+        Text,
+        Data,
+        ReadOnlyData,
+        ReadOnlyDataWithRel,
+        UninitializedData,
+    ];
+    (elf.sections()).filter(move |section| section.size() > 0 && kinds.contains(&section.kind()))
+}
+
 /// Where in the mapping each section that is loaded lies.
 struct Layout(FxHashMap<SectionIndex, Range<usize>>);
 
 impl Layout {
     /// With the size of the whole.
     fn of(elf: &ElfFile64) -> Option<(Layout, usize)> {
-        use SectionKind::{Data, ReadOnlyData, ReadOnlyDataWithRel, Text, UninitializedData};
         let (mut ranges, mut size) = (FxHashMap::default(), 0usize);
-        for section in elf.sections() {
-            if let Text | Data | ReadOnlyData | ReadOnlyDataWithRel | UninitializedData =
-                section.kind()
-            {
-                let end = size.checked_add(section.size() as usize)?;
-                ranges.insert(section.index(), size..end);
-                size = end.checked_next_multiple_of(SECTION_ALIGNMENT)?;
-            }
+        for section in loaded_sections(elf) {
+            let end = size.checked_add(section.size() as usize)?;
+            ranges.insert(section.index(), size..end);
+            size = end.checked_next_multiple_of(SECTION_ALIGNMENT)?;
         }
         Some((Layout(ranges), size))
     }

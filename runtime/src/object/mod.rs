@@ -7,18 +7,22 @@
 //! interpreted. So an object cannot change what a program means, and one from another release
 //! still runs.
 //!
-//! A checksum guards against damage. Past it, no index or address in the file is used unchecked,
+//! Checksums guard against damage. Past them, no index or address in the file is used unchecked,
 //! but the machine code, and what the tables say of its frames, can only be trusted.
 
+mod checksums;
 mod format;
 mod linker;
 mod loader;
 mod machine_code;
 mod profile;
+mod sources;
 mod tables;
 
-pub use format::{Catalogue, Function, SECTION, SourceFile, descriptor, seal};
+pub use checksums::seal;
+pub use format::{Catalogue, Function, SECTION, descriptor};
 pub use linker::NativeCode;
+pub(crate) use loader::ELF_MAGIC;
 pub use loader::{Object, ObjectError};
 pub use profile::{Profile, Recording};
 pub use tables::export;

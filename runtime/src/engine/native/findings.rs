@@ -14,8 +14,8 @@ use super::{Assumption, Known};
 use crate::engine::mbalm::{Code, Fingerprint};
 use crate::item::Item;
 
-/// See the method of `Survey` that has the same name. A `block` is a position in
-/// [`Findings::blocks`], and a `name`, a `procedure` or a `form` is one in [`Findings::items`].
+/// See the method of `Survey` that has the same name. A `block` is a position among the
+/// blocks of the [`Findings`], and a `name`, a `procedure` or a `form` is one among their items.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Question {
     Constant { block: usize, index: usize },
