@@ -1,7 +1,6 @@
 //! Words that differ from run to run: in the code itself for the JIT, in a table for an object.
 
 use balm_runtime::engine::native::Link;
-use balm_runtime::heap::Registers;
 use balm_runtime::item::Name;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, GlobalValue, InstBuilder, MemFlagsData};
@@ -40,7 +39,7 @@ impl Emitter<'_, '_> {
             Some(_) => (self.link(Link::Cell(name)), 0),
             None => (
                 self.ins().get_pinned_reg(I64),
-                Registers::cell_offset(name) as i32,
+                self.survey.cell_offset(name) as i32,
             ),
         }
     }

@@ -9,7 +9,8 @@
 //!
 //! All that it knows of the running system comes from a [`Survey`], which keeps the record.
 
-// A link holds the address of a root, which must not be read.
+// Only unsafe code could follow the pointer in a `Link` or a `Held` to an item, and so learn of it
+// what the survey has not recorded.
 #![deny(unsafe_code)]
 
 mod allocation;

@@ -228,3 +228,27 @@ fn a_procedure_may_be_named_as_a_symbol_of_the_object() {
     folder.object(&[]);
     assert_eq!(folder.run(&["main.o"]).success(), "7\n");
 }
+
+#[test]
+fn native_code_does_not_depend_on_how_many_names_were_generated() {
+    let folder = program(
+        "GENSYM();
+         MACRO(\"FIVE, PROC(TREE), BEGIN(OWN), OWN = GENSYM(),
+           RETURN LIST(\"PROG, LIST(OWN), LIST(\"RETURN, LIST(\"SETQ, OWN, 5))) END END);
+         SUM = PROC(N), IF ZR N THEN 0 ELSE FIVE() + SUM(N - 1) END; PRINT(SUM(3000));",
+    );
+    folder.object(&[]);
+    let run = folder.run(&["--stats", "main.o"]);
+    assert_eq!((&*run.output, run.figure("precompiled")), ("15000\n", 1));
+}
+
+#[test]
+fn facts_are_asserted_by_the_jit_in_its_place() {
+    let folder = program(HOT);
+    folder.object(&[]);
+    let run = folder.run(&["--stats", "--assert-facts", "main.o"]);
+    assert_eq!(
+        ["precompiled", "jit-compiled"].map(|it| run.figure(it)),
+        [0, 1]
+    );
+}

@@ -23,8 +23,12 @@ impl NativeCode {
         NativeCode(LazyCell::new(Box::new(|| Index::of(load()?))))
     }
 
-    /// Offers it to the code blocks that get hot from now on.
+    /// Offers it to the code blocks that get hot from now on. It has no assertions in it, so a
+    /// system that asserts facts does without.
     pub fn offer_to(self, system: &mut System) {
+        if system.options().asserts_facts {
+            return;
+        }
         system.wrap_compiler(|next| {
             Box::new(Linker {
                 native_code: Rc::new(self),

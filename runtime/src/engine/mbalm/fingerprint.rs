@@ -10,9 +10,17 @@ use xxhash_rust::xxh3::Xxh3;
 use super::{Code, Instruction, Location, Operand, Scope, ScopeKind, Shape};
 use crate::engine::native::Outline;
 use crate::item::{Item, Name};
-use crate::store::Store;
+use crate::store::{Names, Store};
 
 pub type Fingerprint = u128;
+
+/// `None` for a name that no text can spell. That of a GENSYM depends on how many came before it.
+fn lasting_spelling(names: &Names, name: Name) -> Option<&str> {
+    let (text, mut sets) = (names.text(name), names.sets.all.values());
+    let is_listed = names.find(text) == Some(name)
+        || sets.any(|set| set.entries.get(text).is_some_and(|it| it.name == name));
+    is_listed.then_some(text)
+}
 
 impl Instruction {
     /// Which of `to`, `a` and `b` are locations. The others are numbers.
@@ -39,7 +47,9 @@ impl Code {
         let mut hasher = Xxh3::new();
         let names = self.structure(&mut hasher).into_iter().map(Item::from);
         for item in names.chain(self.constants.iter().map(|constant| constant.get())) {
-            let spelling = item.as_name().map(|name| store.names.text(name));
+            let spelling = item
+                .as_name()
+                .and_then(|name| lasting_spelling(&store.names, name));
             (Outline::of(item), spelling).hash(&mut hasher);
         }
         hasher.digest128()

@@ -33,20 +33,19 @@ impl Effects {
         while let Some(code) = unread.pop() {
             effects.names.extend(&code.names.free);
             for (pc, instruction) in code.instructions.iter().enumerate() {
-                match instruction.opcode() {
-                    Opcode::Interpret | Opcode::Eval => return None,
-                    Opcode::CallBuiltin
-                        if !inspector.system().builtin(code.builtin_at(pc)?).is_leaf() =>
-                    {
-                        return None;
+                match Sight::of(instruction.opcode()) {
+                    Sight::Anything => return None,
+                    Sight::AsItsBuiltin => {
+                        let builtin = inspector.system().builtin(code.builtin_at(pc)?);
+                        builtin.is_leaf().then_some(())?;
                     }
-                    Opcode::Callee => {
+                    Sight::AsItsCallee => {
                         let callee = effects.callee(inspector, &code, pc)?;
                         if reached.insert(callee.id) {
                             unread.push(callee);
                         }
                     }
-                    _ => {}
+                    Sight::OnlyOperands => {}
                 }
             }
             effects.assumptions.push(Assumption::Current(code));
@@ -67,5 +66,40 @@ impl Effects {
             Location::Slot(_) => return None,
         };
         inspector.procedure_code(procedure, code.call_of(pc).count() - 1)
+    }
+}
+
+/// The variables that an instruction can see.
+enum Sight {
+    OnlyOperands,
+    AsItsBuiltin,
+    AsItsCallee,
+    Anything,
+}
+
+impl Sight {
+    #[rustfmt::skip]
+    fn of(opcode: Opcode) -> Sight {
+        use Opcode::*;
+        match opcode {
+            Interpret | Eval | Deferred => Sight::Anything,
+            CallBuiltin => Sight::AsItsBuiltin,
+            Callee => Sight::AsItsCallee,
+            // The `Callee` before these accounts for them, and admits only one that takes values.
+            Call | CallOnForms => Sight::OnlyOperands,
+            // A jump to a label that is not the block's own may run statements that the block does
+            // not hold. Recovery evacuates every native frame first, so they find every variable.
+            Go => Sight::OnlyOperands,
+            Move | Load | Vet | Pass | Jump | Loop | Enter | Catch | Leave | Return | ReturnOut
+            | Throw => Sight::OnlyOperands,
+            // Their slow cases go to built-ins that are leaves, as the compiler of MBALM asserts.
+            Add | Subtract | Multiply | Divide | Remainder | Power | Least | Greatest | BitAnd
+            | BitOr | BitXor | Shift | Negate | Magnitude | SquareRoot | ToReal | ToInteger | Head
+            | Tail | Cons | SetHead | SetTail | Lookup | Property | Index | SetIndex | Size
+            | BlankVector | Vector | Record | Field | SetField | IfNil | IfPair | IfName | IfVector
+            | IfAtom | IfNumber | IfZero | IfNotZero | IfNegative | IfNotNegative | IfLess
+            | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal | IfSame | IfRecord | IfKey
+            | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches => Sight::OnlyOperands,
+        }
     }
 }

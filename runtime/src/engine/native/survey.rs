@@ -10,6 +10,9 @@
 //!
 //! - A refusal, which is `None` or `false`, says only that nothing is promised.
 //! - What the interpreter has seen at an instruction is a guess, which the code checks as it runs.
+//!
+//! One rule is left to the emitter, which has a name's index in order to tell variables apart: it
+//! must put a name in the code only by way of a [`Link`].
 
 use std::rc::Rc;
 
@@ -18,6 +21,7 @@ use rustc_hash::FxHashMap;
 use super::effects::Effects;
 use super::{Assumption, Findings, Inspector, Known, Link, Question, Routine};
 use crate::engine::mbalm::{Code, CodeId, Opcode, Role};
+use crate::heap::Registers;
 use crate::item::{BuiltinId, Name};
 
 pub struct Survey<'system> {
@@ -105,20 +109,32 @@ impl<'system> Survey<'system> {
         link.word(self.inspector.system())
     }
 
-    /// Asks a question of another survey's. A guess need not be this system's own: `is_guessed`
-    /// says which blocks would do as the one that the other was given.
+    /// How far the cell of `name` is from the registers in this process. As with [`Survey::word`],
+    /// code that has this in it cannot be stored.
+    pub fn cell_offset(&mut self, name: Name) -> usize {
+        self.findings.is_for_this_run = true;
+        Registers::cell_offset(name)
+    }
+
+    /// Asks a question that was asked in a build, and fails unless it gets the same `answer`.
+    ///
+    /// The usual callee is the exception, since the code checks that guess as it runs. Any block
+    /// will do that `is_alike`, having the fingerprint of the build's. One that the interpreter has
+    /// seen at the call is preferred.
     pub(crate) fn repeat(
         &mut self,
         question: Question,
         answer: usize,
-        mut is_guessed: impl FnMut(&Inspector, &Code) -> bool,
+        mut is_alike: impl FnMut(&Inspector, &Code) -> bool,
     ) -> Option<()> {
         let Question::UsualCallee { block, pc } = question else {
             return (self.ask(question)? == answer).then_some(());
         };
-        if answer >= self.findings.blocks.len() {
+        // Otherwise the guess was of a block that an earlier answer has given.
+        let is_new_block = answer >= self.findings.blocks.len();
+        if is_new_block {
             let mut fits = |code: &Rc<Code>| {
-                self.findings.block_position(code).is_none() && is_guessed(&self.inspector, code)
+                self.findings.block_position(code).is_none() && is_alike(&self.inspector, code)
             };
             let callee = (self.callee_seen_at(block, pc).filter(&mut fits))
                 .or_else(|| self.inspector.current_codes().into_iter().rfind(fits))?;
