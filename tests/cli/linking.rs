@@ -80,6 +80,18 @@ fn c_gets_every_kind_of_value_and_runs_the_native_code() {
 }
 
 #[test]
+fn c_hears_of_a_closed_standard_output() {
+    if has(&["cc"]) {
+        let host = include_str!("../fixtures/closed_output.c");
+        let folder = program(PROCEDURES).with("main.c", host);
+        folder.object(&[]);
+        let reports = ["Broken pipe", "Bad file descriptor"]
+            .map(|reason| format!("error: cannot write standard output: {reason}\n"));
+        assert_eq!(folder.link_and_run("main.o"), reports.concat());
+    }
+}
+
+#[test]
 fn the_static_library_has_no_cranelift() {
     if has(&["ar"]) {
         let members = Folder::new().tool("ar", &["t", static_library().to_str().unwrap()]);

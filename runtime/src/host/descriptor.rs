@@ -8,7 +8,7 @@ use std::os::fd::{AsFd, AsRawFd, FromRawFd, RawFd};
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
 use std::path::Path;
 
-use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
+use rustix::fs::{OFlags, fcntl_getfl};
 use rustix::io::fcntl_dupfd_cloexec;
 
 use super::quota::Share;
@@ -161,7 +161,7 @@ pub(super) fn whole_lines(bytes: &[u8], limit: usize) -> usize {
     last_ending.map_or(limit, |index| index + 1)
 }
 
-fn is_passing(error: &io::Error) -> bool {
+pub(super) fn is_passing(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
 }
 
@@ -208,33 +208,6 @@ impl Drop for Descriptor {
         if self.share.is_some() {
             // SAFETY: the file is its own, and is not used again.
             unsafe { ManuallyDrop::drop(&mut self.file) };
-        }
-    }
-}
-
-/// Standard input in a Rust host, which may have left some of it in the standard library's buffer.
-pub(super) struct SharedInput;
-
-impl SharedInput {
-    /// The only way to look in that buffer is a read, which must not block.
-    fn read_at_once(bytes: &mut [u8]) -> io::Result<usize> {
-        let mut input = io::stdin().lock();
-        if waiting::is_readable(input.as_fd()) {
-            return input.read(bytes);
-        }
-        let flags = fcntl_getfl(&input)?;
-        fcntl_setfl(&input, flags | OFlags::NONBLOCK)?;
-        let outcome = input.read(bytes);
-        fcntl_setfl(&input, flags)?;
-        outcome
-    }
-}
-
-impl Read for SharedInput {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        match SharedInput::read_at_once(bytes) {
-            Err(error) if is_passing(&error) => Descriptor::standard_input().read(bytes),
-            outcome => outcome,
         }
     }
 }

@@ -16,6 +16,7 @@ mod rack;
 mod reading;
 mod replacing;
 mod sigpipe;
+mod streams;
 mod tape;
 mod waiting;
 mod writing;

@@ -2,15 +2,14 @@
 
 use std::cell::OnceCell;
 use std::io::ErrorKind::{NotFound, PermissionDenied};
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Read, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::descriptor::SharedInput;
 use super::input::Input;
 use super::output::{Output, Position};
-use super::{Bundle, Descriptor, Inode, os_to_text, real_folder, text_to_os};
+use super::{Bundle, Inode, os_to_text, real_folder, text_to_os};
 use crate::text::Progress;
 
 /// The manual's line length, for a file that was given none.
@@ -145,37 +144,11 @@ impl Tape {
 
     /// If it `is_watched`, what is written is sent at once.
     pub fn writing(name: &str, sink: impl Write + 'static, is_watched: bool) -> Tape {
-        let output = Output::stream(Box::new(sink), is_watched);
+        Tape::sending(name, Output::stream(Box::new(sink), is_watched))
+    }
+
+    pub(super) fn sending(name: &str, output: Output) -> Tape {
         Tape::new(name, State::Writing(output))
-    }
-
-    pub fn standard_input() -> Tape {
-        Tape::typed_on(Descriptor::standard_input())
-    }
-
-    /// Standard input, in a program that may read it too.
-    pub(super) fn shared_input() -> Tape {
-        Tape::typed_on(SharedInput)
-    }
-
-    fn typed_on(standard_input: impl Read + 'static) -> Tape {
-        let mut tape = Tape::reading("<stdin>", standard_input);
-        tape.format.prompts = io::stdin().is_terminal();
-        tape
-    }
-
-    pub fn standard_output() -> Tape {
-        let terminal = rustix::termios::tcgetwinsize(io::stdout()).ok();
-        let output = Output::on(Descriptor::standard_output(), terminal.is_some());
-        let mut tape = Tape::new("standard output", State::Writing(output));
-        let width = terminal.map(|size| usize::from(size.ws_col));
-        tape.format.width = width.filter(|&width| width > 0);
-        tape
-    }
-
-    /// A standard stream on which what is written is sent at once.
-    pub fn unbuffered(name: &str, stream: Descriptor) -> Tape {
-        Tape::new(name, State::Writing(Output::on(stream, true)))
     }
 
     pub(super) fn closed() -> Tape {
