@@ -172,10 +172,17 @@ impl System {
     /// Must come before the store, since native frames may still need the old value.
     #[inline]
     pub(super) fn before_storing(&mut self, name: Name, value: Item) {
+        self.before_restoring(name, value);
+        self.vet(name, value);
+    }
+
+    /// As [`System::before_storing`], for a value that a binding had shadowed. Whether that takes
+    /// the place of a built-in was checked when it was first stored.
+    #[inline]
+    pub(super) fn before_restoring(&mut self, name: Name, value: Item) {
         if self.breaks_constancy(name, value) {
             self.end_constancy(name);
         }
-        self.vet(name, value);
     }
 
     #[inline]

@@ -85,10 +85,7 @@ impl System {
     pub(super) fn unbind(&mut self, count: usize) {
         for _ in 0..count {
             let Binding { name, saved } = self.bindings[self.bindings.len() - 1];
-            // It was vetted when it was first stored, and compiled code does not do that again.
-            if self.breaks_constancy(name, saved) {
-                self.end_constancy(name);
-            }
+            self.before_restoring(name, saved);
             self.unbind_announced(1);
         }
     }
