@@ -12,26 +12,23 @@ use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData};
 
 use super::Emitter;
 use super::conditions::Test;
-use super::state::Value;
-use crate::optimise::{Facts, Kinds};
+use super::state::{Resident, Value};
+use crate::optimise::{Facts, Form, Kinds};
 
 /// A blank vector up to this long is filled without a loop.
 const UNROLLED_LENGTH: i64 = 16;
 
-/// Whether the frame must poll before it returns. Boxing a real and remembering a slot cannot be
-/// refused when their space is full, so they rely on a safepoint coming soon. None is sure to come
-/// after a frame's last call, since the frames of a deep recursion may all return in a row.
-#[derive(Default)]
-pub struct Debt {
-    /// Whether the code emitted so far has a call of a procedure.
-    pub follows_call: bool,
-    is_owed: bool,
-}
-
 impl Emitter<'_, '_> {
-    /// Before the frame ends: if it is in debt and attention is wanted, the interpreter ends it.
-    pub(super) fn settle_debt(&mut self) {
-        if self.debt.is_owed {
+    /// Before the frame ends: if attention is wanted, the interpreter ends it, with a safepoint.
+    ///
+    /// Boxing a real and remembering a slot cannot be refused when their space is full, so a
+    /// safepoint must follow soon. None need follow a return, since the frames of a deep recursion
+    /// may all end in a row. So a frame that may have done either, or may box as it ends, polls.
+    pub(super) fn poll_before_ending(&mut self) {
+        let is_unboxed = |resident: &Resident| {
+            resident.value.unboxed.is_some() || resident.memory == Some(Form::Unboxed)
+        };
+        if self.may_overdraw || self.state.residents.values().any(is_unboxed) {
             let (must_stop, exit) = (self.poll_fails(false), self.exit(Pause::Before));
             self.unless(Test::Flag(must_stop), exit);
         }
@@ -58,7 +55,7 @@ impl Emitter<'_, '_> {
                 self.ins().brif(is_full, failure, &[], onward, &[])
             }
             None => {
-                self.debt.is_owed |= self.debt.follows_call;
+                self.may_overdraw = true;
                 self.ins().jump(onward, &[])
             }
         };
@@ -152,7 +149,7 @@ impl Emitter<'_, '_> {
 
     /// The write barrier. A number that looks like a young address is remembered too, harmlessly.
     fn remember(&mut self, word: ir::Value, address: ir::Value, offset: i32) {
-        self.debt.is_owed |= self.debt.follows_call;
+        self.may_overdraw = true;
         let (record, done) = (self.cold_block(), self.builder.create_block());
         let is_young = self.in_nursery(word);
         self.unless(Test::Flag(is_young).negated(), done);

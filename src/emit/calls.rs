@@ -213,7 +213,7 @@ impl Emitter<'_, '_> {
     pub(super) fn give_back(&mut self, from: Operand) {
         let result = self.read(from);
         if self.activations.len() == 1 {
-            self.settle_debt();
+            self.poll_before_ending();
         }
         self.unbind_all_but(0);
         if self.activations.len() == 1 {
@@ -239,7 +239,6 @@ impl Emitter<'_, '_> {
         key: usize,
     ) {
         self.expose_to(callee);
-        self.debt.follows_call = true;
         let words: Vec<ir::Value> = arguments
             .iter()
             .map(|&argument| self.word(argument))

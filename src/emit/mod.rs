@@ -59,7 +59,6 @@ pub use isa::configure;
 pub use stubs::{GATE_SYMBOL, emit_gate, emit_trampoline, gate_signature, procedure_signature};
 
 use crate::optimise::{Caution, Flow, LoopKey, Path, Plan};
-use allocation::Debt;
 use assertions::Assertions;
 use exits::Exits;
 use instructions::Attempt;
@@ -190,7 +189,8 @@ struct Emitter<'a, 'system> {
     /// Where the current path goes on, unless it has ended.
     next: Option<usize>,
     attempt: Attempt,
-    debt: Debt,
+    /// Whether any code so far boxes a real or remembers a slot.
+    may_overdraw: bool,
     frame: FrameWords,
     exits: Exits,
     states: Vec<FrameState>,
@@ -223,7 +223,7 @@ impl<'a, 'system> Emitter<'a, 'system> {
             state: State::default(),
             next: None,
             attempt: Attempt::default(),
-            debt: Debt::default(),
+            may_overdraw: false,
             exits: Exits::default(),
             states: Vec::new(),
             loop_copies: FxHashMap::default(),

@@ -52,7 +52,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn throw(&mut self, instruction: &Instruction) -> Fast {
         let (tag, value) = (self.read(instruction.a), self.read(instruction.b));
-        self.settle_debt();
+        self.poll_before_ending();
         let top = self.load_register(CATCH_TOP);
         let innermost = Value::new(self.load(top, -8), Facts::of(Kinds::CELL));
         let is_for_innermost = self.identical(tag, innermost);

@@ -105,7 +105,7 @@ impl Note {
 #[derive(Clone, PartialEq)]
 pub struct Summary {
     pub notes: BTreeMap<Home, Note>,
-    /// The frame has passed a stack check.
+    /// The frame has passed a safepoint, and so a stack check. Its later calls need none.
     pub polled: bool,
 }
 

@@ -68,6 +68,32 @@ fn every_engine_works_under_a_quota() {
     }
 }
 
+/// No frame polls after its first call, and under a quota there is little room past the limits.
+#[test]
+fn calls_that_follow_a_deep_recursion_reach_a_safepoint() {
+    for (work, result) in [("OLD[1] = X : 1", "(1.0E+100 . 1)"), ("-X", "1.0E+100")] {
+        let program = format!(
+            "OLD = MAKVECTOR(1); RECLAIM();
+            LEAVES = VECTOR(PROC(X), {work} END, PROC(X), {work} END);
+            WALK = PROC(N), BEGIN(F), F = LEAVES[1 + REMAINDER(N, 2)], F(1E100),
+              IF N GT 0 THEN WALK(N - 1), F(1E100), F(1E100), F(1E100), RETURN F({argument}) END END;
+            FOR I = (1, 2000) REPEAT WALK(51);
+            PRINT(WALK(200000));",
+            argument = if work == "-X" { "-1E100" } else { "1E100" }
+        );
+        let run = balm_within("-v 2000000", &[], &program);
+        assert_eq!((run.output.trim(), run.status), (result, 0), "{run:?}");
+    }
+}
+
+#[test]
+fn tapes_stay_within_a_quota_whatever_the_heap() {
+    let program = "ALL = NIL; ERRORSET(EXPR WHILE TRUE REPEAT ALL = FILE(<data>) : ALL END);
+        ALL = NIL; PRINT(HD LASTERROR());";
+    let run = balm_within("-v 400000", &["--heap", "1G"], program);
+    assert_eq!((run.output.as_str(), run.status), ("HEAP\n", 0), "{run:?}");
+}
+
 #[test]
 fn a_program_is_built_and_run_under_a_quota() {
     let folder = Folder::new().with("a.balm", WORK);
