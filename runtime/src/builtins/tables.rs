@@ -61,7 +61,12 @@ pub fn put(store: &mut Store, table: Table, key: Item, value: Item) -> Outcome<(
     let hash = hash_in(store, table, key);
     match find_hashed(store, table, key, hash)? {
         Some(entry) => store.heap.set_value(table, entry, value),
-        None => store.heap.add_entry(table, hash, key, value)?,
+        None => {
+            store.heap.add_entry(table, hash, key, value)?;
+            if !key.is_plain() {
+                hashing::relieve_crowding(&store.heap, table, hash);
+            }
+        }
     }
     Ok(())
 }
@@ -75,7 +80,7 @@ fn hash_in(store: &Store, table: Table, key: Item) -> Hash {
         store.heap.follow_keys(table, hashing::by_identity);
         hashing::by_identity(key)
     } else {
-        hashing::by_contents(key)
+        hashing::by_contents(table, key)
     }
 }
 
@@ -119,4 +124,79 @@ fn listed(
         list.push(&mut store.heap, element)?;
     }
     Ok(list.finish(&mut store.heap, Item::NIL))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    type Make = fn(&mut Store, Item) -> Item;
+
+    fn board(store: &mut Store, mark: Item) -> Item {
+        let mut squares = [Item::NIL; 361];
+        squares[300] = mark;
+        store.heap.vector(&squares).unwrap().item()
+    }
+
+    fn after_zeros(store: &mut Store, rest: Item) -> Item {
+        store.heap.list_onto(&[0.into(); 300], rest).unwrap()
+    }
+
+    /// Each gives keys that differ only far inside.
+    const FAMILIES: [Make; 7] = [
+        board,
+        after_zeros,
+        |store, mark| (0..450).fold(mark, |it, _| store.heap.vector(&[it]).unwrap().item()),
+        |store, mark| {
+            let shared = (0..100).fold(Item::NIL, |it, _| store.heap.cons(it, it).unwrap().item());
+            store.heap.cons(shared, mark).unwrap().item()
+        },
+        |store, mark| {
+            let text = store.heap.string_from(&format!("{:>600}", mark.bits()));
+            board(store, text.unwrap().item())
+        },
+        |store, mark| {
+            let (table, value) = (store.heap.table(false).unwrap(), board(store, mark));
+            put(store, table, Item::NIL, value).unwrap();
+            table.item()
+        },
+        |store, mark| {
+            let last = store.heap.cons(mark, Item::NIL).unwrap();
+            let ring = after_zeros(store, last.item());
+            store.heap.set_tail(last, ring);
+            ring
+        },
+    ];
+
+    fn most_alike(table: Table) -> usize {
+        let alike = |entry| table.candidates(table.link(entry).hash).count();
+        table.entries().map(alike).max().unwrap()
+    }
+
+    #[test]
+    fn keys_that_differ_far_inside_get_hashes_of_their_own() {
+        for make in FAMILIES {
+            let store = &mut Store::new(64 << 20, None).unwrap();
+            let [table, loaded] = [(); 2].map(|()| store.heap.table(false).unwrap());
+            for n in 0..50 {
+                let key = make(store, n.into());
+                put(store, table, key, n.into()).unwrap();
+                (store.heap.add_entry(loaded, Hash::of_word(0), key, key)).unwrap();
+            }
+            hashing::reindex(&store.heap, loaded, |_| None);
+            assert_eq!([table, loaded].map(most_alike), [1, 1]);
+        }
+    }
+
+    /// To look at the whole of each would take time in the square of their number.
+    #[test]
+    fn the_tails_of_a_list_need_only_a_glance() {
+        let store = &mut Store::new(64 << 20, None).unwrap();
+        let (table, mut list) = (store.heap.table(false).unwrap(), Item::NIL);
+        for n in 0..2000 {
+            list = store.heap.cons(n.into(), list).unwrap().item();
+            put(store, table, list, Item::TRUE).unwrap();
+        }
+        assert!(!table.is_thorough() && most_alike(table) == 1);
+    }
 }

@@ -83,6 +83,11 @@ impl Heap {
         }
     }
 
+    /// The caller must then hash its keys again.
+    pub(crate) fn make_thorough(&self, table: Table) {
+        set_number(table, Table::THOROUGH, 1);
+    }
+
     /// Makes all the chains of `table` again.
     pub fn rehash(&self, table: Table, hash: impl Fn(Item) -> Hash) {
         self.rehash_after(table, Entry(0), hash);

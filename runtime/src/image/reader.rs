@@ -2,7 +2,6 @@
 //!
 //! It trusts nothing: whatever the bytes, it gives a well-formed item or an error.
 
-use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 
 use dashu_int::IBig;
@@ -270,17 +269,8 @@ impl<'a, 'image> Reader<'a, 'image> {
 }
 
 fn reindex(heap: &Heap, table: Table, edited: &BTreeMap<usize, u32>) {
-    if edited.is_empty() {
-        return hashing::reindex(heap, table);
-    }
-    // The keys are hashed in their order.
-    let position = Cell::new(0);
-    heap.rehash(table, |key| {
-        match edited.get(&position.replace(position.get() + 1)) {
-            Some(&old) => Hash::from_bits(old),
-            None => hashing::by_contents(key),
-        }
-    });
+    let filed = |position| edited.get(&position).copied().map(Hash::from_bits);
+    hashing::reindex(heap, table, filed);
 }
 
 fn word_of(bytes: &[u8]) -> u64 {

@@ -204,7 +204,7 @@ impl<'a> Writer<'a> {
         let may_change = |key: Item| key.is_pointer() && !table.is_by_identity();
         let edited = table.entries().enumerate().filter_map(|(position, entry)| {
             let (key, filed) = (table.key(entry), table.link(entry).hash);
-            (may_change(key) && hashing::by_contents(key) != filed)
+            (may_change(key) && hashing::by_contents(table, key) != filed)
                 .then_some((position, filed.bits()))
         });
         match Vec::from_iter(edited) {

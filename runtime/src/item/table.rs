@@ -81,7 +81,9 @@ impl Table {
     /// position before which no key was young then.
     pub(crate) const STAMP: usize = 6;
     pub(crate) const SETTLED: usize = 7;
-    pub(crate) const FIELDS: usize = 8;
+    /// 1 if keys are hashed whole, and otherwise 0: see `store::hashing`.
+    pub(crate) const THOROUGH: usize = 8;
+    pub(crate) const FIELDS: usize = 9;
 
     #[inline]
     pub(crate) fn number(self, field: usize) -> usize {
@@ -128,6 +130,11 @@ impl Table {
     #[inline]
     pub fn is_by_identity(self) -> bool {
         !self.0.field(Table::BY_IDENTITY).is_nil()
+    }
+
+    #[inline]
+    pub(crate) fn is_thorough(self) -> bool {
+        self.number(Table::THOROUGH) != 0
     }
 
     #[inline]

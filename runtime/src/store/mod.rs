@@ -5,6 +5,7 @@
 
 mod convention;
 mod digests;
+mod glance;
 pub mod hashing;
 pub mod interrupt;
 mod names;
