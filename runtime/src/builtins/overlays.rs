@@ -97,8 +97,12 @@ fn compile_to(system: &mut System, args: Args) -> Outcome {
 /// Runs the commands of `deck` up to its end or a COMPILETO.
 fn compile(system: &mut System, deck: Deck) -> Outcome {
     let outer_depth = (system.overlays.compiling_depth).replace(system.host.decks.len() + 1);
-    let outcome = in_main_nameset(system, |system| {
-        run_showing(system, deck, &mut |_, _| Ok(()))
+    // The overlay that holds the file may be dropped while this one is reading it.
+    system.store.files.insert(deck.commands);
+    let outcome = system.rooted([deck.commands.into()], |system, _| {
+        in_main_nameset(system, |system| {
+            run_showing(system, deck, &mut |_, _| Ok(()))
+        })
     });
     system.overlays.compiling_depth = outer_depth;
     match outcome.map_err(|unwind| *unwind.0) {
@@ -140,7 +144,7 @@ fn overcall(system: &mut System, args: Args) -> Outcome {
 
 /// The receiver's last work may have ended in an error, with its heap still full of garbage.
 fn unpack(parcel: &Parcel, receiver: &mut System) -> Outcome {
-    receiver.safepoint()?;
+    receiver.rooted_all(&parcel.files(), |receiver, _| receiver.safepoint())?;
     parcel.unpack(receiver)
 }
 

@@ -16,9 +16,11 @@ impl System {
         match &mut *self.capture.borrow_mut() {
             Some(capture) if capture.stage == stage => capture.text = Some(text(self)),
             _ if self.options.dump == Some(stage) => {
-                self.host.write_dump(&text(self));
-                // The next safepoint ends the program if that has failed.
-                self.registers().request_attention();
+                let is_written = self.host.write_dump(&text(self));
+                if !is_written {
+                    // The next safepoint ends the program.
+                    self.registers().request_attention();
+                }
             }
             _ => {}
         }

@@ -22,7 +22,11 @@ impl System {
 
     /// It may collect.
     pub(crate) fn make_room_for_tape(&mut self) -> Outcome<()> {
-        let has_room = |system: &System| system.host.has_room_for_tape(system.store.heap.limit());
+        let has_room = |system: &System| {
+            system
+                .host
+                .has_room_for_tape(system.store.heap.outside_limit())
+        };
         if !has_room(self) {
             self.store.heap.request_major();
             self.collect_if_due()?;

@@ -59,11 +59,11 @@ impl Heap {
     #[inline(never)]
     fn overdraw_remembered(&mut self, top: usize) -> bool {
         self.registers.request_attention();
-        if self.has_forgotten || self.commit_remembered(top).is_err() {
-            self.has_forgotten = true;
+        if self.remembered_set_overflowed || self.commit_remembered(top).is_err() {
+            self.remembered_set_overflowed = true;
             self.request_major();
         }
-        !self.has_forgotten
+        !self.remembered_set_overflowed
     }
 
     /// The addresses of the old slots that may hold young items.

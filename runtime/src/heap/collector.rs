@@ -282,7 +282,7 @@ impl<'heap> Collector<'heap> {
         heap.young_start = if creep { young.top } else { nursery };
         heap.registers.heap_top.set(heap.young_start);
         heap.registers.overdrafts.set(0);
-        heap.has_forgotten = false;
+        heap.remembered_set_overflowed = false;
         if self.generation == Generation::Major {
             heap.decommit_surplus();
         }

@@ -75,18 +75,18 @@ impl Heap {
         size.max(wanted.min(self.allowance() / 2))
     }
 
-    /// Raises the allowance to `bytes`, unless less than `spare` bytes of the quota would be left.
-    pub(super) fn commit_allowance(&mut self, bytes: usize, spare: usize) -> io::Result<()> {
+    /// Raises the allowance to `bytes`, unless less than `to_leave` bytes of the quota would be left.
+    pub(super) fn commit_allowance(&mut self, bytes: usize, to_leave: usize) -> io::Result<()> {
         let [old, spare_space, nursery] = self.space_starts();
         let extent = (self.old.used() + bytes + SLACK).next_multiple_of(STEP);
         if extent > self.committed.each_old_space {
-            self.commit_space(old, extent, spare)?;
-            self.commit_space(spare_space, extent, spare)?;
+            self.commit_space(old, extent, to_leave)?;
+            self.commit_space(spare_space, extent, to_leave)?;
             self.committed.each_old_space = extent;
         }
         let extent = (self.nursery_offset() + bytes + SLACK).next_multiple_of(STEP);
         if extent > self.committed.nursery {
-            self.commit_space(nursery, extent, spare)?;
+            self.commit_space(nursery, extent, to_leave)?;
             self.committed.nursery = extent;
         }
         Ok(())
@@ -126,13 +126,14 @@ impl Heap {
         }
     }
 
-    fn commit_space(&self, start: usize, extent: usize, spare: usize) -> io::Result<()> {
+    fn commit_space(&self, start: usize, extent: usize, to_leave: usize) -> io::Result<()> {
         if extent > self.registers.nursery_size.get() {
             return Err(io::ErrorKind::OutOfMemory.into());
         }
         let marks = self.watch_map.start() + (start - self.memory.start()) / 16;
-        self.memory.commit(start..start + extent, spare)?;
-        self.watch_map.commit(marks..marks + extent / 16, spare)?;
+        self.memory.commit(start..start + extent, to_leave)?;
+        self.watch_map
+            .commit(marks..marks + extent / 16, to_leave)?;
         // A small program stays within the first ordinary pages.
         (self.memory).prefer_huge_pages(start + STEP..start + extent, true);
         Ok(())

@@ -97,7 +97,7 @@ pub struct Heap {
     watch_map: Region,
     committed: Committed,
     /// Whether the remembered set has had no room for a slot since the last collection.
-    has_forgotten: bool,
+    remembered_set_overflowed: bool,
     edited: Vec<Pair>,
     policy: Policy,
     /// How many collections there have been, and how many there had been after the last major one.
@@ -140,7 +140,7 @@ impl Heap {
             remembered,
             watch_map,
             committed: Committed::default(),
-            has_forgotten: false,
+            remembered_set_overflowed: false,
             edited: Vec::new(),
             policy,
             collections: 0,
@@ -264,7 +264,7 @@ impl Heap {
         }
         let bytes = (length + 1) * WORD;
         self.count_overdraft(self.registers.heap_top.get() + bytes)?;
-        let memory = quota::can_spare(bytes).then(|| Region::committed(bytes).ok());
+        let memory = quota::can_spare(bytes).then(|| Region::new_committed(bytes).ok());
         let memory = memory.flatten().ok_or_else(|| self.refusal())?;
         let start = memory.start();
         memory.prefer_huge_pages(start..memory.end(), true);

@@ -116,7 +116,10 @@ impl Heap {
 
     /// Under stress the verifier checks every major collection, and the minor ones of a small heap.
     pub(super) fn is_worth_verifying(&self, generation: Generation) -> bool {
-        let stress = self.policy.stress.filter(|_| !self.has_forgotten);
+        let stress = self
+            .policy
+            .stress
+            .filter(|_| !self.remembered_set_overflowed);
         stress.is_some_and(|allocations| {
             generation == Generation::Major || self.old_bytes() / VERIFIED_BYTES < allocations
         })

@@ -32,7 +32,7 @@ enum Backing {
 impl Region {
     pub fn reserve(bytes: usize) -> io::Result<Region> {
         if quota().is_none()
-            && let Ok(region) = Region::committed(bytes)
+            && let Ok(region) = Region::new_committed(bytes)
         {
             return Ok(region);
         }
@@ -44,7 +44,7 @@ impl Region {
     }
 
     /// A region that can all be used at once.
-    pub(super) fn committed(bytes: usize) -> io::Result<Region> {
+    pub(super) fn new_committed(bytes: usize) -> io::Result<Region> {
         let mut options = MmapOptions::new();
         options.len(bytes.next_multiple_of(GRAIN)).no_reserve_swap();
         let mapping = MmapRaw::from(options.map_anon()?);

@@ -228,7 +228,7 @@ impl Stacks {
     fn commit_machine_stack(&self, depth: usize, spare: usize) -> io::Result<()> {
         let floor = self.meeting_point - depth;
         let lowest = self.lowest_address(floor);
-        self.tags.reserve(depth, spare)?;
+        self.tags.commit_reserve(depth, spare)?;
         self.region.commit(lowest..self.meeting_point, spare)?;
         self.floor.set(floor);
         if self.is_main && depth > self.first_depth() {

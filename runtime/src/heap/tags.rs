@@ -65,7 +65,7 @@ impl TagStack {
     }
 
     /// Provides for the native frames of a machine stack of `bytes`.
-    pub(super) fn reserve(&self, bytes: usize, spare: usize) -> io::Result<()> {
+    pub(super) fn commit_reserve(&self, bytes: usize, spare: usize) -> io::Result<()> {
         match bytes > self.reserve.get() {
             true => self.commit(self.room.get(), bytes, spare),
             false => Ok(()),

@@ -11,7 +11,7 @@ use std::path::Path;
 use rustix::fs::{OFlags, fcntl_getfl};
 use rustix::io::fcntl_dupfd_cloexec;
 
-use super::quota::Share;
+use super::descriptor_limit::Share;
 use super::sigpipe::without_sigpipe;
 use super::{Inode, descriptor_named, waiting};
 

@@ -5,13 +5,13 @@ mod bundle;
 mod changes;
 mod decoding;
 mod descriptor;
+mod descriptor_limit;
 mod identity;
 mod input;
 mod legacy;
 mod memory;
 mod os_text;
 mod output;
-mod quota;
 mod rack;
 mod reading;
 mod replacing;
@@ -126,12 +126,10 @@ impl Host {
         std::mem::take(&mut self.warnings)
     }
 
-    /// Writes a piece of a dump, on the process's own standard output.
-    pub(crate) fn write_dump(&self, text: &str) {
-        let line = format!("{text}\n");
-        if let Err(error) = Descriptor::standard_output().write_all(line.as_bytes()) {
-            self.dump_failure.set(Some(error));
-        }
+    /// Writes a piece of a dump, on the process's own standard output, and gives whether it could.
+    pub(crate) fn write_dump(&self, text: &str) -> bool {
+        let written = Descriptor::standard_output().write_all(format!("{text}\n").as_bytes());
+        (written.map_err(|error| self.dump_failure.set(Some(error)))).is_ok()
     }
 
     pub(crate) fn check_dump(&mut self) -> Outcome<()> {

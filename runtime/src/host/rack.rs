@@ -2,14 +2,14 @@
 //!
 //! A file is an immediate item, so only a major collection can tell that nothing holds it. Tapes
 //! take memory and descriptors that the heap does not see, so they call for collections of their
-//! own. No number is used twice in a row: a file prints alike whenever the collections fall.
+//! own. Numbers are not reused until they wrap, so how a file prints does not depend on collections.
 
 use std::io;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::waiting::is_interruption;
-use super::{Host, Tape, file_fault, quota};
+use super::{Host, Tape, descriptor_limit, file_fault};
 use crate::item::FileId;
 
 /// About the memory that a tape takes when it is not open, and when it is.
@@ -59,17 +59,20 @@ impl Rack {
         let (bytes, count, open) = (
             heap_bytes.max(LEAST_BUDGET),
             self.others.len(),
-            quota::open_count(),
+            descriptor_limit::open_count(),
         );
         self.most_tapes = count + count.max(bytes / TAPE_BYTES);
-        self.most_open = open + open.max(bytes / OPEN_TAPE_BYTES).min(quota::room() / 2);
+        self.most_open = open
+            + open
+                .max(bytes / OPEN_TAPE_BYTES)
+                .min(descriptor_limit::room() / 2);
     }
 
     /// Called when a tape is made or opened.
     pub fn check_budget(&mut self) {
         let is_spent = self.others.len() > self.most_tapes
-            || quota::open_count() > self.most_open
-            || quota::is_nearly_spent();
+            || descriptor_limit::open_count() > self.most_open
+            || descriptor_limit::is_nearly_spent();
         self.collections_wanted += u64::from(is_spent);
     }
 

@@ -74,6 +74,10 @@ impl Surroundings<'_> {
 }
 
 impl References {
+    pub fn file_items(&self) -> Vec<Item> {
+        self.files.listed.iter().map(|&id| id.into()).collect()
+    }
+
     /// For a reader in the same process.
     pub fn unchanged(&self) -> Surroundings<'static> {
         Surroundings {

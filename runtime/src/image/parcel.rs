@@ -26,6 +26,11 @@ impl Parcel {
         Ok(Parcel { bytes, references })
     }
 
+    /// Nothing else may be holding them.
+    pub fn files(&self) -> Vec<Item> {
+        self.references.file_items()
+    }
+
     /// It does not collect.
     pub fn unpack(&self, system: &mut System) -> Outcome {
         let mut surroundings = self.references.unchanged();
