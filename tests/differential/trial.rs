@@ -42,18 +42,17 @@ impl Way {
     /// worth more than another compilation, so the ways with native code take turns.
     pub fn for_seed(seed: u64) -> Vec<Way> {
         let asserted = match seed % 8 {
+            0 | 3 | 6 => Way::Tiered,
             1 => Way::Native,
-            3 => Way::Tiered,
+            2 => Way::EveryStress,
             5 => Way::GcStress,
-            7 => Way::ForcedExits,
-            _ => Way::EveryStress,
+            _ => Way::ForcedExits,
         };
-        let unasserted = match (seed % 64, seed % 8) {
-            (0, _) => Some(Way::Built),
-            (32, _) => Some(Way::BuiltFromProfile),
-            (_, 0) => Some(Way::Unasserted),
-            _ if USUAL_SEEDS.contains(&seed) => Some(Way::Unasserted),
-            _ => None,
+        let unasserted = match seed % 64 {
+            0 => Some(Way::Built),
+            32 => Some(Way::BuiltFromProfile),
+            16 => Some(Way::Unasserted),
+            _ => USUAL_SEEDS.contains(&seed).then_some(Way::Unasserted),
         };
         [Way::Mbalm, asserted]
             .into_iter()
