@@ -17,6 +17,8 @@ use super::reach::Walk;
 
 pub struct Files {
     pub bundle: Bundle,
+    /// Whether the program is itself an object, whose files are all in `bundle` already.
+    is_rebuild: bool,
     /// The names in the LOADs that the build did not run.
     names: BTreeSet<String>,
     /// A procedure's LOAD is relative to the file that calls it, which may be in any of these.
@@ -29,7 +31,8 @@ impl Files {
     pub fn open(path: &Path) -> Outcome<(Files, Script)> {
         let unreadable = |error| file_fault("read", &path.display().to_string(), &error);
         let contents = fs::read(path).map_err(unreadable)?;
-        let (bundle, script) = if Object::is_meant(path, &contents) {
+        let is_rebuild = Object::is_meant(path, &contents);
+        let (bundle, script) = if is_rebuild {
             let object = Script::open_object(path, contents)?;
             (object.bundle.clone(), object.into())
         } else {
@@ -40,6 +43,7 @@ impl Files {
         let files = Files {
             folders: BTreeSet::from([bundle.own_folder().to_owned()]),
             bundle,
+            is_rebuild,
             names: BTreeSet::new(),
             postponed: VecDeque::new(),
         };
@@ -68,8 +72,11 @@ impl Files {
             let unbracketed = operand.exactly().map_or(operand, |[only]| only.head());
             (store.names.text(operator) == "LOAD").then(|| constant_name(store, unbracketed))?
         });
-        for name in loaded.filter(|_| system.host.bundle().is_none()) {
-            self.postponed.push_back(system.host.beside_commands(&name));
+        for name in loaded.filter(|_| !self.is_rebuild) {
+            // An embedded object has the file for its own commands, but others may call this LOAD.
+            if system.host.bundle().is_none() {
+                self.postponed.push_back(system.host.beside_commands(&name));
+            }
             if self.names.insert(name.clone()) {
                 let paths = self.folders.iter().map(|it| it.join(text_to_os(&name)));
                 self.postponed.extend(paths);

@@ -5,6 +5,7 @@
 
 mod ending;
 pub mod executable;
+mod extending;
 mod files;
 mod inert;
 mod overlays;
@@ -48,10 +49,10 @@ pub fn build(
         .map_err(|error| Failure::Refused(format!("cannot start: {error}")))?;
     let mut reading = system.enter(|system| Reading::of(system, source))?;
     for input in reading.files.bundle.paths() {
-        spare(input, target, "a file of the program")?;
+        refuse_overwriting(input, target, "a file of the program")?;
     }
     if let Some(profile) = profile {
-        spare(profile, target, "the profile")?;
+        refuse_overwriting(profile, target, "the profile")?;
     }
     let object = compile(&mut system, &mut reading, observations.as_ref());
     let object = object.map_err(Failure::Refused)?;
@@ -60,16 +61,16 @@ pub fn build(
         Product::Object => (object, 0o666),
         Product::Executable => {
             let (bytes, own) = executable::assemble(&object).map_err(unwritten)?;
-            spare(source, target, "a file of the program")?;
-            spare(&own, target, "which is `balm` itself")?;
+            refuse_overwriting(source, target, "a file of the program")?;
+            refuse_overwriting(&own, target, "which is `balm` itself")?;
             (bytes, 0o777)
         }
     };
     replace_file(target, mode, &[&bytes]).map_err(unwritten)
 }
 
-/// A terminal or a device may be both read and written.
-fn spare(input: &Path, target: &Path, what: &str) -> Result<(), Failure> {
+/// Fails if `target` is `input`, unless that is a terminal or a device, which loses nothing.
+fn refuse_overwriting(input: &Path, target: &Path, what: &str) -> Result<(), Failure> {
     if target.is_file() && is_same_file(input, target) {
         let message = format!("-o would overwrite {}, {what}", target.display());
         return Err(Failure::Refused(message));
@@ -96,6 +97,8 @@ fn silent_host() -> Host {
     let mut host = Host::new(input, sink("standard output"));
     *host.tape_mut(Host::ERRORS) = sink("standard error");
     host.is_read_only = true;
+    // If it were merely empty, a macro that reads up to some line would never finish.
+    host.withholds_input = true;
     host
 }
 

@@ -15,8 +15,10 @@ const SYNTAX_HOLDERS: &[&str] = &[
     "MEANS_MACRO", "REMOB", "LOAD", "EXECUTE", "COMPILETO",
 ];
 
-/// One of each of these, together, can lead to any name.
-const NAME_MAKERS: &[&str] = &["READ", "IDFROMS"];
+/// These can give any name, and a list that is made from names can be called.
+const NAME_MAKERS: &[&str] = &["IDFROMS", "MKVAR"];
+
+/// READ can give any name too, but is taken to read mere data unless one of these is in reach.
 #[rustfmt::skip]
 const NAME_USERS: &[&str] = &[
     "EVAL", "EVLIS", "ERRORSET", "VALUE", "SETVALUE", "APPLY", "XEQ", "BREAKUP", "CONSTRUCT",
@@ -84,12 +86,12 @@ impl Reach {
         self.names.iter().copied()
     }
 
-    fn has_any(&self, spellings: &[&str]) -> bool {
+    pub fn has_any(&self, spellings: &[&str]) -> bool {
         spellings.iter().any(|&it| self.spellings.contains(it))
     }
 
     fn may_reach_any_name(&self) -> bool {
-        self.has_any(NAME_MAKERS) && self.has_any(NAME_USERS)
+        self.has_any(NAME_MAKERS) || (self.has_any(&["READ"]) && self.has_any(NAME_USERS))
     }
 
     pub fn may_change_syntax(&self) -> bool {

@@ -32,8 +32,9 @@ pub struct Reading {
     pub(super) has_lost_track: bool,
     /// A command that was not run may have written a file.
     may_have_written: bool,
-    /// A run gets this far only by way of an error. So files are still found, but nothing is said.
-    past: Option<Ending>,
+    /// What an earlier command ends, unless it fails. After one, files are still found, but nothing
+    /// is reported.
+    ended: Option<Ending>,
     has_errors: bool,
 }
 
@@ -48,7 +49,7 @@ impl Reading {
             decks: Vec::new(),
             has_lost_track: false,
             may_have_written: false,
-            past: None,
+            ended: None,
             has_errors: false,
         };
         match reading.file(system, script) {
@@ -65,14 +66,14 @@ impl Reading {
     fn postponed_files(&mut self, system: &mut System) {
         self.has_lost_track = true;
         while let Some(path) = self.files.next_postponed() {
-            self.past = None;
+            self.ended = None;
             // If it cannot be run, the program finds that out when it tries.
             let _ = Script::at(&path).and_then(|script| self.file(system, script));
         }
     }
 
     fn file(&mut self, system: &mut System, script: Script) -> Outcome<()> {
-        let outer = self.past;
+        let outer = self.ended;
         // Without an object's native code, which would only disturb what is compiled.
         let outcome = Script::from(script.tape).with(system, |system, tape| {
             self.decks.push(tape);
@@ -82,7 +83,7 @@ impl Reading {
             self.decks.pop();
             outcome
         });
-        self.past = self.past.filter(|&it| it == Ending::Program).or(outer);
+        self.ended = self.ended.filter(|&it| it == Ending::Program).or(outer);
         match outcome {
             Err(unwind) if matches!(*unwind.0, Transfer::Stop) => Ok(()),
             outcome => outcome,
@@ -114,7 +115,7 @@ impl Reading {
         if executive::is_stop_statement(system, command.items) {
             return Err(Transfer::Stop.into());
         }
-        self.has_lost_track |= self.past.is_some();
+        self.has_lost_track |= self.ended.is_some();
         system.rooted([command.items], |system, [items]| {
             let translation = executive::translate_command(system, command);
             match translation.map_err(|unwind| *executive::placed(unwind, command.place).0) {
@@ -217,7 +218,7 @@ impl Reading {
         if skipped.may_load() {
             self.files.note_caller(&system.host);
         }
-        self.past = self.past.max(ending(system, form));
+        self.ended = self.ended.max(ending(system, form));
     }
 
     fn load(&mut self, system: &mut System, name: &str, place: Option<Place>) -> Outcome<()> {
@@ -235,7 +236,7 @@ impl Reading {
 
     /// Reports a failure to translate: as an error, unless things may go better at run time.
     fn untranslated(&mut self, system: &mut System, fault: Fault) {
-        if self.past.is_some() {
+        if self.ended.is_some() {
             return;
         }
         let Some(doubt) = self.doubt(system, &fault) else {
@@ -274,7 +275,7 @@ impl Reading {
 
     /// The system's own standard error is the program's, which a build discards.
     fn show(&self, system: &mut System, severity: Severity, fault: Fault) {
-        if self.past.is_none() {
+        if self.ended.is_none() {
             let report = render(system, severity, fault, system.host.has_colour);
             // The exit status tells of an error that cannot be shown.
             let _ = io::stderr().write_all(report.as_bytes());

@@ -2,10 +2,13 @@
 
 use std::fs;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use balm_runtime::host::{Descriptor, Host, Tape, descriptor_named, file_fault, is_same_file};
+use balm_runtime::host::{
+    Descriptor, Host, Tape, descriptor_named, file_fault, is_same_file, replace_file,
+};
 use balm_runtime::object::Profile;
+use rustix::fs::{Access, access};
 
 use super::arguments::Flags;
 
@@ -51,8 +54,8 @@ fn emptied(path: &Path) -> Result<Tape, String> {
     Ok(tape)
 }
 
-/// Checks the files that the flags would replace, for a run of the file `program`, if any.
-pub fn refuse_overwriting(flags: &Flags, program: Option<&Path>) -> Result<(), String> {
+/// Checks the files that the flags would replace, given every path that may lead to the program.
+pub fn refuse_overwriting(flags: &Flags, program: &[PathBuf]) -> Result<(), String> {
     let refusal = |flag, path: &Path, reason| {
         Err(format!(
             "{flag} would overwrite {}, which {reason}",
@@ -60,19 +63,20 @@ pub fn refuse_overwriting(flags: &Flags, program: Option<&Path>) -> Result<(), S
         ))
     };
     let standard_input = flags.input.as_deref().unwrap_or(Path::new("/dev/stdin"));
-    let inputs = [
-        program,
+    let data = [
         Some(standard_input),
         flags.resume.as_deref(),
         flags.tape3.as_deref(),
         flags.tape4.as_deref(),
     ];
+    let programs = program.iter().map(PathBuf::as_path);
+    let inputs = Vec::from_iter(programs.chain(data.into_iter().flatten()));
     for (flag, path) in [
         ("--output", &flags.output),
         ("--record-profile", &flags.record_profile),
     ] {
         if let Some(path) = path.as_deref().filter(|path| path.is_file())
-            && (inputs.into_iter().flatten()).any(|input| is_same_file(input, path))
+            && inputs.iter().any(|input| is_same_file(input, path))
         {
             return refusal(flag, path, "is to be read");
         }
@@ -90,6 +94,14 @@ pub fn refuse_overwriting(flags: &Flags, program: Option<&Path>) -> Result<(), S
         return refusal("--record-profile", path, "is not a profile");
     }
     Ok(())
+}
+
+/// Refuses a file that may not be written, though a rename could replace it.
+pub fn write_profile(path: &Path, profile: &[u8]) -> io::Result<()> {
+    if path.exists() && !is_stream(path) {
+        access(path, Access::WRITE_OK)?;
+    }
+    replace_file(path, 0o666, &[profile])
 }
 
 /// Whether writing the file at `path` replaces nothing.

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 use balm_runtime::engine::{Stage, System, signals};
 use balm_runtime::executive::{self, Script};
-use balm_runtime::host::{Descriptor, Host, Tape, file_fault, os_to_text, replace_file};
+use balm_runtime::host::{Descriptor, Host, Tape, file_fault, os_to_text};
 use balm_runtime::item::FileId;
 use balm_runtime::object::Recording;
 use balm_runtime::store::{Unwind, interrupt};
@@ -79,7 +79,7 @@ fn run_own_program() -> Result<u8, String> {
     let program = executable::program()?;
     let arguments = std::env::args_os().skip(1);
     let flags = Flags::from_environment();
-    files::refuse_overwriting(&flags, std::env::current_exe().ok().as_deref())?;
+    files::refuse_overwriting(&flags, &executable::own_paths())?;
     run_program(&flags, Some(program), arguments, None)
 }
 
@@ -87,7 +87,7 @@ fn run_named_program(run: &Run, dump: Option<Stage>) -> Result<u8, String> {
     let mut words = run.words.iter().cloned();
     let file = run.commands.is_none().then(|| words.next()).flatten();
     let file = file.filter(|word| word != "-").map(PathBuf::from);
-    files::refuse_overwriting(&run.flags, file.as_deref())?;
+    files::refuse_overwriting(&run.flags, file.as_slice())?;
     let program = match (&run.commands, file) {
         (Some(commands), _) => {
             let line = format!("{}\n", os_to_text(commands));
@@ -140,7 +140,7 @@ fn run_program(
         print_statistics(&system);
     }
     if let Some((path, recording)) = recording
-        && let Err(error) = replace_file(path, 0o666, &[&recording.to_bytes()])
+        && let Err(error) = files::write_profile(path, &recording.to_bytes())
     {
         complain(&file_fault("write", &path.display().to_string(), &error).message);
         status = status.max(FAILURE);

@@ -178,3 +178,62 @@ fn a_file_gives_way_to_whatever_the_program_makes_of_it() {
         assert_eq!(built.0, output, "{change}");
     }
 }
+
+#[test]
+fn a_folder_that_the_build_walked_is_not_looked_for_on_disk() {
+    let folder = Folder::new()
+        .with("src/main.balm", "LOAD(<part>); LOAD(<../lib/../src/part>);")
+        .with("src/part", "PRINT(1);")
+        .with("lib/unused", "")
+        .with("bin/unused", "")
+        .with_link("bin/tool", "../src/main.balm");
+    let elsewhere = (Folder::new().with("usr/bin/unused", ""))
+        .with_link("bin", "usr/bin")
+        .with_link("lib", "usr/bin");
+    for source in ["bin/../src/main.balm", "bin/tool"] {
+        folder.run(&["build", "-c", source, "-o", "a.o"]).success();
+        let run = Run::of(elsewhere.command(&[]).arg(folder.path("a.o")));
+        assert_eq!(run.success(), "1\n1\n", "{source}");
+    }
+}
+
+#[test]
+fn a_file_is_not_a_folder() {
+    for path in ["part/", "part/.", "part/../part", "slashed"] {
+        let folder = program(&format!("LOAD(<part>); LOAD(<{path}>);"))
+            .with("part", "PRINT(1);")
+            .with_link("slashed", "part/");
+        assert_eq!(folder.build().status, 0);
+        let run = folder.run_elsewhere("", &[]);
+        run.assert_failure(1, "cannot read");
+        assert_eq!(run.output, "1\n", "{path}");
+    }
+}
+
+#[test]
+fn a_file_that_is_named_like_a_folder_does_not_hide_it() {
+    for change in ["", "DROPFILE(<app>);"] {
+        let text = format!("WRITE(1, FILE(<app>)); {change} LOAD(<app/part>);");
+        let folder = program(&text).with("app/part", "PRINT(1);");
+        folder.build().success();
+        assert_eq!(folder.run_elsewhere("", &[]).success(), "1\n", "{change}");
+    }
+}
+
+#[test]
+fn a_procedure_of_an_object_loads_from_beside_its_caller() {
+    let folder = program("LOAD(<lib.o>); FETCH();")
+        .with("lib.balm", "FETCH = PROC(), LOAD(<part>) END;")
+        .with("part", "PRINT(1);");
+    (folder.run(&["build", "-c", "lib.balm", "-o", "lib.o"])).success();
+    assert_eq!(folder.run_both_ways().success(), "1\n");
+}
+
+#[test]
+fn an_object_may_be_rebuilt_in_place_and_gains_no_file() {
+    let folder = program("IF TRUE THEN LOAD(<part>);");
+    let object = folder.object(&[]);
+    let folder = folder.with("part", "PRINT(1);");
+    (folder.run(&["build", "-c", "main.o", "-o", "main.o"])).success();
+    assert!(fs::read(folder.path("main.o")).unwrap() == object);
+}

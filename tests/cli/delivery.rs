@@ -108,14 +108,51 @@ fn an_object_with_any_byte_changed_is_refused_or_runs_as_it_should() {
     }
 }
 
+/// That of the executable `main`.
+fn dynamic_linker(folder: &Folder) -> String {
+    let own = fs::read(folder.path("main")).unwrap();
+    let elf: ElfFile64 = ElfFile64::parse(&*own).unwrap();
+    let path = elf.section_by_name(".interp").unwrap().data().unwrap();
+    str::from_utf8(path).unwrap().trim_end_matches('\0').into()
+}
+
 #[test]
-fn an_executable_needs_no_way_back_to_its_file() {
+fn an_executable_does_not_overwrite_itself() {
+    let folder = program(HOT);
+    folder.build().success();
+    for starter in ["", &dynamic_linker(&folder)] {
+        let run = folder.shell(&format!("BALM_FLAGS='--output main' {starter} ./main"));
+        run.assert_failure(2, "--output would overwrite main");
+    }
+}
+
+#[test]
+fn an_executable_is_not_taken_for_a_damaged_object() {
+    let folder = program(HOT);
+    folder.build().success();
+    (folder.run(&["main"])).assert_failure(2, "main is an executable");
+}
+
+#[test]
+fn an_executable_with_a_damaged_marker_is_refused() {
     let folder = program(HOT);
     folder.build().success();
     let own = fs::read(folder.path("main")).unwrap();
     let elf: ElfFile64 = ElfFile64::parse(&*own).unwrap();
-    let linker = elf.section_by_name(".interp").unwrap().data().unwrap();
-    let linker = str::from_utf8(linker).unwrap().trim_end_matches('\0');
+    let (marker, _) = (elf.section_by_name(".balm_start").unwrap().file_range()).unwrap();
+    for (offset, bytes) in [(3, 1), (5, 1), (0, 8), (11, 1), (8, 8)] {
+        let (seek, ones) = (marker + offset, "\\377".repeat(bytes));
+        let damage = format!("printf '{ones}' | dd of=bad bs=1 seek={seek} conv=notrunc");
+        let run = folder.shell(&format!("cp main bad; {damage}; ./bad"));
+        run.assert_failure(2, "bad is cut short or damaged");
+    }
+}
+
+#[test]
+fn an_executable_needs_no_way_back_to_its_file() {
+    let folder = program(HOT);
+    folder.build().success();
+    let linker = dynamic_linker(&folder);
     for script in [
         &format!("{linker} ./main"),
         &format!("{linker} \"$BALM\" build main.balm -o again; ./again"),

@@ -75,6 +75,9 @@ fn syntax_may_come_from_what_the_build_does_not_run() {
              COMPILETO(\"A); MAIN = PROC(), OVERCALL(NIL, \"DEFINE) END; COMPILETO(NIL);
              OVERLAY(\"A);"
         ),
+        "APPLY(VALUE(MKVAR(<INFIX>)), \"(TO 900 900 LIST));".into(),
+        "F = LIST(\"LAMBDA, NIL, IDFROMS(<INFIX>) : \"((QUOTE TO) 900 900 (QUOTE LIST))); F();"
+            .into(),
         format!("WORD = \"BY; VALUE(\"WORD) = \"TO; {from_word}"),
         format!("WORD = \"BY; \"(WORD) = \"(TO); {from_word}"),
         format!("WORDS = LIST(\"BY); HD WORDS = \"TO; WORD = HD WORDS; {from_word}"),
@@ -120,6 +123,13 @@ fn nothing_is_said_of_text_that_a_run_never_reads() {
         "END_WITH = PROC(N), BEGIN(), PRINT(1), EXIT(N) END END; END_WITH(0);",
         "PRINT(1); IF ARGUMENTS() THEN EXIT(1) ELSE STOP();",
         "COMPILETO(\"A); PRINT(1); STOP;",
+        "DIE = PROC(), EXIT(0) END; PRINT(1); X = DIE();",
+        "DIE = PROC(), BEGIN(), RETURN EXIT(0) END END; PRINT(1); IF LIST(DIE()) THEN 2;",
+        "PRINT(1); PROC(X), X END(STOP()) OR 2;",
+        "FINALLY(STOP(), PRINT(1));",
+        "CATCH(\"TAG, FINALLY(PRINT(1), STOP()));",
+        "PRINT(1); WHILE TRUE REPEAT IF EOFP() THEN EXIT(0) ELSE PRINT(READLINE());",
+        "PRINT(1); BEGIN(), MORE, IF EOFP() THEN STOP(), READLINE(), GO MORE END;",
     ] {
         let folder = program(&format!("{ending} ) not BALM ("));
         folder.build().success();
@@ -133,6 +143,14 @@ fn an_error_that_a_run_would_meet_still_fails_the_build() {
         "IF ARGUMENTS() THEN EXIT(1);",
         "CHECK = PROC(), BEGIN(), IF TRUE THEN RETURN 1, EXIT(1) END END; CHECK();",
         "LOAD(<stops>);",
+        "X = ARGUMENTS() AND EXIT(1);",
+        "X = EXPR EXIT(1) END; IGNORE = FPROC(L), 1 END; IGNORE(EXIT(1));",
+        "BEGIN(), IF ARGUMENTS() THEN EXIT(1), MORE, PRINT(READ()), GO MORE END;",
+        "WHILE ARGUMENTS() REPEAT EXIT(1);",
+        "WHILE TRUE REPEAT PRINT(READ());",
+        "BEGIN(), WHILE TRUE REPEAT IF EOFP() THEN RETURN 1 ELSE EXIT(1) END;",
+        "BEGIN(), MORE, IF EOFP() THEN RETURN 1, EXIT(1), GO MORE END;",
+        "LEAVE = PROC(), THROW(1, 2) END; CATCH(1, DO LEAVE(), EXIT(1) END);",
         "RECORD(\"BOX, \"(V)); B = BOX(1); BOX_V(B) = 2; PRINT(APPLY(BOX_V, LIST(B)));",
         "N = 1; MACRO(\"M, PROC(TREE), N END); PRINT(N + M()); FOR I = (1, 2) REPEAT X = I;",
     ] {
@@ -140,5 +158,18 @@ fn an_error_that_a_run_would_meet_still_fails_the_build() {
             program(&format!("{earlier}\n{USE}")).with("stops", "DO PRINT(1), STOP() END;");
         let build = folder.build();
         assert_eq!(build.status, 1, "{earlier}\n{}", build.errors);
+    }
+}
+
+#[test]
+fn a_macro_that_reads_input_is_left_for_the_run() {
+    for tape in ["", "FILE(</dev/stdin>)"] {
+        let folder = program(&format!(
+            "MACRO(\"SKIP, PROC(TREE), DO WHILE READLINE({tape}) NE <END> REPEAT NIL, 1 END END);
+             PRINT(SKIP()); PRINT(SKIP());"
+        ));
+        folder.build().assert_failure(0, "a build has no input");
+        let folder = folder.with("stdin", "END\nEND\n");
+        assert_eq!(folder.tool(folder.path("main"), &[]), "1\n1\n");
     }
 }

@@ -339,3 +339,34 @@ fn a_line_that_was_begun_goes_on() {
         assert_eq!(parted.read("f"), whole.read("f"), "{rest}");
     }
 }
+
+#[test]
+fn a_procedure_wins_over_a_builtin_that_is_newer_than_its_image() {
+    let folder = Folder::new();
+    let program = "ZZZZ = PROC(X), \"OWN END; CALLER = PROC(), ZZZZ(4) END; SAVE(<i>);";
+    folder.run(&["-e", program]).success();
+    let mut image = fs::read(folder.path("i")).unwrap();
+    while let Some(start) = image.windows(4).position(|it| it == b"ZZZZ") {
+        image[start..][..4].copy_from_slice(b"SQRT");
+    }
+    let folder = folder.with("i", resealed(image));
+    let run = folder.run(&["--resume", "i", "-e", "PRINT(LIST(SQRT(4), CALLER()))"]);
+    assert_eq!(run.success(), "(OWN OWN)\n");
+}
+
+#[test]
+fn a_line_that_was_begun_is_not_ended_twice() {
+    let folder = Folder::new();
+    let begin = "F = FILE(<f>); WRITETEXT(<half>, F); SAVE(<i>);";
+    folder.run(&["-e", begin]).success();
+    for rest in ["REWIND(F)", "ENDFILE(F)", "BACKSPACE(F)"] {
+        for contents in ["half\n", ""] {
+            fs::write(folder.path("f"), contents).unwrap();
+            folder.run(&["--resume", "i", "-e", rest]).success();
+            assert_eq!(folder.read("f"), contents, "{rest}");
+        }
+    }
+    fs::remove_file(folder.path("f")).unwrap();
+    folder.run(&["--resume", "i", "-e", "REWIND(F)"]).success();
+    assert!(!folder.path("f").exists());
+}

@@ -114,17 +114,15 @@ impl System {
     }
 
     /// Whether calls by the name of a built-in look at its cell. The value there does not tell,
-    /// since an edit can make a list a procedure, or end its being one.
-    pub(crate) fn is_overridden(&self, name: Name) -> bool {
-        self.facts(name).is_some_and(|facts| facts.overridden)
+    /// since an edit can make a list a procedure, or end its being one. `None` for any other name.
+    pub(crate) fn is_overridden(&self, name: Name) -> Option<bool> {
+        let facts = self.facts(name)?;
+        facts.builtin.map(|_| facts.overridden)
     }
 
     /// For a system that is being given an image, and so has no code yet.
     pub(crate) fn restore_overridden(&mut self, name: Name, is_overridden: bool) {
-        if self
-            .facts(name)
-            .is_some_and(|facts| facts.builtin.is_some())
-        {
+        if self.is_overridden(name).is_some() {
             self.facts_mut(name).overridden = is_overridden;
         }
     }

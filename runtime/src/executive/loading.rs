@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use crate::engine::System;
-use crate::host::{Bundle, Host, Tape, file_fault};
+use crate::host::{Host, Tape, file_fault};
 use crate::item::FileId;
 use crate::object::{ELF_MAGIC, NativeCode, Object};
 use crate::store::{Fault, FaultKind, Outcome};
@@ -71,11 +71,7 @@ impl Script {
     /// give way to any that the program has written.
     pub fn named(host: &mut Host, name: &str) -> Outcome<Script> {
         let path = host.beside_commands(name);
-        // The links that the build followed may not be on this disk.
-        let has_changed = |bundle: &Bundle| {
-            host.has_written(&path) || bundle.locate(&path).is_some_and(|it| host.has_written(&it))
-        };
-        let bundle = host.bundle().filter(|bundle| !has_changed(bundle));
+        let bundle = host.bundle().filter(|it| !it.is_outdated(&path, host));
         match bundle.as_ref().and_then(|bundle| bundle.get(&path)) {
             Some(contents) if Object::is_meant(&path, &contents) => {
                 Ok(Script::open_object(&path, contents)?.into())

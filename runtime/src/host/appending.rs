@@ -91,6 +91,18 @@ pub(super) fn line_ending(path: &Path, writer: &Descriptor) -> io::Result<&'stat
     }
 }
 
+/// Whether there is a file at `path` whose last line has not been ended. One that cannot be read
+/// is taken to be so.
+pub(super) fn ends_within_line(path: &Path) -> bool {
+    let file = path.metadata().ok().filter(|found| found.is_file());
+    let Some(offset) = file.and_then(|file| file.len().checked_sub(1)) else {
+        return false;
+    };
+    let mut last = [0];
+    let read = File::open(path).and_then(|file| file.read_exact_at(&mut last, offset));
+    read.is_err() || !matches!(last, [b'\n' | b'\r'])
+}
+
 pub(super) fn utf16() -> io::Error {
     io::Error::other("it is in UTF-16, and BALM writes only UTF-8")
 }

@@ -1,9 +1,11 @@
 //! Files that travel inside an object file, and which of them a path means.
 
 use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::iter::successors;
-use std::path::{Component, Path, PathBuf};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::identity::LINK_LIMIT;
 use super::{Host, descriptor_named, real_folder, text_to_os};
 
-/// A part of the file system as a build found it: some files, and the symbolic links on the way to
+/// A part of the file system as a build found it: some files, and all that was on the way to
 /// them. So a path leads where the kernel would have taken it then.
 ///
 /// A *location* is a path with no link and no `.` in it, and `..` only at its start.
@@ -21,8 +23,28 @@ pub struct Bundle {
     files: Vec<(PathBuf, Rc<[u8]>)>,
     own_folder: PathBuf,
     /// By location.
-    links: BTreeMap<PathBuf, PathBuf>,
+    entries: BTreeMap<PathBuf, Entry>,
     positions: FxHashMap<PathBuf, usize>,
+}
+
+/// What a path meets at a location.
+#[derive(Clone)]
+pub(crate) enum Entry {
+    Folder,
+    /// A symbolic link, with its target.
+    Link(PathBuf),
+    /// A file, or nothing. A path may end here, but cannot go on, even by `..`.
+    DeadEnd,
+}
+
+impl Entry {
+    fn on_disk(location: &Path) -> Entry {
+        match fs::read_link(location) {
+            Ok(target) => Entry::Link(target),
+            Err(_) if location.is_dir() => Entry::Folder,
+            Err(_) => Entry::DeadEnd,
+        }
+    }
 }
 
 impl Bundle {
@@ -34,44 +56,48 @@ impl Bundle {
         };
         // The links that lead to a descriptor mean nothing to another process.
         if descriptor_named(path).is_none() {
-            bundle.note_links(path);
+            bundle.note_entries(path);
         }
         bundle.add(path, contents);
         bundle
     }
 
-    /// `None` unless there is a file, and every path leads somewhere.
+    /// `None` unless there is a file, and every path leads somewhere. Where `entries` is silent,
+    /// the way to a file is taken to be through folders.
     pub(crate) fn of_parts(
         files: Vec<(PathBuf, Rc<[u8]>)>,
         own_folder: PathBuf,
-        links: BTreeMap<PathBuf, PathBuf>,
+        mut entries: BTreeMap<PathBuf, Entry>,
     ) -> Option<Bundle> {
-        let location = |path| locate(path, &mut |place, _| Ok(links.get(place).cloned()));
-        let positions = (files.iter().zip(0..)).map(|((path, _), at)| Some((location(path)?, at)));
-        let positions = positions.collect::<Option<_>>()?;
+        let mut positions = FxHashMap::default();
+        for (position, (path, _)) in files.iter().enumerate() {
+            let location = walk(path, |location, ahead| {
+                let implied = match ahead {
+                    [] => Entry::DeadEnd,
+                    _ => Entry::Folder,
+                };
+                entries.entry(location.into()).or_insert(implied).clone()
+            });
+            positions.insert(location?, position);
+        }
         (!files.is_empty()).then_some(Bundle {
             files,
             own_folder,
-            links,
+            entries,
             positions,
         })
     }
 
     /// Adds the file at `path`, and gives whether there is one and it is new.
     pub fn add_from_disk(&mut self, path: &Path) -> bool {
-        self.note_links(path);
+        self.note_entries(path);
         fs::read(path).is_ok_and(|contents| self.add(path, contents.into()))
     }
 
-    fn note_links(&mut self, path: &Path) {
-        locate(path, &mut |place, is_left| {
-            // No `..` leads out of a missing folder, or out of a link to itself.
-            let missing = || place.file_name().filter(|_| is_left && !place.exists());
-            let target = fs::read_link(place)
-                .ok()
-                .or_else(|| Some(missing()?.into()));
-            (self.links).extend(target.clone().map(|target| (place.to_owned(), target)));
-            Ok(target)
+    fn note_entries(&mut self, path: &Path) {
+        walk(path, |location, _| {
+            let entry = self.entries.entry(location.into());
+            entry.or_insert_with(|| Entry::on_disk(location)).clone()
         });
     }
 
@@ -88,8 +114,8 @@ impl Bundle {
         &self.files
     }
 
-    pub(crate) fn links(&self) -> &BTreeMap<PathBuf, PathBuf> {
-        &self.links
+    pub(crate) fn entries(&self) -> &BTreeMap<PathBuf, Entry> {
+        &self.entries
     }
 
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -110,13 +136,32 @@ impl Bundle {
         Some(self.files[*position].1.clone())
     }
 
-    /// `None` for a path that leaves a link which only the disk has, since that may lead anywhere.
-    pub fn locate(&self, path: &Path) -> Option<PathBuf> {
-        let has_file_in = |folder: &Path| self.positions.keys().any(|it| it.starts_with(folder));
-        locate(path, &mut |place, is_left| match self.links.get(place) {
-            None if is_left && place.is_symlink() && !has_file_in(place) => Err(Unknown),
-            target => Ok(target.cloned()),
-        })
+    /// Whether the program has changed the file at `path`, or dropped a link on the way to it.
+    pub(crate) fn is_outdated(&self, path: &Path, host: &Host) -> bool {
+        let mut has_lost_link = false;
+        let location = walk(path, |location, ahead| {
+            let entry = self.entry(location, ahead);
+            has_lost_link |= matches!(entry, Entry::Link(_)) && host.has_dropped(location);
+            entry
+        });
+        // The links that the build followed may not be on this disk, so the two can differ.
+        has_lost_link || host.has_written(path) || location.is_some_and(|it| host.has_written(&it))
+    }
+
+    fn locate(&self, path: &Path) -> Option<PathBuf> {
+        walk(path, |location, ahead| self.entry(location, ahead))
+    }
+
+    /// The disk is asked only about a location that the build never met. If it has a link there,
+    /// only it knows where a later `..` leads.
+    fn entry(&self, location: &Path, ahead: &[OsString]) -> Entry {
+        match self.entries.get(location) {
+            Some(entry) => entry.clone(),
+            None if ahead.iter().any(|step| step == "..") && location.is_symlink() => {
+                Entry::DeadEnd
+            }
+            None => Entry::Folder,
+        }
     }
 
     /// As [`real_folder`] would have given it in the build.
@@ -126,7 +171,10 @@ impl Bundle {
         }
         let follow = |link: &PathBuf| {
             let location = self.locate(link.parent()?)?.join(link.file_name()?);
-            Some(link.parent()?.join(self.links.get(&location)?))
+            match self.entries.get(&location)? {
+                Entry::Link(target) => Some(link.parent()?.join(target)),
+                Entry::Folder | Entry::DeadEnd => None,
+            }
         };
         let real = successors(Some(path.to_owned()), follow)
             .take(LINK_LIMIT + 1)
@@ -138,36 +186,35 @@ impl Bundle {
     }
 }
 
-struct Unknown;
-
-/// Gives the target of the link at a location, if it is one. It is told whether a `..` is to come.
-type ReadLink<'a> = &'a mut dyn FnMut(&Path, bool) -> Result<Option<PathBuf>, Unknown>;
-
-fn locate(path: &Path, read_link: ReadLink) -> Option<PathBuf> {
-    let (mut location, mut rest, mut followed) = (PathBuf::new(), path.to_owned(), 0);
-    loop {
-        let mut components = rest.components();
-        let Some(component) = components.next() else {
-            return Some(location);
-        };
-        let mut after = components.as_path().to_owned();
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if location.has_root() || location.file_name().is_some() => {
-                location.pop();
-            }
-            Component::Normal(name) => {
-                let is_left = after.components().any(|it| it == Component::ParentDir);
-                match read_link(&location.join(name), is_left).ok()? {
-                    Some(_) if followed == LINK_LIMIT => return None,
-                    Some(target) => (after, followed) = (target.join(after), followed + 1),
-                    None => location.push(name),
+/// The location that the kernel would take `path` to, if any. `entry_at` is given each location on
+/// the way, and the steps that are still ahead.
+fn walk(path: &Path, mut entry_at: impl FnMut(&Path, &[OsString]) -> Entry) -> Option<PathBuf> {
+    let (mut location, mut links_followed) = (PathBuf::new(), 0);
+    let mut ahead = steps_last_first(path);
+    while let Some(step) = ahead.pop() {
+        match step.as_bytes() {
+            b"" | b"." => {}
+            b".." if location.has_root() || location.file_name().is_some() => _ = location.pop(),
+            b".." | b"/" => location.push(step),
+            _ => match entry_at(&location.join(&step), &ahead) {
+                Entry::Link(_) if links_followed == LINK_LIMIT => return None,
+                Entry::Link(target) => {
+                    links_followed += 1;
+                    ahead.extend(steps_last_first(&target));
                 }
-            }
-            other => location.push(other),
+                Entry::DeadEnd if !ahead.is_empty() => return None,
+                Entry::DeadEnd | Entry::Folder => location.push(step),
+            },
         }
-        rest = after;
     }
+    Some(location)
+}
+
+/// [`Path::components`] would drop a final `/` or `/.`, which only a folder may have.
+fn steps_last_first(path: &Path) -> Vec<OsString> {
+    let names = path.as_os_str().as_bytes().rsplit(|&byte| byte == b'/');
+    let root = path.has_root().then(|| "/".into());
+    (names.map(|name| OsStr::from_bytes(name).into()).chain(root)).collect()
 }
 
 impl Host {

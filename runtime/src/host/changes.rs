@@ -13,6 +13,8 @@ pub(super) struct Changes {
     files: FxHashSet<Inode>,
     /// By folder and name, which outlast a file that is dropped or replaced.
     entries: FxHashSet<(Inode, OsString)>,
+    /// Those of `entries` that it has deleted, which may have been links to folders.
+    dropped: FxHashSet<(Inode, OsString)>,
 }
 
 fn entry(path: &Path) -> Option<(Inode, OsString)> {
@@ -26,9 +28,17 @@ impl Host {
         self.changes.entries.extend(entry(path));
     }
 
+    pub(crate) fn note_drop(&mut self, path: &Path) {
+        self.note_change(path);
+        self.changes.dropped.extend(entry(path));
+    }
+
     pub fn has_written(&self, path: &Path) -> bool {
-        let Changes { files, entries } = &self.changes;
-        Inode::at(path).is_some_and(|file| files.contains(&file))
-            || (path.ancestors().filter_map(entry)).any(|entry| entries.contains(&entry))
+        Inode::at(path).is_some_and(|file| self.changes.files.contains(&file))
+            || entry(path).is_some_and(|entry| self.changes.entries.contains(&entry))
+    }
+
+    pub(super) fn has_dropped(&self, path: &Path) -> bool {
+        entry(path).is_some_and(|entry| self.changes.dropped.contains(&entry))
     }
 }

@@ -29,6 +29,7 @@ use std::time::Duration;
 use rustix::time::{ClockId, clock_gettime};
 
 pub use bundle::Bundle;
+pub(crate) use bundle::Entry;
 pub use descriptor::Descriptor;
 pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
 pub use legacy::decode_line;
@@ -57,6 +58,8 @@ pub struct Host {
     pub fails_fast: bool,
     /// Whether files on disk may not be written, as during a build.
     pub is_read_only: bool,
+    /// Whether it is an error to read standard input, as during a build.
+    pub withholds_input: bool,
     /// Whether it is no failure that the reader of standard output goes away, as in a pipeline.
     pub is_filter: bool,
     /// How many errors have been reported.
@@ -99,6 +102,7 @@ impl Host {
             aliases: Vec::new(),
             fails_fast: false,
             is_read_only: false,
+            withholds_input: false,
             is_filter: false,
             error_count: 0,
             has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::decoding::Taken;
 use super::input::Lines;
-use super::{Descriptor, Host, Tape, file_fault};
+use super::{Descriptor, Host, Tape, descriptor_named, file_fault};
 use crate::item::{FileId, Item};
 use crate::store::{Fault, Outcome, Store, Transfer, Unwind, interrupt};
 use crate::text::{Command, Cursor, Reader, Supply};
@@ -56,6 +56,12 @@ impl Host {
         Ok(is_at_end.unwrap_or(true))
     }
 
+    fn would_read_standard_input(&self, id: FileId) -> bool {
+        let tape = self.tape(id);
+        let descriptor = || tape.path().and_then(descriptor_named);
+        id == Host::INPUT || (tape.is_unopened() && descriptor() == Some(libc::STDIN_FILENO))
+    }
+
     /// Runs `action` on a tape, unless it is being written and so has nothing left.
     fn reading<T>(
         &mut self,
@@ -63,6 +69,9 @@ impl Host {
         limit: usize,
         action: impl FnOnce(OpenTape) -> Outcome<Option<T>>,
     ) -> Outcome<Option<T>> {
+        if self.withholds_input && self.would_read_standard_input(id) {
+            return Err(self.failure("read", id, &io::Error::other("a build has no input")));
+        }
         if self.tape(id).is_unopened() {
             self.flush_files()?;
             let opened = self.tape_mut(id).open_to_read();

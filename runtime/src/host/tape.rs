@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::appending::ends_within_line;
 use super::input::Input;
 use super::output::{Output, Position};
 use super::{Bundle, Inode, os_to_text, real_folder, text_to_os};
@@ -230,6 +231,9 @@ impl Tape {
         if matches!(self.state, State::LeftReading(..)) {
             self.open_to_read()?;
         }
+        if matches!(self.state, State::LeftWriting(_)) {
+            self.state = State::LeftWriting(self.resumed_column());
+        }
         if let Some(path) = &self.path
             && let Some(position) = self.state.writing_position()?
         {
@@ -251,8 +255,15 @@ impl Tape {
     pub fn column(&self) -> usize {
         match &self.state {
             State::Writing(output) => output.column,
-            State::LeftWriting(Some(column)) => *column,
-            _ => 0,
+            _ => self.resumed_column().unwrap_or(0),
+        }
+    }
+
+    /// The width of the line that an image left unfinished, if the file still ends in one.
+    fn resumed_column(&self) -> Option<usize> {
+        match self.state {
+            State::LeftWriting(Some(column)) if ends_within_line(self.path()?) => Some(column),
+            _ => None,
         }
     }
 
@@ -265,7 +276,7 @@ impl Tape {
 
     pub fn rewind(&mut self) -> io::Result<()> {
         self.movable_path()?;
-        if self.is_writing() || matches!(self.state, State::LeftWriting(Some(_))) {
+        if self.is_writing() || self.resumed_column().is_some() {
             self.end_here()?;
         }
         self.state = State::Rewound;

@@ -65,7 +65,7 @@ impl Writer<'_> {
         let names = &self.system.store.names;
         let (value, properties) = (self.system.own_value(name), names.properties(name));
         let is_overridden = self.system.is_overridden(name);
-        if value.is_none() && properties.is_nil() && !is_overridden {
+        if value.is_none() && properties.is_nil() && is_overridden != Some(true) {
             return Ok(());
         }
         self.outlet.put((true, value.is_some(), is_overridden));
@@ -129,8 +129,12 @@ impl Reader<'_, '_> {
 
     fn variable(&mut self) -> Outcome<()> {
         let has_value: bool = self.intake.take()?;
-        let is_overridden = (self.intake.version > 1).then(|| self.intake.take());
-        let (is_overridden, name) = (is_overridden.transpose()?, self.name()?);
+        // If the image does not say, as for a built-in that is newer than it, the value decides.
+        let is_overridden: Option<bool> = match self.intake.version {
+            1 => None,
+            _ => self.intake.take()?,
+        };
+        let name = self.name()?;
         if has_value {
             let value: Item = self.whole()?;
             self.system.assign(name, value);

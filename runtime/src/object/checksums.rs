@@ -85,18 +85,30 @@ fn of_relocations(elf: &ElfFile64) -> [u8; 8] {
     sections.fold(0, u64::wrapping_add).to_le_bytes()
 }
 
-/// The checksum of format 1 is of the whole file, so it can say nothing of one that a tool has
-/// rewritten. That is taken on trust, which is safe enough since only its source is used.
-pub(super) fn is_sound_in_format_1(elf: &ElfFile64, file: &[u8], descriptor: usize) -> bool {
-    const SECTIONS: &str =
-        ".text .rela.text .bss .balm .rela.balm .note.GNU-stack .symtab .strtab .shstrtab";
-    let mut written = SECTIONS.split(' ');
-    // GNU's tools start the table of names with that of `.symtab`.
-    let is_named_first = |it: ElfSection64| it.elf_section_header().sh_name.get(elf.endian()) == 1;
-    let is_as_written = (elf.sections()).all(|it| written.any(|name| it.name() == Ok(name)))
-        && elf.section_by_name(".note.GNU-stack").is_some()
-        && (elf.section_by_name(".symtab")).is_some_and(|it| !is_named_first(it))
-        && elf.symbols().any(|it| it.kind() == SymbolKind::File);
+/// Format 1 has one checksum, of the whole file.
+pub(super) fn has_its_format_1_checksum(file: &[u8], descriptor: usize) -> bool {
     let checksum = without_checksums(file, descriptor).digest128();
-    file[descriptor..][BOTH] == checksum.to_le_bytes() || !is_as_written
+    file[descriptor..][BOTH] == checksum.to_le_bytes()
+}
+
+/// Whether a tool such as `strip` has laid the file out anew, which voids that checksum.
+pub(super) fn is_rewritten_format_1(elf: &ElfFile64) -> bool {
+    let Some(symbols) = elf.section_by_name(".symtab") else {
+        return true;
+    };
+    // GNU's tools put `.symtab` first in the table of section names, after its initial zero.
+    let has_gnu_name_order = symbols.elf_section_header().sh_name.get(elf.endian()) == 1;
+    has_gnu_name_order
+        || !has_only_format_1_sections_in_order(elf)
+        || elf.section_by_name(".note.GNU-stack").is_none()
+        || !elf.symbols().any(|it| it.kind() == SymbolKind::File)
+}
+
+/// It need not have them all.
+fn has_only_format_1_sections_in_order(elf: &ElfFile64) -> bool {
+    const ORDER: &str =
+        ".text .rela.text .bss .balm .rela.balm .note.GNU-stack .symtab .strtab .shstrtab";
+    let rank = |section: ElfSection64| ORDER.split(' ').position(|it| section.name() == Ok(it));
+    let ranks: Option<Vec<usize>> = elf.sections().map(rank).collect();
+    ranks.is_some_and(|ranks| ranks.is_sorted_by(|earlier, later| earlier < later))
 }

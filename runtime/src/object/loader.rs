@@ -5,7 +5,7 @@ use std::ops::{Deref, Range};
 use std::path::Path;
 
 use object::read::elf::{ElfFile32, ElfFile64};
-use object::{Architecture, Endianness, Object as _, ObjectSection};
+use object::{Architecture, Endianness, Object as _, ObjectKind, ObjectSection};
 
 use super::format::{self, HEADER_SIZE, Header};
 use super::machine_code::MachineCode;
@@ -19,6 +19,7 @@ pub enum ObjectError {
     /// It is cut short, or its bytes have changed.
     Damaged,
     NotBalm,
+    Executable,
     NewerFormat(u64),
     OtherArchitecture(String),
 }
@@ -29,6 +30,7 @@ impl fmt::Display for ObjectError {
         match self {
             ObjectError::Damaged => write!(f, "is cut short or damaged"),
             ObjectError::NotBalm => write!(f, "is damaged, or was not made by `balm build -c`"),
+            ObjectError::Executable => write!(f, "is an executable, which runs without `balm`"),
             ObjectError::NewerFormat(version) => {
                 write!(
                     f,
@@ -80,7 +82,11 @@ impl Object {
     }
 
     pub fn from_bytes(file: impl Deref<Target = [u8]> + 'static) -> Result<Object, ObjectError> {
-        let (elf, range) = (parse(&file)?, find_descriptor(&file)?);
+        let elf = parse(&file)?;
+        if elf.kind() != ObjectKind::Relocatable && elf.entry() != 0 {
+            return Err(ObjectError::Executable);
+        }
+        let range = find_descriptor(&file)?;
         if elf.architecture() != Architecture::X86_64 || !cfg!(target_arch = "x86_64") {
             return Err(ObjectError::OtherArchitecture(format!(
                 "{:?}",
@@ -89,7 +95,11 @@ impl Object {
         }
         let header = Header::read(&file[range.clone()])?;
         let is_sound = match header.version {
-            1 => checksums::is_sound_in_format_1(&elf, &file, range.start),
+            // Only the source of such a file is used, so one that cannot be checked may be trusted.
+            1 => {
+                checksums::has_its_format_1_checksum(&file, range.start)
+                    || checksums::is_rewritten_format_1(&elf)
+            }
             _ => checksums::has_its_contents(&elf, &file[range.clone()]),
         };
         if !is_sound {
@@ -109,6 +119,8 @@ impl Object {
         })
     }
 
+    /// Neither checksum is verified, since the linker has changed the bytes that they cover.
+    ///
     /// # Safety
     /// `descriptor` is the symbol of an object file that has been linked into this executable.
     pub unsafe fn from_linked(descriptor: *const u8) -> Result<Object, ObjectError> {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::host::Bundle;
+use crate::host::{Bundle, Entry};
 
 #[derive(Serialize, Deserialize)]
 struct Sources<'a> {
@@ -16,8 +16,34 @@ struct Sources<'a> {
     #[serde(borrow)]
     files: Vec<(&'a [u8], &'a [u8])>,
     own_folder: &'a [u8],
-    /// Each symbolic link and its target.
-    links: Vec<(&'a [u8], &'a [u8])>,
+    /// Each location that the build looked at, and what was there.
+    entries: Vec<(&'a [u8], StoredEntry<'a>)>,
+}
+
+/// An [`Entry`]. The order of the variants is part of the format.
+#[derive(Serialize, Deserialize)]
+enum StoredEntry<'a> {
+    Folder,
+    Link(&'a [u8]),
+    DeadEnd,
+}
+
+impl StoredEntry<'_> {
+    fn of(entry: &Entry) -> StoredEntry<'_> {
+        match entry {
+            Entry::Folder => StoredEntry::Folder,
+            Entry::Link(target) => StoredEntry::Link(bytes_of(target)),
+            Entry::DeadEnd => StoredEntry::DeadEnd,
+        }
+    }
+
+    fn into_entry(self) -> Entry {
+        match self {
+            StoredEntry::Folder => Entry::Folder,
+            StoredEntry::Link(target) => Entry::Link(path_of(target)),
+            StoredEntry::DeadEnd => Entry::DeadEnd,
+        }
+    }
 }
 
 fn bytes_of(path: &Path) -> &[u8] {
@@ -29,14 +55,14 @@ fn path_of(bytes: &[u8]) -> PathBuf {
 }
 
 pub(super) fn encode(bundle: &Bundle) -> Vec<u8> {
-    let (files, links) = (bundle.files().iter(), bundle.links().iter());
+    let (files, entries) = (bundle.files().iter(), bundle.entries().iter());
     super::format::encode(&Sources {
         files: files
             .map(|(path, text)| (bytes_of(path), &**text))
             .collect(),
         own_folder: bytes_of(bundle.own_folder()),
-        links: links
-            .map(|(link, to)| (bytes_of(link), bytes_of(to)))
+        entries: entries
+            .map(|(location, entry)| (bytes_of(location), StoredEntry::of(entry)))
             .collect(),
     })
 }
@@ -49,19 +75,19 @@ pub(super) fn decode(version: u64, bytes: &[u8]) -> Option<Bundle> {
             Sources {
                 files,
                 own_folder: folder.map_or(&[], bytes_of),
-                links: Vec::new(),
+                entries: Vec::new(),
             }
         }
         _ => postcard::from_bytes(bytes).ok()?,
     };
-    let (files, links) = (sources.files.into_iter(), sources.links.into_iter());
+    let (files, entries) = (sources.files.into_iter(), sources.entries.into_iter());
     Bundle::of_parts(
         files
             .map(|(path, text)| (path_of(path), text.into()))
             .collect(),
         path_of(sources.own_folder),
-        links
-            .map(|(link, to)| (path_of(link), path_of(to)))
+        entries
+            .map(|(location, entry)| (path_of(location), entry.into_entry()))
             .collect(),
     )
 }

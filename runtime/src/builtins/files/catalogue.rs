@@ -19,7 +19,7 @@ pub const TOPIC: Topic = Topic {
             |_, host, args| {
                 let file = settled(host, args, 0)?;
                 fs::remove_file(&file).map_err(failure("drop", &file))?;
-                host.note_change(&file);
+                host.note_drop(&file);
                 Ok(Item::NIL)
             },
         ),
