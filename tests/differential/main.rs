@@ -1,6 +1,6 @@
 //! Random programs, on which every engine must agree with the list interpreter about the output,
 //! the errors and the final variables. `BALM_SEEDS=FIRST..END` chooses which, and `BALM=PATH` runs
-//! them with another executable.
+//! them with another executable. `BALM_ONLY_FACTS=1` leaves out the ways that assert no facts.
 
 mod generator;
 mod trial;
@@ -27,7 +27,11 @@ fn seeds() -> Range<u64> {
 fn try_seed(seed: u64) -> Result<Figures, String> {
     let program = generate(Choices::seeded(seed));
     let mut trial = Trial::new(&program, seed);
-    let Some((way, difference)) = trial.disagreement(&Way::for_seed(seed)) else {
+    let mut ways = Way::for_seed(seed);
+    if std::env::var_os("BALM_ONLY_FACTS").is_some() {
+        ways.retain(|way| way.asserts_facts());
+    }
+    let Some((way, difference)) = trial.disagreement(&ways) else {
         return Ok(trial.figures);
     };
     let report = |choices: &[u32]| {

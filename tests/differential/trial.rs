@@ -38,6 +38,10 @@ pub enum Way {
 }
 
 impl Way {
+    pub fn asserts_facts(self) -> bool {
+        (Way::Tiered..=Way::Native).contains(&self)
+    }
+
     /// Those to hold to the list interpreter. Compiling is most of the cost, and a new program is
     /// worth more than another compilation, so the ways with native code take turns.
     pub fn for_seed(seed: u64) -> Vec<Way> {
