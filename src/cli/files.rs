@@ -75,7 +75,7 @@ pub fn refuse_overwriting(flags: &Flags, program: &[PathBuf]) -> Result<(), Stri
         ("--output", &flags.output),
         ("--record-profile", &flags.record_profile),
     ] {
-        if let Some(path) = path.as_deref().filter(|path| path.is_file())
+        if let Some(path) = path.as_deref().filter(|path| !is_stream(path))
             && inputs.iter().any(|input| is_same_file(input, path))
         {
             return refusal(flag, path, "is to be read");

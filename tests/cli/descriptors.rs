@@ -59,3 +59,13 @@ fn a_program_that_holds_too_many_can_let_them_go() {
     run.assert_failure(1, "cannot read one: Too many open files");
     assert_eq!(run.output, "1\n");
 }
+
+#[test]
+fn a_program_near_the_limit_does_not_collect_for_each_file() {
+    let folder = Folder::new().with("one", "1\n");
+    let program = "OPENED = PROC(), BEGIN(T), T = FILE(<one>), READ(T), RETURN T END END;
+        KEPT = NIL; FOR I = (1, 22) REPEAT KEPT = OPENED() : KEPT; RECLAIM();
+        VERBOS(TRUE); FOR I = (1, 200) REPEAT CLOSE(OPENED());";
+    let run = with_few_descriptors(&folder, "auto", program);
+    assert_eq!((run.status, run.errors.as_str()), (0, ""));
+}

@@ -133,3 +133,32 @@ fn a_built_program_takes_flags_that_are_not_utf8() {
     let run = Run::of(command.env("BALM_FLAGS", raw(b"--input caf\xE9")));
     assert_eq!(run.success(), "7\n");
 }
+
+#[test]
+fn a_tape_that_goes_back_replaces_the_rest_of_a_stream_unless_that_appends() {
+    let rewinding = "WRITE(1, T); REWIND(T); WRITE(2, T);";
+    let backspacing = "WRITE(1, T); WRITE(22222, T); BACKSPACE(T); WRITE(3, T);";
+    for (redirection, steps, contents) in [
+        (">", rewinding, "2\n4\n"),
+        (">", backspacing, "1\n3\n4\n"),
+        (">>", rewinding, "a\nb\n1\n2\n4\n"),
+        (">>", "READLINE(T); WRITE(1, T);", "a\nb\n1\n4\n"),
+    ] {
+        let folder = Folder::new().with("log", "a\nb\n");
+        let program = format!("T = FILE(</dev/stdout>); {steps} CLOSE(T); PRINT(4);");
+        let script = format!("exec \"$0\" -e \"$1\" {redirection} log");
+        let arguments = ["-c", &script, env!("CARGO_BIN_EXE_balm"), &program];
+        Run::of(&mut folder.other_command("sh", &arguments)).success();
+        assert_eq!(folder.read("log"), contents, "{redirection} {steps}");
+    }
+}
+
+#[test]
+fn a_name_that_is_read_as_text_leads_back_to_its_file() {
+    let folder = Folder::new().with("names", b"caf\xE9\n");
+    let path = folder.path("").join(OsStr::from_bytes(b"caf\xE9"));
+    fs::write(&path, "PRINT(1);\n").unwrap();
+    let program = "NAME = READLINE(FILE(<names>)); LOAD(NAME); WRITE(2, FILE(NAME));";
+    assert_eq!(folder.run(&["-e", program]).success(), "1\n");
+    assert_eq!(fs::read_to_string(path).unwrap(), "2\n");
+}

@@ -2,7 +2,7 @@
 //! these wait when they must, and an interrupt ends the wait.
 
 use std::fs::{File, Metadata, OpenOptions};
-use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, RawFd};
 use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
@@ -71,12 +71,20 @@ impl Descriptor {
         Descriptor::inherited(path, OFlags::WRONLY).unwrap_or_else(|| Descriptor::cut_at(path, 0))
     }
 
-    /// The file at `path`, without what it holds from `offset` on.
+    /// The file at `path`, without what it holds from `offset` on. An inherited stream that only
+    /// appends, as after `>>`, keeps all that it holds.
     pub(super) fn cut_at(path: &Path, offset: u64) -> io::Result<Descriptor> {
-        let descriptor = Descriptor::extend(path)?;
+        let descriptor = match Descriptor::inherited(path, OFlags::WRONLY).transpose()? {
+            Some(stream) if fcntl_getfl(stream.file())?.contains(OFlags::APPEND) => {
+                return Ok(stream);
+            }
+            Some(stream) => stream,
+            None => Descriptor::extend(path)?,
+        };
         let found = descriptor.file.metadata()?;
         if found.is_file() && found.len() > offset {
             descriptor.file.set_len(offset)?;
+            descriptor.file().seek(SeekFrom::End(0))?;
         }
         Ok(descriptor)
     }

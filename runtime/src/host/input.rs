@@ -15,6 +15,8 @@ pub(super) struct Input {
     pub lines: Lines,
     /// Whether the program last took an item, so that blank lines before the end do not count.
     pub gave_item: bool,
+    /// How many lines had been begun when EOFP last said that nothing was left.
+    pub end_found_at: Option<usize>,
     pub inode: Option<Inode>,
 }
 
@@ -44,6 +46,7 @@ impl Input {
                 starts: None,
             },
             gave_item: false,
+            end_found_at: None,
             inode: None,
         }
     }
@@ -108,6 +111,7 @@ impl Input {
             starts.truncate(line);
         }
         self.cursor = Cursor::after_lines(line);
+        self.end_found_at = None;
         Ok(())
     }
 
@@ -117,6 +121,7 @@ impl Input {
         Ok(match self.starts().get(lines) {
             // Whatever has been added since is no part of what the program means to replace.
             None if decoder.has_met_end() => Position::AfterLastLine,
+            _ if self.end_found_at == Some(lines) => Position::AfterLastLine,
             _ if lines == 0 => Position::Start,
             _ if decoder.encoding != Some(UTF_8) => return Err(appending::utf16()),
             Some(&start) => Position::Within(start, ""),

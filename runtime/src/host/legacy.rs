@@ -15,6 +15,8 @@ const JOINERS: &[u8] = b"\x92\x96\x97\x8A\x9A\x8E\x9E\xA0\xAD";
 const CLOSERS: &[u8] =
     b"\x85\x86\x8B\x9B\x91\x93\x94\x95\x99\xA9\xAB\xAE\xB0\xB2\xB3\xB4\xB7\xB9\xBB\xBC\xBD\xBE";
 
+const APOSTROPHE: u8 = 0x92;
+
 /// One line as text. A byte that is not UTF-8 is its character in Windows-1252.
 pub fn decode_line(line: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(line) {
@@ -49,10 +51,14 @@ fn shows_utf8(line: &[u8]) -> bool {
 fn may_be_chance(before: &[u8], sequence: &[u8], after: &[u8]) -> bool {
     let previous = before.last().copied().unwrap_or(b' ');
     let is_letter_apt = match sequence[0] {
-        // Â Ã Ä Å start most accented letters in UTF-8, so they must end a word in capitals.
-        0xC2..=0xC5 => {
+        // Hardly any word ends in Â, which starts the signs such as ® in UTF-8.
+        0xC2 => false,
+        // Ã Ä Å start most accented letters in UTF-8, so they must end a word in capitals.
+        0xC3..=0xC5 => {
             let is_capital = |byte: &u8| matches!(byte, b'A'..=b'Z' | 0xC0..=0xDE);
-            before.len() >= 2 && before[before.len() - 2..].iter().all(is_capital)
+            let follows_capitals =
+                (before.last_chunk::<2>()).is_some_and(|it| it.iter().all(is_capital));
+            follows_capitals && (CLOSERS.contains(&sequence[1]) || sequence[1] == APOSTROPHE)
         }
         // The sign ×, which is among the capitals.
         0xD7 => true,
@@ -72,7 +78,8 @@ mod tests {
 
     #[test]
     fn a_stray_byte_leaves_the_rest_as_utf8() {
-        let texts = "café|CAFÉ|à|voilà|Ó|CÔTE|cœur|łódź|20°|£5|©|a — b|“x”|привет|日本語|γειά|😀";
+        let texts = "café|CAFÉ|à|voilà|Ó|CÔTE|cœur|łódź|20°|£5|©|a — b|“x”|привет|日本語|γειά|😀|\
+            GRÖSSE|MAÎTRE|MALMÖ|PERÚ|SAINT®";
         for text in texts.split('|') {
             for (stray, meant) in [(0xFF, 'ÿ'), (0xE9, 'é'), (0x93, '“')] {
                 let line = [&[stray, b' '], text.as_bytes(), &[b' ', stray]].concat();

@@ -35,6 +35,8 @@ pub(super) struct Rack {
     /// How many tapes, and how many descriptors, call for the next collection.
     most_tapes: usize,
     most_open: usize,
+    /// How many descriptors the last collection could not free.
+    kept_open: usize,
     collections_wanted: u64,
 }
 
@@ -48,6 +50,7 @@ impl Rack {
             closed: Tape::closed(),
             most_tapes: 0,
             most_open: 0,
+            kept_open: 0,
             collections_wanted: 0,
         };
         rack.set_budget(0);
@@ -61,6 +64,7 @@ impl Rack {
             self.others.len(),
             descriptor_limit::open_count(),
         );
+        self.kept_open = open;
         self.most_tapes = count + count.max(bytes / TAPE_BYTES);
         self.most_open = open
             + open
@@ -70,9 +74,11 @@ impl Rack {
 
     /// Called when a tape is made or opened.
     pub fn check_budget(&mut self) {
-        let is_spent = self.others.len() > self.most_tapes
-            || descriptor_limit::open_count() > self.most_open
-            || descriptor_limit::is_nearly_spent();
+        let open = descriptor_limit::open_count();
+        let is_over = open > self.most_open || descriptor_limit::is_nearly_spent();
+        // One more may be a tape that is opened and closed again and again.
+        let is_spent =
+            self.others.len() > self.most_tapes || (is_over && open > self.kept_open + 1);
         self.collections_wanted += u64::from(is_spent);
     }
 

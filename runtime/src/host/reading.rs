@@ -51,7 +51,9 @@ impl Host {
                 true => Cursor::lacks_items,
                 false => Cursor::lacks_lines,
             };
-            lacks(open.cursor, &mut store.sources, &mut open.feed).map(Some)
+            let is_at_end = lacks(open.cursor, &mut store.sources, &mut open.feed)?;
+            *open.end_found_at = is_at_end.then(|| open.cursor.lines_begun());
+            Ok(Some(is_at_end))
         })?;
         Ok(is_at_end.unwrap_or(true))
     }
@@ -90,6 +92,7 @@ impl Host {
         let outcome = action(OpenTape {
             cursor: &mut input.cursor,
             gave_item: &mut input.gave_item,
+            end_found_at: &mut input.end_found_at,
             warnings: &mut self.warnings,
             feed: Feed {
                 name,
@@ -112,6 +115,7 @@ impl Host {
 struct OpenTape<'a> {
     cursor: &'a mut Cursor,
     gave_item: &'a mut bool,
+    end_found_at: &'a mut Option<usize>,
     warnings: &'a mut Vec<Fault>,
     feed: Feed<'a>,
 }

@@ -29,6 +29,7 @@ pub struct Tape {
     path: Option<PathBuf>,
     /// Found when it is first wanted, and then kept, since links can change.
     folder: OnceCell<PathBuf>,
+    has_written: bool,
     state: State,
 }
 
@@ -163,6 +164,7 @@ impl Tape {
             bundle: None,
             path: None,
             folder: OnceCell::new(),
+            has_written: false,
             state,
         }
     }
@@ -237,7 +239,13 @@ impl Tape {
         if let Some(path) = &self.path
             && let Some(position) = self.state.writing_position()?
         {
+            let position = match position {
+                // An inherited stream is written where it stands, until the tape goes back.
+                Position::Start if self.has_written => Position::Within(0, ""),
+                position => position,
+            };
             self.state = State::Writing(Output::open(path, position)?);
+            self.has_written = true;
         }
         match &mut self.state {
             State::Writing(output) => Ok(output),

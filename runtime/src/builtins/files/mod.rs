@@ -15,7 +15,7 @@ pub use transfer::TOPIC as TRANSFER;
 use std::path::PathBuf;
 
 use crate::engine::Args;
-use crate::host::{Host, text_to_os};
+use crate::host::{Host, path_in};
 use crate::item::{FileId, Item};
 use crate::store::Outcome;
 
@@ -43,10 +43,10 @@ fn text(args: Args, index: usize) -> Outcome<String> {
 /// The path that a string means, by itself or as a name on the control card.
 fn path(host: &Host, args: Args, index: usize) -> Outcome<PathBuf> {
     let path = text(args, index)?;
-    let name = text_to_os(&path);
-    if name.is_empty() || name.len() > PATH_LIMIT {
+    let name = path_in("".as_ref(), &path);
+    if path.is_empty() || name.as_os_str().len() > PATH_LIMIT {
         return Err(args.refuse(index, "the name of a file"));
     }
     let alias = host.aliases.iter().find(|(alias, _)| *alias == path);
-    Ok(alias.map_or(name.into(), |(_, meant)| meant.clone()))
+    Ok(alias.map_or(name, |(_, meant)| meant.clone()))
 }

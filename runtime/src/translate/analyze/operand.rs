@@ -20,7 +20,9 @@ impl Parser<'_> {
                 self.check_lone_operator(operator, token)?;
                 return Ok(Phrase::leaf(token.item, token.place));
             }
-            self.check_not_assigned(operator, token)?;
+            if self.is_assigned(operator, token)? {
+                return Ok(Phrase::leaf(token.item, token.place));
+            }
             self.check_variables(operator)?;
             if operator.kind == Name::BRACKET {
                 self.brackets.push(operator);

@@ -44,11 +44,12 @@ impl Parser<'_> {
         innermost.is_some_and(|bracket| bracket.makes(Name::BEGIN))
     }
 
-    /// Refuses `SIZE = 10`, which would otherwise take the size of a quoted 10.
-    pub(super) fn check_not_assigned(&self, operator: Operator, token: Token) -> Outcome<()> {
+    /// Whether `operator` is here a variable that is assigned to, which only a nameset's own version
+    /// of a built-in may be. It refuses any other `SIZE = 10`, which would take the size of a quoted 10.
+    pub(super) fn is_assigned(&self, operator: Operator, token: Token) -> Outcome<bool> {
         let next = self.tokens.significant(self.tokens.next);
         let Some((index, _)) = next.filter(|(_, next)| next.is(Name::EQUALS_SIGN)) else {
-            return Ok(());
+            return Ok(false);
         };
         let quotes_structure = (self.tokens.all.get(index + 1))
             .is_some_and(|next| next.item.is_pair() || next.item.as_vector().is_some());
@@ -57,11 +58,16 @@ impl Parser<'_> {
             Position::Branch => !quotes_structure,
             Position::Operand => false,
         };
-        let procedure = operator.procedure.map(|name| self.store.names.text(name));
-        if looks_like_assignment && procedure.is_some_and(|name| WITHOUT_EFFECT.contains(&name)) {
-            return Err(self.operator_as_variable(token, "assigned to"));
+        let names = &self.store.names;
+        let procedure = operator.procedure.map(|name| names.text(name));
+        if !looks_like_assignment || !procedure.is_some_and(|it| WITHOUT_EFFECT.contains(&it)) {
+            return Ok(false);
         }
-        Ok(())
+        let is_private = names.find(names.text(operator.name)) != Some(operator.name);
+        match is_private && operator.procedure == Some(operator.name) {
+            true => Ok(true),
+            false => Err(self.operator_as_variable(token, "assigned to")),
+        }
     }
 
     /// Refuses a unary operator among the variables that follow `operator`.
