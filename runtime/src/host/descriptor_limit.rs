@@ -39,7 +39,16 @@ pub(super) fn room() -> usize {
 }
 
 pub(super) fn is_nearly_spent() -> bool {
-    open_count().max(LATEST.load(Relaxed)) >= allowance()
+    in_use() >= allowance()
+}
+
+/// Whether the reserve has gone too, so that the next opening may fail.
+pub(super) fn is_spent() -> bool {
+    in_use() + 2 >= allowance().saturating_add(RESERVE)
+}
+
+fn in_use() -> usize {
+    open_count().max(LATEST.load(Relaxed))
 }
 
 fn allowance() -> usize {

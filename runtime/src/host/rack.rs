@@ -76,10 +76,12 @@ impl Rack {
     pub fn check_budget(&mut self) {
         let open = descriptor_limit::open_count();
         let is_over = open > self.most_open || descriptor_limit::is_nearly_spent();
-        // One more may be a tape that is opened and closed again and again.
-        let is_spent =
-            self.others.len() > self.most_tapes || (is_over && open > self.kept_open + 1);
-        self.collections_wanted += u64::from(is_spent);
+        // A single one more may be a tape that is opened and closed again and again.
+        let has_grown = open > self.kept_open + 1;
+        let is_due = self.others.len() > self.most_tapes
+            || (is_over && has_grown)
+            || descriptor_limit::is_spent();
+        self.collections_wanted += u64::from(is_due);
     }
 
     #[inline]
