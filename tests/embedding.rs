@@ -237,3 +237,11 @@ fn a_closure_may_have_any_name_that_the_reader_takes() {
     system.define("cafe\u{301}", 0, |_| Ok(7.into())).unwrap();
     assert_eq!(value_of(&mut system, "cafe\u{301}();"), 7.into());
 }
+
+/// It is no language test, since it holds only while the left-hand macros are the standard ones.
+#[test]
+fn assignments_in_a_nameset_are_written_back_as_they_were_read() {
+    let source = "PROC(V), IF (HD V = V[1]) THEN V[2] = 1 : V END";
+    let commands = format!("NAMESET(\"LIBRARY); UNPARSE({source});");
+    assert_eq!(value_of(&mut system(), &commands), source.into());
+}
