@@ -19,19 +19,22 @@ use crate::optimise::{Facts, Form, Kinds};
 const UNROLLED_LENGTH: i64 = 16;
 
 impl Emitter<'_, '_> {
-    /// Before the frame ends: if attention is wanted, the interpreter ends it, with a safepoint.
-    ///
     /// Boxing a real and remembering a slot cannot be refused when their space is full, so a
     /// safepoint must follow soon. None need follow a return, since the frames of a deep recursion
     /// may all end in a row. So a frame that may have done either, or may box as it ends, polls.
-    pub(super) fn poll_before_ending(&mut self) {
+    pub(super) fn poll_before_returning(&mut self) {
         let is_unboxed = |resident: &Resident| {
             resident.value.unboxed.is_some() || resident.memory == Some(Form::Unboxed)
         };
         if self.may_overdraw || self.state.residents.values().any(is_unboxed) {
-            let (must_stop, exit) = (self.poll_fails(false), self.exit(Pause::Before));
-            self.unless(Test::Flag(must_stop), exit);
+            self.leave_if_attention_is_wanted();
         }
+    }
+
+    /// The interpreter passes a safepoint, and then does the current instruction.
+    pub(super) fn leave_if_attention_is_wanted(&mut self) {
+        let (must_stop, exit) = (self.poll_fails(false), self.exit(Pause::Before));
+        self.unless(Test::Flag(must_stop), exit);
     }
 
     /// The address of `size` fresh bytes. With no `failure` to go to, it may use the slack.

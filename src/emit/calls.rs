@@ -213,7 +213,7 @@ impl Emitter<'_, '_> {
     pub(super) fn give_back(&mut self, from: Operand) {
         let result = self.read(from);
         if self.activations.len() == 1 {
-            self.poll_before_ending();
+            self.poll_before_returning();
         }
         self.unbind_all_but(0);
         if self.activations.len() == 1 {

@@ -52,7 +52,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn throw(&mut self, instruction: &Instruction) -> Fast {
         let (tag, value) = (self.read(instruction.a), self.read(instruction.b));
-        self.poll_before_ending();
+        // It polls on behalf of the frames that it will end, which only pass the signal on.
+        self.leave_if_attention_is_wanted();
         let top = self.load_register(CATCH_TOP);
         let innermost = Value::new(self.load(top, -8), Facts::of(Kinds::CELL));
         let is_for_innermost = self.identical(tag, innermost);

@@ -87,6 +87,23 @@ fn calls_that_follow_a_deep_recursion_reach_a_safepoint() {
 }
 
 #[test]
+fn throws_that_follow_a_deep_recursion_reach_a_safepoint() {
+    let program = "OLD = MAKVECTOR(1); RECLAIM();
+        LEAVES = VECTOR(PROC(N), IF N THEN THROW(1, N) END, PROC(N), IF N THEN THROW(1, N) END);
+        WALK = PROC(N, X), BEGIN(F), F = LEAVES[1 + REMAINDER(N, 2)], F(NIL),
+          IF N GT 0 THEN CATCH(1, WALK(N - 1, X)),
+          OLD[1] = X * 2.0, OLD[1] = X * 3.0, OLD[1] = X * 4.0, OLD[1] = X * 5.0, F(N) END END;
+        FOR I = (1, 2000) REPEAT CATCH(1, WALK(51, 1E100));
+        PRINT(CATCH(1, WALK(200000, 1E100)));";
+    let run = balm_within("-v 2000000", &[], program);
+    assert_eq!(
+        (run.output.as_str(), run.status),
+        ("200000\n", 0),
+        "{run:?}"
+    );
+}
+
+#[test]
 fn tapes_stay_within_a_quota_whatever_the_heap() {
     let program = "ALL = NIL; ERRORSET(EXPR WHILE TRUE REPEAT ALL = FILE(<data>) : ALL END);
         ALL = NIL; PRINT(HD LASTERROR());";
