@@ -190,13 +190,18 @@ mod tests {
 
     /// To look at the whole of each would take time in the square of their number.
     #[test]
-    fn the_tails_of_a_list_need_only_a_glance() {
+    fn a_crowd_does_not_spread_to_the_tails_of_a_list() {
         let store = &mut Store::new(64 << 20, None).unwrap();
         let (table, mut list) = (store.heap.table(false).unwrap(), Item::NIL);
         for n in 0..2000 {
             list = store.heap.cons(n.into(), list).unwrap().item();
-            put(store, table, list, Item::TRUE).unwrap();
+            for key in [list, board(store, n.into())] {
+                put(store, table, key, Item::TRUE).unwrap();
+            }
         }
-        assert!(!table.is_thorough() && most_alike(table) == 1);
+        assert_eq!(
+            (table.crowded_classes().count_ones(), most_alike(table)),
+            (1, 1)
+        );
     }
 }

@@ -83,9 +83,9 @@ impl Heap {
         }
     }
 
-    /// The caller must then hash its keys again.
-    pub(crate) fn make_thorough(&self, table: Table) {
-        set_number(table, Table::THOROUGH, 1);
+    /// The caller must then hash the keys of those `classes` again.
+    pub(crate) fn mark_crowded(&self, table: Table, classes: usize) {
+        set_number(table, Table::CROWDED, table.crowded_classes() | classes);
     }
 
     /// Makes all the chains of `table` again.

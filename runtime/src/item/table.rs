@@ -81,8 +81,8 @@ impl Table {
     /// position before which no key was young then.
     pub(crate) const STAMP: usize = 6;
     pub(crate) const SETTLED: usize = 7;
-    /// 1 if keys are hashed whole, and otherwise 0: see `store::hashing`.
-    pub(crate) const THOROUGH: usize = 8;
+    /// A bit for each class of keys that are hashed whole: see `store::hashing`.
+    pub(crate) const CROWDED: usize = 8;
     pub(crate) const FIELDS: usize = 9;
 
     #[inline]
@@ -133,8 +133,8 @@ impl Table {
     }
 
     #[inline]
-    pub(crate) fn is_thorough(self) -> bool {
-        self.number(Table::THOROUGH) != 0
+    pub(crate) fn crowded_classes(self) -> usize {
+        self.number(Table::CROWDED)
     }
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Hashes that agree with EQUAL, and those that agree with EQ.
 //!
-//! A table that goes by EQUAL starts by taking a [glance](super::glance) at each key, which is cheap
-//! however much the key leads to. Once too many keys look alike at a glance, the table becomes
-//! *thorough*, and [digests](super::digests) the whole of each.
+//! A table that goes by EQUAL takes a [glance](super::glance) at each key, which is cheap however
+//! much the key leads to. Where too many keys look alike at a glance, it [digests](super::digests)
+//! the whole of them instead. To remember where in one word, it sorts the hashes of glances into
+//! classes, and marks a class as *crowded*.
 
 use std::cell::Cell;
 
@@ -12,8 +13,11 @@ use super::glance::Glance;
 use crate::heap::Heap;
 use crate::item::{Hash, Item, Table};
 
-/// The most keys that may share a hash in a table that is not thorough.
+/// More keys than this with one hash are a crowd.
 const MOST_ALIKE: usize = 8;
+
+/// One for each bit of a small integer that is not negative.
+const CLASSES: u32 = 62;
 
 /// What HASH gives. It depends on no address, and on no numbering of names or built-ins.
 pub fn standard(store: &Store, item: Item) -> u32 {
@@ -24,10 +28,16 @@ pub fn standard(store: &Store, item: Item) -> u32 {
 /// The hash of `key` in `table`, which goes by EQUAL.
 #[inline]
 pub fn by_contents(table: Table, key: Item) -> Hash {
-    match table.is_thorough() {
-        true => Hash::of_word(digests::of_whole(key)),
-        false => at_a_glance(key),
+    let hash = at_a_glance(key);
+    match table.crowded_classes() & class_of(hash) {
+        0 => hash,
+        _ => Hash::of_word(digests::of_whole(key)),
     }
+}
+
+#[inline]
+fn class_of(hash: Hash) -> usize {
+    1 << (hash.bits() % CLASSES)
 }
 
 #[inline]
@@ -48,39 +58,43 @@ pub fn by_identity(key: Item) -> Hash {
     }
 }
 
-/// Follows the adding of a key with `hash`. It makes `table` thorough if it has to be.
+/// Follows the adding of a key with `hash`. If that has made a crowd, its keys are filed again.
 #[inline]
 pub fn relieve_crowding(heap: &Heap, table: Table, hash: Hash) {
-    if is_crowded(table, hash) {
-        heap.make_thorough(table);
-        heap.rehash(table, |key| by_contents(table, key));
+    let is_new = !table.is_by_identity() && table.crowded_classes() & class_of(hash) == 0;
+    if is_new && table.candidates(hash).nth(MOST_ALIKE).is_some() {
+        heap.mark_crowded(table, class_of(hash));
+        let filed = filed_hashes(table);
+        // A key that has been edited stays where it is, to be found if the edit is undone.
+        rehash_by_position(heap, table, |position, key| match filed[position] {
+            old if old == at_a_glance(key) => by_contents(table, key),
+            old => old,
+        });
     }
 }
 
 /// Makes the index of `table` again from its entries, after its keys have got other words. The key
-/// at a position for which `filed` has a hash goes under that, whatever it now holds.
-pub fn reindex(heap: &Heap, table: Table, filed: impl Fn(usize) -> Option<Hash>) {
+/// at a position for which `edited` has a hash goes under that, whatever it now holds.
+pub fn reindex(heap: &Heap, table: Table, edited: impl Fn(usize) -> Option<Hash>) {
     if table.is_by_identity() {
         return heap.rehash(table, by_identity);
     }
-    let rehash = || {
-        // The keys are hashed in their order.
-        let position = Cell::new(0);
-        heap.rehash(table, |key| {
-            filed(position.replace(position.get() + 1)).unwrap_or_else(|| by_contents(table, key))
-        });
-    };
-    rehash();
-    if (table.entries()).any(|entry| is_crowded(table, table.link(entry).hash)) {
-        heap.make_thorough(table);
-        rehash();
+    rehash_by_position(heap, table, |position, key| {
+        edited(position).unwrap_or_else(|| by_contents(table, key))
+    });
+    for hash in filed_hashes(table) {
+        relieve_crowding(heap, table, hash);
     }
 }
 
-#[inline]
-fn is_crowded(table: Table, hash: Hash) -> bool {
-    let can_improve = !table.is_by_identity() && !table.is_thorough();
-    can_improve && table.candidates(hash).nth(MOST_ALIKE).is_some()
+fn filed_hashes(table: Table) -> Vec<Hash> {
+    (table.entries().map(|entry| table.link(entry).hash)).collect()
+}
+
+fn rehash_by_position(heap: &Heap, table: Table, hash: impl Fn(usize, Item) -> Hash) {
+    // The keys are hashed once each, in their order.
+    let position = Cell::new(0);
+    heap.rehash(table, |key| hash(position.replace(position.get() + 1), key));
 }
 
 #[inline]
