@@ -69,3 +69,12 @@ fn a_program_near_the_limit_does_not_collect_for_each_file() {
     let run = with_few_descriptors(&folder, "auto", program);
     assert_eq!((run.status, run.errors.as_str()), (0, ""));
 }
+
+#[test]
+fn collections_stop_once_descriptors_are_free_again() {
+    let program =
+        "ALL = NIL; ERRORSET(EXPR WHILE TRUE REPEAT READ(HD (ALL = FILE(<one>) : ALL)) END);
+        ALL = NIL; RECLAIM(); VERBOS(TRUE); FOR I = (1, 200) REPEAT FILE(<one>);";
+    let run = with_few_descriptors(&Folder::new().with("one", "1\n"), "auto", program);
+    assert_eq!((run.status, run.errors.as_str()), (0, ""));
+}

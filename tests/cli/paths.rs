@@ -158,7 +158,7 @@ fn a_name_that_is_read_as_text_leads_back_to_its_file() {
     let folder = Folder::new().with("names", b"caf\xE9\n");
     let path = folder.path("").join(OsStr::from_bytes(b"caf\xE9"));
     fs::write(&path, "PRINT(1);\n").unwrap();
-    let program = "NAME = READLINE(FILE(<names>)); LOAD(NAME); WRITE(2, FILE(NAME));";
+    let program = "NAME = READLINE(FILE(<names>)); EXECUTE(FILE(NAME)); WRITE(2, FILE(NAME));";
     assert_eq!(folder.run(&["-e", program]).success(), "1\n");
     assert_eq!(fs::read_to_string(path).unwrap(), "2\n");
 }

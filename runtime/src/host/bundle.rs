@@ -11,7 +11,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::identity::LINK_LIMIT;
-use super::{Host, descriptor_named, path_in, real_folder};
+use super::{Host, descriptor_named, real_folder, text_to_os};
 
 /// A part of the file system as a build found it: some files, and all that was on the way to
 /// them. So a path leads where the kernel would have taken it then.
@@ -225,7 +225,7 @@ impl Host {
             Some(bundle) => Some(bundle.real_folder(tape.path()?)),
             None => tape.folder().map(PathBuf::from),
         });
-        path_in(&folder.unwrap_or_default(), name)
+        folder.unwrap_or_default().join(text_to_os(name))
     }
 
     /// The files that came with the commands that are running.

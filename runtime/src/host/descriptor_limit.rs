@@ -8,23 +8,25 @@ const RESERVE: usize = 12;
 
 static OPEN: AtomicUsize = AtomicUsize::new(0);
 
-/// The number of the latest descriptor. All those below it were in use, by us or by others.
+/// The number of the latest descriptor, or of a lower one that has been closed since. All those
+/// below it are in use, by us or by others.
 static LATEST: AtomicUsize = AtomicUsize::new(0);
 
 /// Counts one open descriptor for as long as it lives.
-pub(super) struct Share(());
+pub(super) struct Share(usize);
 
 impl Share {
     pub fn of(number: RawFd) -> Share {
         OPEN.fetch_add(1, Relaxed);
         LATEST.store(number as usize, Relaxed);
-        Share(())
+        Share(number as usize)
     }
 }
 
 impl Drop for Share {
     fn drop(&mut self) {
         OPEN.fetch_sub(1, Relaxed);
+        LATEST.fetch_min(self.0, Relaxed);
     }
 }
 

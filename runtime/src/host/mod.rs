@@ -34,7 +34,7 @@ pub use descriptor::Descriptor;
 pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
 pub use legacy::decode_line;
 pub(crate) use memory::Budget;
-pub use os_text::{os_to_text, path_in, text_to_os};
+pub use os_text::{os_to_text, path_meant, text_to_os};
 pub use replacing::{not_ordinary, replace_file};
 pub use tape::{Bookmark, Format, Tape};
 

@@ -49,16 +49,16 @@ pub fn text_to_os(text: &str) -> OsString {
     OsString::from_vec(bytes)
 }
 
-/// The path that `text` means within `folder`. A name that a program has read as text, as from
+/// The path that `text` means. A name that a program has read as text, as from
 /// `ls`, has had its stray bytes taken for Windows-1252. So if only that spelling exists, it is meant.
-pub fn path_in(folder: &Path, text: &str) -> PathBuf {
-    let path = folder.join(text_to_os(text));
+pub fn path_meant(text: &str) -> PathBuf {
+    let path = PathBuf::from(text_to_os(text));
     let exists = |path: &Path| path.symlink_metadata().is_ok();
     if text.is_ascii() || exists(&path) {
         return path;
     }
     let (bytes, _, is_lossy) = WINDOWS_1252.encode(text);
-    let legacy = folder.join(OsStr::from_bytes(&bytes));
+    let legacy = PathBuf::from(OsStr::from_bytes(&bytes));
     if !is_lossy && exists(&legacy) {
         legacy
     } else {

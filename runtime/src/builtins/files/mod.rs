@@ -15,7 +15,7 @@ pub use transfer::TOPIC as TRANSFER;
 use std::path::PathBuf;
 
 use crate::engine::Args;
-use crate::host::{Host, path_in};
+use crate::host::{Host, path_meant};
 use crate::item::{FileId, Item};
 use crate::store::Outcome;
 
@@ -43,7 +43,7 @@ fn text(args: Args, index: usize) -> Outcome<String> {
 /// The path that a string means, by itself or as a name on the control card.
 fn path(host: &Host, args: Args, index: usize) -> Outcome<PathBuf> {
     let path = text(args, index)?;
-    let name = path_in("".as_ref(), &path);
+    let name = path_meant(&path);
     if path.is_empty() || name.as_os_str().len() > PATH_LIMIT {
         return Err(args.refuse(index, "the name of a file"));
     }
