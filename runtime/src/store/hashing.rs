@@ -1,7 +1,7 @@
 //! Hashes that agree with EQUAL, and those that agree with EQ.
 //!
-//! A table that goes by EQUAL takes a [glance](super::glance) at each key, which is cheap however
-//! much the key leads to. Where too many keys look alike at a glance, it [digests](super::digests)
+//! A table that goes by EQUAL takes a *glance* at each key, which is cheap however
+//! much the key leads to. Where too many keys look alike at a glance, it digests
 //! the whole of them instead. To remember where in one word, it sorts the hashes of glances into
 //! classes, and marks a class as *crowded*.
 
