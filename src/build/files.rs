@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use balm_runtime::engine::System;
 use balm_runtime::executive::Script;
-use balm_runtime::host::{Bundle, Host, Tape, descriptor_named, file_fault};
+use balm_runtime::host::{Bundle, Host, Tape, file_fault, is_stream};
 use balm_runtime::host::{not_ordinary, text_to_os};
 use balm_runtime::item::{Item, Name};
 use balm_runtime::object::Object;
@@ -102,11 +102,6 @@ impl Files {
             }
         }
     }
-}
-
-/// A pipe or a device has nothing yet, and may never end. A descriptor is another file in each run.
-fn is_stream(path: &Path) -> bool {
-    descriptor_named(path).is_some() || fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
 pub fn constant_name(store: &Store, form: Item) -> Option<String> {

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use balm_runtime::host::{
-    Descriptor, Host, Tape, descriptor_named, file_fault, is_same_file, replace_file,
+    Descriptor, Host, Tape, file_fault, is_same_file, is_stream, replace_file,
 };
 use balm_runtime::object::Profile;
 use rustix::fs::{Access, access};
@@ -102,9 +102,4 @@ pub fn write_profile(path: &Path, profile: &[u8]) -> io::Result<()> {
         access(path, Access::WRITE_OK)?;
     }
     replace_file(path, 0o666, &[profile])
-}
-
-/// Whether writing the file at `path` replaces nothing.
-fn is_stream(path: &Path) -> bool {
-    descriptor_named(path).is_some() || path.metadata().is_ok_and(|found| !found.is_file())
 }

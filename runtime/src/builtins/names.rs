@@ -162,7 +162,7 @@ fn forget(system: &mut System, args: Args) -> Outcome {
     let name = args.name(0)?;
     let names = &mut system.store.names;
     names.unlist(name);
-    if names.find(names.text(name)) == Some(name) {
+    if names.is_general(name) {
         return Err(args.refuse(0, "a name that the system can do without"));
     }
     names.set_properties(name, Item::NIL);

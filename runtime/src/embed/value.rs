@@ -114,9 +114,7 @@ impl Copier<'_> {
             View::Big(big) if let Ok(n) = i64::try_from(big.value()) => Value::Integer(n),
             View::Real(x) => Value::Real(x),
             View::Text(text) => Value::String(text.chars().iter().collect()),
-            View::Name(name) if names.find(names.text(name)) == Some(name) => {
-                Value::Name(names.text(name).to_owned())
-            }
+            View::Name(name) if names.is_general(name) => Value::Name(names.text(name).to_owned()),
             View::Pair(_) if !item.is_procedure() && item.list_length().is_some() => {
                 Value::List(self.copy_each(item.elements(), depth)?)
             }

@@ -132,7 +132,7 @@ impl System {
         let names = &self.store.names;
         self.facts(name)
             .is_some_and(|facts| facts.builtin.is_some())
-            && names.find(names.text(name)) != Some(name)
+            && !names.is_general(name)
     }
 
     /// Makes sure that the cell of `name` holds its current value.

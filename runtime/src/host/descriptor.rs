@@ -68,25 +68,27 @@ impl Descriptor {
 
     /// The file at `path`, made if need be, and emptied unless it is an inherited stream.
     pub fn create(path: &Path) -> io::Result<Descriptor> {
-        Descriptor::inherited(path, OFlags::WRONLY).unwrap_or_else(|| Descriptor::cut_at(path, 0))
+        Descriptor::inherited(path, OFlags::WRONLY)
+            .unwrap_or_else(|| Descriptor::extend(path)?.cut(0))
     }
 
     /// The file at `path`, without what it holds from `offset` on. An inherited stream that only
     /// appends, as after `>>`, keeps all that it holds.
     pub(super) fn cut_at(path: &Path, offset: u64) -> io::Result<Descriptor> {
-        let descriptor = match Descriptor::inherited(path, OFlags::WRONLY).transpose()? {
-            Some(stream) if fcntl_getfl(stream.file())?.contains(OFlags::APPEND) => {
-                return Ok(stream);
-            }
-            Some(stream) => stream,
-            None => Descriptor::extend(path)?,
-        };
-        let found = descriptor.file.metadata()?;
-        if found.is_file() && found.len() > offset {
-            descriptor.file.set_len(offset)?;
-            descriptor.file().seek(SeekFrom::End(0))?;
+        match Descriptor::inherited(path, OFlags::WRONLY).transpose()? {
+            Some(stream) if fcntl_getfl(stream.file())?.contains(OFlags::APPEND) => Ok(stream),
+            Some(stream) => stream.cut(offset),
+            None => Descriptor::extend(path)?.cut(offset),
         }
-        Ok(descriptor)
+    }
+
+    fn cut(self, offset: u64) -> io::Result<Descriptor> {
+        let found = self.file.metadata()?;
+        if found.is_file() && found.len() > offset {
+            self.file.set_len(offset)?;
+            self.file().seek(SeekFrom::End(0))?;
+        }
+        Ok(self)
     }
 
     /// The file at `path`, made if need be. Each write goes wherever its end then is.

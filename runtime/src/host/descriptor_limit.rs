@@ -3,6 +3,8 @@
 use std::os::fd::RawFd;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use rustix::process::{Resource, getrlimit};
+
 /// The descriptors that are left for the standard streams, images, copying and a host program.
 const RESERVE: usize = 12;
 
@@ -54,11 +56,6 @@ fn in_use() -> usize {
 }
 
 fn allowance() -> usize {
-    let mut limit = libc::rlimit {
-        rlim_cur: libc::RLIM_INFINITY,
-        rlim_max: libc::RLIM_INFINITY,
-    };
-    // SAFETY: it writes only `limit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) };
-    (limit.rlim_cur as usize).saturating_sub(RESERVE)
+    let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+    (limit as usize).saturating_sub(RESERVE)
 }

@@ -66,3 +66,9 @@ pub fn descriptor_named(path: &Path) -> Option<RawFd> {
         (DESCRIPTOR_FOLDERS.into_iter().any(lists_descriptors)).then_some(number.into())
     })
 }
+
+/// Whether `path` leads to a descriptor, a pipe or a device. Such a file holds something else in
+/// each run, may never end, and loses nothing by being written.
+pub fn is_stream(path: &Path) -> bool {
+    descriptor_named(path).is_some() || path.metadata().is_ok_and(|found| !found.is_file())
+}

@@ -31,7 +31,7 @@ use rustix::time::{ClockId, clock_gettime};
 pub use bundle::Bundle;
 pub(crate) use bundle::Entry;
 pub use descriptor::Descriptor;
-pub use identity::{Inode, descriptor_named, is_same_file, real_folder};
+pub use identity::{Inode, descriptor_named, is_same_file, is_stream, real_folder};
 pub use legacy::decode_line;
 pub(crate) use memory::Budget;
 pub use os_text::{os_to_text, path_meant, text_to_os};

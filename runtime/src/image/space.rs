@@ -20,7 +20,7 @@ impl Writer<'_> {
         self.outlet.put(store.names.removed());
         (self.outlet).put((store.random.get_seed(), store.names_generated));
         self.namesets()?;
-        let is_general = |name: &Name| store.names.find(store.names.text(*name)) == Some(*name);
+        let is_general = |name: &Name| store.names.is_general(*name);
         for name in (store.names.all().filter(is_general)).filter(|name| !name.is_mark()) {
             self.variable(name, name)?;
             self.strangers_met(Some(name))?;

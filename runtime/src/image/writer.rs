@@ -188,7 +188,7 @@ impl<'a> Writer<'a> {
     fn introduce_name(&mut self, name: Name) {
         let names = &self.system.store.names;
         let text = names.text(name);
-        if self.naming == Naming::Spelling || names.find(text) == Some(name) {
+        if self.naming == Naming::Spelling || names.is_general(name) {
             return self.start(Kind::Name, text);
         }
         let kind = match self.held.contains(&name) {

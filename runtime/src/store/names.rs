@@ -63,6 +63,11 @@ impl Names {
         Ok(names)
     }
 
+    /// Whether the general table lists `name` under its text.
+    pub fn is_general(&self, name: Name) -> bool {
+        self.find(self.text(name)) == Some(name)
+    }
+
     /// The name with exactly this text in the general table, made if need be. What a program
     /// writes goes through [`Names::read`] instead.
     pub fn intern(&mut self, text: &str) -> Allocated<Name> {
@@ -97,7 +102,7 @@ impl Names {
         if name.index() < Name::KNOWN.len() {
             return;
         }
-        let is_general = self.find(self.text(name)) == Some(name);
+        let is_general = self.is_general(name);
         if is_general {
             let text = &self.texts[name.index()];
             self.by_text.remove(text);

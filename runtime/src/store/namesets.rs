@@ -140,7 +140,7 @@ impl Names {
         for entry in self.sets.all.values().flat_map(|set| set.entries.values()) {
             lost.remove(&entry.name);
         }
-        lost.retain(|&name| self.find(self.text(name)) != Some(name));
+        lost.retain(|&name| !self.is_general(name));
         self.unlisted.extend(lost);
     }
 

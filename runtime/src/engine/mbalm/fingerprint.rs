@@ -17,7 +17,7 @@ pub type Fingerprint = u128;
 /// `None` for a name that no text can spell. That of a GENSYM depends on how many came before it.
 fn lasting_spelling(names: &Names, name: Name) -> Option<&str> {
     let (text, mut sets) = (names.text(name), names.sets.all.values());
-    let is_listed = names.find(text) == Some(name)
+    let is_listed = names.is_general(name)
         || sets.any(|set| set.entries.get(text).is_some_and(|it| it.name == name));
     is_listed.then_some(text)
 }

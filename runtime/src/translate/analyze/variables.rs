@@ -63,7 +63,7 @@ impl Parser<'_> {
         if !looks_like_assignment || !procedure.is_some_and(|it| WITHOUT_EFFECT.contains(&it)) {
             return Ok(false);
         }
-        let is_private = names.find(names.text(operator.name)) != Some(operator.name);
+        let is_private = !names.is_general(operator.name);
         match is_private && operator.procedure == Some(operator.name) {
             true => Ok(true),
             false => Err(self.operator_as_variable(token, "assigned to")),
