@@ -10,7 +10,7 @@ fn main() -> io::Result<()> {
     // A `compile_error!` would be buried under the errors that the platform causes.
     if let Some(need) = unmet_need() {
         let target = env::var("TARGET").unwrap_or_default();
-        println!("cargo::error=BALM cannot be built for {target}: it needs {need}");
+        println!("cargo::error=balm cannot be built for {target}: it needs {need}");
     }
     println!("cargo::rustc-env=BALM_RUNTIME_SOURCE={:032x}", identity()?);
     println!("cargo::rustc-check-cfg=cfg(unoptimised)");

@@ -58,8 +58,11 @@ impl Builder {
 
     /// Makes the system, unless a size is out of range or cannot be reserved.
     pub fn build(self) -> Result<System, Error> {
-        let mut session =
-            Session::new(Options::sized(self.heap, self.stack), self.captures_output)?;
+        let mut session = Session::new(
+            crate::LANGUAGE,
+            Options::sized(self.heap, self.stack),
+            self.captures_output,
+        )?;
         crate::jit::attach(&mut session.system, false);
         Ok(System(session))
     }

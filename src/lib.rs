@@ -18,7 +18,8 @@
 
 #![warn(missing_docs, missing_debug_implementations)]
 
-// This package holds what needs Cranelift or a terminal. The rest is in `balm-runtime`.
+// This package holds what needs Cranelift or a terminal. The machine is in `balm-runtime`, and
+// each language is a package of its own.
 
 mod optimise;
 
@@ -43,3 +44,6 @@ pub use embed::{Builder, System};
 // Only for this package's own executable.
 #[doc(hidden)]
 pub use cli::main;
+
+/// The language of every system that this package starts. Nothing else here depends on which it is.
+const LANGUAGE: &dyn balm_runtime::Language = &balm_language::Balm;

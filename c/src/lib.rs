@@ -104,7 +104,7 @@ pub extern "C" fn balm_open(heap: usize, stack: usize) -> Option<Box<System>> {
     let [heap, stack] = [heap, stack].map(|size| (size != 0).then_some(size));
     let options = Options::sized(heap, stack);
     Some(Box::new(System {
-        session: Session::new(options, false).ok()?,
+        session: Session::new(&balm_language::Balm, options, false).ok()?,
         text: CString::default(),
     }))
 }

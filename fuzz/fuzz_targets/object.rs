@@ -7,7 +7,7 @@
 
 use std::rc::Rc;
 
-use balm_fuzz::{boot, mount};
+use balm_fuzz::{Harmless, boot, mount};
 use balm_runtime::engine::Engine;
 use balm_runtime::engine::mbalm::Code;
 use balm_runtime::engine::native::{Compiler, Entry, Inspector, Translation};
@@ -30,7 +30,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
 });
 
 fn resealed(input: &[u8]) -> Vec<u8> {
-    let (own, _) = descriptor(&Bundle::default(), &Catalogue::default(), 0);
+    let (own, _) = descriptor(&Harmless, &Bundle::default(), &Catalogue::default(), 0);
     let (magic, identity) = (&own[..8], 32..48);
     let mut file = input.to_vec();
     let start = file.windows(magic.len()).position(|it| it == magic);

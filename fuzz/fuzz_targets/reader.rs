@@ -3,9 +3,10 @@
 #![no_main]
 
 use balm_fuzz::{boot, mount, reported};
+use balm_language::reader::Reader;
 use balm_runtime::engine::{Engine, System};
 use balm_runtime::executive::read_command;
-use balm_runtime::item::Item;
+use balm_runtime::item::{FileId, Item};
 use balm_runtime::store::{FaultKind, Outcome};
 use balm_runtime::text::{Margin, print_wrapped, printed};
 
@@ -16,11 +17,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             Ok(read_command(system, commands)?.map(|command| command.items))
         });
         let data = mount(system, input);
-        for_each(system, |system| {
-            system.host.read_item(&mut system.store, data)
-        });
+        for_each(system, |system| read_item(system, data));
     });
 });
+
+fn read_item(system: &mut System, tape: FileId) -> Outcome<Option<Item>> {
+    (system.host).read_item(&mut system.store, tape, |input| Reader::new(input).item())
+}
 
 /// Reads to the end, past any mistakes.
 fn for_each(system: &mut System, read: impl Fn(&mut System) -> Outcome<Option<Item>>) {
@@ -50,7 +53,7 @@ fn check_printing(system: &mut System, item: Item) {
     let mut wrapped = String::new();
     print_wrapped(&mut wrapped, &system.store, item, margin).unwrap();
     let tape = mount(system, wrapped.as_bytes());
-    let again = system.host.read_item(&mut system.store, tape);
+    let again = read_item(system, tape);
     system.host.tape_mut(tape).close().unwrap();
     let again = again
         .ok()

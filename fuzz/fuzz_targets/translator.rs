@@ -4,11 +4,11 @@
 #![no_main]
 
 use balm_fuzz::{boot, collect, impatiently, mount, reported};
+use balm_language::unparse::unparse;
 use balm_runtime::engine::{Engine, System};
-use balm_runtime::executive::{read_command, translate_command};
+use balm_runtime::executive::read_command;
 use balm_runtime::item::FileId;
 use balm_runtime::store::Outcome;
-use balm_runtime::unparse::unparse;
 
 const MOST_COMMANDS: usize = 100;
 
@@ -32,7 +32,7 @@ fn run_next(system: &mut System, commands: FileId) -> Outcome<Option<()>> {
     let Some(command) = read_command(system, commands)? else {
         return Ok(None);
     };
-    let form = translate_command(system, &command)?;
+    let form = system.language().translate(system, command.items)?;
     unparse(system, form)?;
     system.evaluate_command(form).map(|_| Some(()))
 }

@@ -5,22 +5,50 @@ use std::sync::{LazyLock, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use balm_runtime::builtins::TOPICS;
+use balm_language::Balm;
+use balm_language::builtins::TOPICS;
 use balm_runtime::engine::{Body, Builtin, Engine, InterruptLine, Interrupter};
-use balm_runtime::engine::{Options, System, Topic};
+use balm_runtime::engine::{Definition, Language, Options, System, Topic};
 use balm_runtime::host::{Host, Tape};
 use balm_runtime::item::{FileId, Item};
 use balm_runtime::report::{Severity, render};
-use balm_runtime::store::Outcome;
+use balm_runtime::store::{Fault, Outcome};
+use balm_runtime::text::Command;
 
 /// The time from one interrupt to the next.
 const PATIENCE: Duration = Duration::from_millis(20);
 
-/// One built-in from each topic that leads to files. An overlay does, having all the standard ones.
+/// One built-in from each topic that leads to files, or to other systems.
 const DOORS: &[&str] = &["READ", "FILE", "DROPFILE", "LOAD", "SAVE", "OVERLAY"];
 
-/// The standard built-ins, in which those that could reach a file do nothing.
-static HARMLESS: LazyLock<Vec<Topic>> = LazyLock::new(|| TOPICS.iter().map(disarmed).collect());
+/// BALM, in which the built-ins that could reach a file do nothing.
+pub struct Harmless;
+
+impl Language for Harmless {
+    fn definition(&self) -> &Definition {
+        static DEFINITION: LazyLock<Definition> = LazyLock::new(|| Definition {
+            builtins: Vec::from_iter(TOPICS.iter().map(disarmed)).leak(),
+            ..*Balm.definition()
+        });
+        &DEFINITION
+    }
+
+    fn install(&self, system: &mut System) -> Outcome<()> {
+        Balm.install(system)
+    }
+
+    fn read(&self, system: &mut System, tape: FileId) -> Outcome<Option<Command>> {
+        Balm.read(system, tape)
+    }
+
+    fn translate(&self, system: &mut System, items: Item) -> Outcome {
+        Balm.translate(system, items)
+    }
+
+    fn word(&self, fault: &mut Fault, form: Option<&Builtin>) {
+        Balm.word(fault, form);
+    }
+}
 
 fn disarmed(topic: &Topic) -> Topic {
     let reaches_files = (topic.builtins.iter()).any(|it| DOORS.contains(&it.name()));
@@ -55,7 +83,7 @@ pub fn boot(engine: Engine) -> Box<System> {
     let mut host = Host::new(Tape::reading("nothing", io::empty()), sink());
     *host.tape_mut(Host::ERRORS) = sink();
     host.is_read_only = true;
-    balm_runtime::boot_with(&HARMLESS, options, host).expect("it starts")
+    balm_runtime::boot(&Harmless, options, host).expect("it starts")
 }
 
 /// Runs `body` on the stack of `system`, which is interrupted at intervals.

@@ -1,8 +1,8 @@
-//! The runtime of BALM: everything that a program needs except a compiler to native code.
+//! The machine: everything that a program needs except its language and a compiler to native code.
 //!
-//! **Use the `balm` crate instead.** This one is a separate package only so that the C library
-//! can do without Cranelift. The types below are promised as `balm` exports them. All else is
-//! hidden, and may change in any release.
+//! **Use the `balm` crate instead.** This one is a separate package so that languages can share
+//! it, and so that the C library can do without Cranelift. The types below are promised as `balm`
+//! exports them. All else is hidden, and may change in any release.
 
 // Each module imports only from those listed before it.
 
@@ -25,15 +25,7 @@ pub mod host;
 pub mod engine;
 
 #[doc(hidden)]
-pub mod translate;
-
-#[doc(hidden)]
 pub mod object;
-
-#[doc(hidden)]
-pub mod unparse;
-
-mod libraries;
 
 #[doc(hidden)]
 pub mod image;
@@ -47,13 +39,11 @@ pub mod executive;
 #[doc(hidden)]
 pub mod builtins;
 
-mod boot;
-
 #[doc(hidden)]
 pub mod embed;
 
 #[doc(hidden)]
-pub use boot::{boot, boot_with};
+pub use engine::{Definition, Language, boot};
 
 pub use embed::{Error, ErrorKind, Item, Value};
 pub use engine::Interrupter;

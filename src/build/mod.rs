@@ -1,29 +1,23 @@
 //! `balm build`: from a program's files to an object file or an executable.
 //!
-//! The result keeps the source, and runs from that. So all that the build makes of the program
+//! The result keeps the source, and runs from that. So the language's preview of the program
 //! serves only to find its files, its syntax errors, and the code that is worth compiling.
 
-mod ending;
 pub mod executable;
 mod extending;
-mod files;
-mod inert;
-mod overlays;
-mod reach;
-mod reading;
-mod space;
 
 use std::fs;
 use std::io;
 use std::path::Path;
 
+use balm_runtime::engine::language::{Preview, PreviewedCommand};
 use balm_runtime::engine::{Options, System};
-use balm_runtime::host::{Host, Tape, file_fault, is_same_file, replace_file};
-use balm_runtime::object::Profile;
+use balm_runtime::executive::Script;
+use balm_runtime::host::{Bundle, Host, Tape, file_fault, is_same_file, replace_file};
+use balm_runtime::object::{Object, Profile};
+use balm_runtime::store::{Outcome, Unwind};
 
 use crate::object::{self, Command, Writer};
-use reading::Reading;
-use space::Space;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Product {
@@ -45,16 +39,21 @@ pub fn build(
     target: &Path,
 ) -> Result<(), Failure> {
     let observations = profile.map(read_profile).transpose()?;
-    let mut system = balm_runtime::boot(Options::default(), silent_host())
+    let mut system = balm_runtime::boot(crate::LANGUAGE, Options::default(), silent_host())
         .map_err(|error| Failure::Refused(format!("cannot start: {error}")))?;
-    let mut reading = system.enter(|system| Reading::of(system, source))?;
-    for input in reading.files.bundle.paths() {
+    let (tape, files) = open(source).map_err(refusal)?;
+    let preview = system.enter(|system| system.language().preview(system, tape, files));
+    let mut preview = preview.map_err(refusal)?;
+    if preview.has_errors {
+        return Err(Failure::Program);
+    }
+    for input in preview.files.paths() {
         refuse_overwriting(input, target, "a file of the program")?;
     }
     if let Some(profile) = profile {
         refuse_overwriting(profile, target, "the profile")?;
     }
-    let object = compile(&mut system, &mut reading, observations.as_ref());
+    let object = compile(&mut system, &mut preview, observations.as_ref());
     let object = object.map_err(Failure::Refused)?;
     let unwritten = |error| file_failure("write", target, &error);
     let (bytes, mode) = match product {
@@ -67,6 +66,25 @@ pub fn build(
         }
     };
     replace_file(target, mode, &[&bytes]).map_err(unwritten)
+}
+
+/// The commands of the program at `path`, and its files so far. If it is itself an object, it has
+/// them all.
+fn open(path: &Path) -> Outcome<(Tape, Bundle)> {
+    let unreadable = |error| file_fault("read", &path.display().to_string(), &error);
+    let contents = fs::read(path).map_err(unreadable)?;
+    if Object::is_meant(path, &contents) {
+        let object = Script::open_object(path, contents)?;
+        let files = object.bundle.clone();
+        return Ok((Script::from(object).tape, files));
+    }
+    let files = Bundle::starting_with(path, contents.into());
+    Ok((Tape::holding(path, files.own_file().1.clone()), files))
+}
+
+fn refusal(unwind: Unwind) -> Failure {
+    let fault = unwind.into_fault();
+    Failure::Refused(fault.map_or("the build was stopped".into(), |fault| fault.message))
 }
 
 /// Fails if `target` is `input`, unless that is a terminal or a device, which loses nothing.
@@ -104,26 +122,26 @@ fn silent_host() -> Host {
 
 fn compile(
     main: &mut System,
-    reading: &mut Reading,
+    preview: &mut Preview,
     profile: Option<&Profile>,
 ) -> Result<Vec<u8>, String> {
     let mut writer = Writer::new()?;
-    let mut add = |system: &mut System, space: &Space, profile| {
-        let commands = space.commands.iter().map(|(form, was_run)| Command {
-            form: system.kept(form).expect("this system read it"),
-            was_run: *was_run,
+    let mut add = |system: &mut System, commands: &[PreviewedCommand], profile| {
+        let commands = commands.iter().map(|command| Command {
+            form: system.kept(&command.form).expect("this system read it"),
+            was_run: command.was_run,
         });
         let commands = Vec::from_iter(commands);
         system.enter(|system| object::compile(&mut writer, system, &commands, profile))
     };
-    add(main, &reading.space, profile)?;
+    add(main, &preview.commands, profile)?;
     // A training run records only the main overlay.
-    for overlay in reading.overlays.idle.values_mut() {
+    for overlay in &mut preview.overlays {
         std::mem::swap(&mut main.store.sources, &mut overlay.system.store.sources);
-        add(&mut overlay.system, &overlay.space, None)?;
+        add(&mut overlay.system, &overlay.commands, None)?;
         std::mem::swap(&mut main.store.sources, &mut overlay.system.store.sources);
     }
-    let bundle = &reading.files.bundle;
+    let bundle = &preview.files;
     writer.finish(&symbol(bundle.own_file().0), bundle)
 }
 

@@ -112,7 +112,7 @@ fn run_program(
 ) -> Result<u8, String> {
     let mut host = files::prepare_host(flags, dump.is_some())?;
     host.arguments = arguments.map(os_to_text).collect();
-    let mut system = balm_runtime::boot(flags.options(dump), host)
+    let mut system = balm_runtime::boot(crate::LANGUAGE, flags.options(dump), host)
         .map_err(|error| format!("cannot start: {error}"))?;
     crate::jit::attach(&mut system, flags.perf_map);
     if let Some(image) = &flags.resume {

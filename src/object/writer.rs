@@ -200,8 +200,12 @@ impl Writer {
         catalogue
             .trampolines
             .extend(arities.iter().copied().zip(2 * functions.len()..));
-        let (descriptor, first_address) =
-            object::descriptor(bundle, &catalogue, 2 * functions.len() + arities.len());
+        let (descriptor, first_address) = object::descriptor(
+            crate::LANGUAGE,
+            bundle,
+            &catalogue,
+            2 * functions.len() + arities.len(),
+        );
         data.define(descriptor.into());
         data.set_align(8);
         data.set_custom_section(object::SECTION);

@@ -9,7 +9,7 @@ pub struct Command {
     /// Its name, and then what it takes.
     pub usage: &'static str,
     pub help: &'static str,
-    /// It is given what follows the name, without a last `;`.
+    /// It is given what follows the name, without the language's terminator.
     run: fn(&Repl, &mut System, &str) -> Outcome<Next>,
 }
 
@@ -61,7 +61,7 @@ pub const AT_ANY_PROMPT: &[Command] = &[
     },
     Command {
         usage: "quit",
-        help: "leave BALM",
+        help: "leave the prompt",
         run: |_, _, _| Err(Transfer::Exit(None).into()),
     },
 ];
@@ -103,7 +103,7 @@ impl Command {
         split_word(self.usage).0
     }
 
-    /// Whether it takes BALM source, which may run to several lines.
+    /// Whether it takes source, which may run to several lines.
     pub fn takes_source(&self) -> bool {
         self.usage.contains("COMMAND") || self.usage.contains("VALUE")
     }
@@ -131,7 +131,8 @@ pub fn split_word(text: &str) -> (&str, &str) {
 
 /// Obeys `line`, which came after a `:`.
 pub fn obey(repl: &Repl, system: &mut System, line: &str) -> Outcome<Next> {
-    let (word, argument) = split_word(line.trim_end().trim_end_matches(';'));
+    let terminator = system.store.notation.terminator.map(char::from);
+    let (word, argument) = split_word(line.trim_end().trim_end_matches(terminator.as_slice()));
     let Some(command) = Command::find(word) else {
         let fault = misuse(format!("there is no command :{word}"));
         return Err(fault.help(":help lists them").into());
@@ -139,7 +140,7 @@ pub fn obey(repl: &Repl, system: &mut System, line: &str) -> Outcome<Next> {
     let name = command.name();
     if repl.breaks.borrow().is_empty() && IN_A_BREAK.iter().any(|it| it.name() == name) {
         let fault = misuse(format!(":{name} is for a program that has stopped"));
-        return Err(fault.help("call BREAK(), or type `:break on`").into());
+        return Err(fault.help("call BREAK, or type `:break on`").into());
     }
     if argument.is_empty() && command.needs_argument() {
         return Err(misuse(format!("write `:{}`", command.usage)).into());

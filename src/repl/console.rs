@@ -10,7 +10,7 @@ use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config};
 
 use super::editor::Assistant;
-use super::outline::{Operators, Outline};
+use super::entry::Syntax;
 use super::{history, recover, tty};
 
 /// Terminals that cannot move their cursor.
@@ -58,8 +58,7 @@ impl Console {
 
     /// `None` at the end of the input. An entry that the user gives up is empty.
     pub fn read(&mut self, system: &mut System, prompt: &str) -> Outcome<Option<String>> {
-        let operators = Operators::current(system)
-            .or_else(|unwind| recover(system, unwind).map(|()| Operators::default()))?;
+        let syntax = Syntax::current(system)?;
         // The user may now look at the files, or never come back.
         system.host.finish_line(Host::OUTPUT)?;
         while let Err(unwind) = system.host.flush_files() {
@@ -67,7 +66,7 @@ impl Console {
         }
         self.reopen_input(system);
         match self.terminal {
-            Terminal::Screen => match self.edit(system, prompt, operators) {
+            Terminal::Screen => match self.edit(system, prompt, syntax) {
                 Ok(entry) => Ok(Some(entry)),
                 Err(ReadlineError::Interrupted) => Ok(Some(String::new())),
                 Err(ReadlineError::Eof) => Ok(None),
@@ -80,7 +79,7 @@ impl Console {
                     Err(file_fault("read", "the terminal", &io::Error::other(error)).into())
                 }
             },
-            _ => read_lines(system, prompt, &operators),
+            _ => read_lines(system, prompt, &syntax),
         }
     }
 
@@ -92,12 +91,7 @@ impl Console {
         }
     }
 
-    fn edit(
-        &mut self,
-        system: &System,
-        prompt: &str,
-        operators: Operators,
-    ) -> rustyline::Result<String> {
+    fn edit(&mut self, system: &System, prompt: &str, syntax: Syntax) -> rustyline::Result<String> {
         let editor = match &mut self.editor {
             Some(editor) => editor,
             none => none.insert(new_editor()?),
@@ -107,7 +101,7 @@ impl Console {
             .all()
             .filter(|&name| system.has_value(name) && names.is_visible(name));
         let with_values = with_values.map(|name| names.text(name).to_owned());
-        editor.set_helper(Some(Assistant::new(operators, with_values.collect())));
+        editor.set_helper(Some(Assistant::new(syntax, with_values.collect())));
         let entry = tty::lend(|| read_entry(editor, prompt))?;
         if !entry.trim().is_empty()
             && editor.add_history_entry(&entry)?
@@ -152,7 +146,7 @@ fn new_editor() -> rustyline::Result<Editor> {
     Ok(editor)
 }
 
-fn read_lines(system: &mut System, prompt: &str, operators: &Operators) -> Outcome<Option<String>> {
+fn read_lines(system: &mut System, prompt: &str, syntax: &Syntax) -> Outcome<Option<String>> {
     let is_prompted = system.host.tape(Host::INPUT).format.prompts;
     let show = |text: &str| {
         if is_prompted {
@@ -175,7 +169,7 @@ fn read_lines(system: &mut System, prompt: &str, operators: &Operators) -> Outco
             }
             Err(unwind) => return Err(unwind),
         }
-        match &Outline::of(&entry, operators).lacking()[..] {
+        match &syntax.lacking(&entry)[..] {
             [] => return Ok(Some(entry)),
             lacking => show(&format!("(to finish, type {}) ", lacking.join(" "))),
         }

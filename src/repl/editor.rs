@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
-use balm_runtime::text::is_in_name;
+use balm_runtime::engine::language::{Token, TokenKind};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter};
@@ -13,8 +13,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper, Result};
 
 use super::commands::{Command, split_word};
+use super::entry::Syntax;
 use super::inspect::STAGES;
-use super::outline::{Kind, Operators, Outline, Token};
 use super::pace::Pace;
 use super::tty;
 
@@ -26,7 +26,7 @@ const NOWHERE: usize = usize::MAX;
 
 /// What the system knew when the prompt appeared.
 pub struct Assistant {
-    operators: Operators,
+    syntax: Syntax,
     /// Those that have values.
     names: Vec<String>,
     is_finished: Cell<bool>,
@@ -36,9 +36,9 @@ pub struct Assistant {
 }
 
 impl Assistant {
-    pub fn new(operators: Operators, names: Vec<String>) -> Assistant {
+    pub fn new(syntax: Syntax, names: Vec<String>) -> Assistant {
         Assistant {
-            operators,
+            syntax,
             names,
             is_finished: Cell::new(false),
             pace: Pace::default(),
@@ -56,7 +56,7 @@ impl Assistant {
     }
 
     fn lacking(&self, text: &str) -> Vec<String> {
-        Outline::of(&(self.earlier.clone() + text), &self.operators).lacking()
+        self.syntax.lacking(&(self.earlier.clone() + text))
     }
 }
 
@@ -99,7 +99,8 @@ impl Hinter for Assistant {
             false => !self.pace.is_rushed(),
         };
         let lacking = (is_continued && is_shown).then(|| self.lacking(text))?;
-        let remark = format!("{INDENT}// to finish, type {}", lacking.join(" "));
+        let comment = self.syntax.notation.comment.unwrap_or_default();
+        let remark = format!("{INDENT}{comment} to finish, type {}", lacking.join(" "));
         (!lacking.is_empty()).then_some(Reminder(remark))
     }
 }
@@ -112,7 +113,7 @@ impl Highlighter for Assistant {
         } else {
             start + cursor
         };
-        let tokens = Outline::of(entry, &self.operators).tokens;
+        let tokens = self.syntax.outline(entry).tokens;
         let touches_cursor =
             |token: &Token| (token.range.start..=token.range.end).contains(&cursor);
         let mut paired = tokens.iter().filter(|token| touches_cursor(token));
@@ -146,13 +147,12 @@ impl Highlighter for Assistant {
 
 fn style(token: &Token) -> Style {
     match token.kind {
-        Kind::Closer(_) if token.partner.is_none() => AnsiColor::Red.on_default(),
-        Kind::Opener(")" | "]") | Kind::Closer(")" | "]") => Style::new(),
-        Kind::Operator | Kind::Opener(_) | Kind::Closer(_) => AnsiColor::Magenta.on_default(),
-        Kind::Comment => FAINT,
-        Kind::String => AnsiColor::Green.on_default(),
-        Kind::Number => AnsiColor::Cyan.on_default(),
-        Kind::Name | Kind::Semicolon => Style::new(),
+        TokenKind::Unmatched => AnsiColor::Red.on_default(),
+        TokenKind::Keyword => AnsiColor::Magenta.on_default(),
+        TokenKind::Comment => FAINT,
+        TokenKind::String => AnsiColor::Green.on_default(),
+        TokenKind::Number => AnsiColor::Cyan.on_default(),
+        TokenKind::Plain => Style::new(),
     }
 }
 
@@ -161,11 +161,13 @@ impl Completer for Assistant {
 
     fn complete(&self, entry: &str, cursor: usize, _: &Context) -> Result<(usize, Vec<Pair>)> {
         let before = &entry[..cursor];
-        let start = before.trim_end_matches(is_in_name).len();
+        let start = before
+            .trim_end_matches(self.syntax.notation.is_in_name)
+            .len();
         let (earlier, word) = before.split_at(start);
         let directive = earlier.trim_start().strip_prefix(':').map(split_word);
         let command = directive.and_then(|(name, rest)| Some((Command::find(name)?.name(), rest)));
-        let outline = Outline::of(before, &self.operators);
+        let outline = self.syntax.outline(before);
         let candidates = match (command, outline.tokens.last()) {
             _ if earlier.trim_start() == ":" => matching(word, Command::all().map(Command::name)),
             (Some(("load", _)), Some(command)) => {
@@ -173,13 +175,13 @@ impl Completer for Assistant {
                 return paths(path, cursor - path.len());
             }
             (Some(("show", name)), _) if !name.is_empty() => matching(word, STAGES),
-            (_, Some(string)) if outline.open_string.is_some() => {
+            (_, Some(string)) if outline.ends_in_string => {
                 return paths(&before[string.range.start + 1..], string.range.start + 1);
             }
             _ if word.is_empty() => vec![candidate(INDENT.to_owned())],
             _ => {
                 let names = self.names.iter().map(String::as_str);
-                matching(word, names.chain(self.operators.names()))
+                matching(word, names.chain(self.syntax.keywords()))
             }
         };
         Ok((start, candidates))

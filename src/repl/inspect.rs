@@ -6,7 +6,6 @@ use balm_runtime::host::Host;
 use balm_runtime::item::Pair;
 use balm_runtime::store::Outcome;
 use balm_runtime::text::Style;
-use balm_runtime::unparse::unparse;
 
 use super::commands::split_word;
 use super::{Next, counted, misuse, say};
@@ -15,12 +14,12 @@ pub const STAGES: [&str; 5] = ["source", "xlisp", "mbalm", "clif", "asm"];
 
 pub fn show(system: &mut System, words: &str) -> Outcome<Next> {
     let (name, stage) = split_word(words);
-    let name = name.to_uppercase();
+    let name = (system.store.notation.spelling)(name);
     let procedure = procedure_called(system, &name)?;
     let stage = match stage.to_lowercase().as_str() {
         "" | "source" => {
-            let source = unparse(system, procedure.item())?;
-            return say(system, &format!("{name} = {source};"));
+            let source = system.language().unparse(system, &name, procedure)?;
+            return say(system, &source);
         }
         "xlisp" => {
             let System { host, store, .. } = system;
@@ -43,7 +42,10 @@ fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
     let value = name.and_then(|name| system.value(name));
     let complaint = match value {
         Some(value) if let Some(list) = value.procedure_list() => return Ok(list),
-        Some(value) if value.as_builtin().is_some() => "is built in, and not written in BALM",
+        Some(value) if value.as_builtin().is_some() => {
+            let language = system.language().definition().name;
+            &format!("is built in, and not written in {language}")
+        }
         Some(_) => "is not a procedure",
         None => "has no value",
     };
@@ -51,7 +53,7 @@ fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
 }
 
 pub fn engine(system: &mut System, name: &str) -> Outcome<Next> {
-    let name = name.to_uppercase();
+    let name = (system.store.notation.spelling)(name);
     let procedure = procedure_called(system, &name)?;
     let engine = system.options().engine;
     let reason = match system.tier(procedure) {

@@ -1,6 +1,6 @@
 //! The prompt. A break loop is the same prompt, run inside the program that has stopped.
 //!
-//! - `console`, `editor`, `outline`, `pace`, `history`, `tty`: getting an entry from the user.
+//! - `console`, `editor`, `entry`, `pace`, `history`, `tty`: getting an entry from the user.
 //! - `commands`: the table of `:` commands, whose bodies are in `help`, `inspect`, `running` and
 //!   `breaks`.
 
@@ -8,10 +8,10 @@ mod breaks;
 mod commands;
 mod console;
 mod editor;
+mod entry;
 mod help;
 mod history;
 mod inspect;
-mod outline;
 mod pace;
 mod running;
 mod tty;
@@ -19,7 +19,7 @@ mod tty;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use balm_runtime::engine::{System, signals};
+use balm_runtime::engine::{Definition, System, signals};
 use balm_runtime::executive::run_file;
 use balm_runtime::host::Host;
 use balm_runtime::item::FileId;
@@ -29,12 +29,6 @@ use balm_runtime::store::{Fault, FaultKind, Outcome, Transfer, Unwind, interrupt
 use breaks::Resumption;
 use console::Console;
 pub use console::Terminal;
-
-const BANNER: &str = concat!(
-    "BALM ",
-    env!("CARGO_PKG_VERSION"),
-    ". End each command with `;`. Type :help for help, and Ctrl-D to leave."
-);
 
 pub struct Repl {
     console: RefCell<Console>,
@@ -67,7 +61,7 @@ impl Repl {
     /// Runs `program`, if there is one, and then what the user types.
     pub fn run(&self, system: &mut System, program: Option<FileId>) -> Outcome<()> {
         if system.host.tape(Host::INPUT).format.prompts {
-            say(system, BANNER)?;
+            say(system, &banner(system.language().definition()))?;
         }
         if let Some(commands) = program
             && let Err(unwind) = run_program(system, commands)
@@ -100,7 +94,7 @@ impl Repl {
             // An entry may have left a break loop waiting in an overlay.
             self.breaks.borrow_mut().clone_from(&own_breaks);
             let prompt = match own_breaks.len() {
-                0 => "balm> ".to_owned(),
+                0 => format!("{}> ", system.language().definition().name.to_lowercase()),
                 level => format!("break {level}> "),
             };
             let Some(entry) = self.console.borrow_mut().read(system, &prompt)? else {
@@ -121,6 +115,14 @@ impl Repl {
             }
         }
     }
+}
+
+fn banner(language: &Definition) -> String {
+    let title = format!("{} {}.", language.name, env!("CARGO_PKG_VERSION"));
+    let advice = "Type :help for help, and Ctrl-D to leave.";
+    let mut sentences = vec![&title, language.manual.greeting, advice];
+    sentences.retain(|sentence| !sentence.is_empty());
+    sentences.join(" ")
 }
 
 /// A file does not choose the prompt's nameset, as commands on the command line may.

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use balm_runtime::builtins::TOPICS;
+use balm_language::builtins::TOPICS;
 use balm_runtime::engine::Builtin;
 use wait_timeout::ChildExt;
 

@@ -1,6 +1,8 @@
 //! Makes `docs/procedures.md` from the declarations of the built-ins.
 
-use balm_runtime::builtins::TOPICS;
+use balm_language::Balm;
+use balm_language::builtins::TOPICS;
+use balm_runtime::Language;
 use balm_runtime::engine::{Builtin, Topic};
 use balm_runtime::store::Convention;
 
@@ -12,32 +14,42 @@ stands for any number of arguments. A procedure marked † is an FSUBR: it is gi
 says \"whether\" gives TRUE or NIL. Wherever a string is only read, a short string does as well.";
 
 pub fn page() -> String {
-    let contents: String = TOPICS.iter().map(contents_row).collect();
-    let sections: String = TOPICS.iter().map(section).collect();
+    let topics = || TOPICS.chunk_by(|a, b| a.title == b.title);
+    let contents: String = topics().map(contents_row).collect();
+    let sections: String = topics().map(section).collect();
     format!(
-        "<!-- Generated from the declarations in runtime/src/builtins by `{REWRITE}`. -->\n\n\
+        "<!-- Generated from the declarations of the built-ins by `{REWRITE}`. -->\n\n\
          # Procedures\n\n{INTRODUCTION}\n\n\
          | topic | procedures |\n|---|---|\n{contents}{sections}"
     )
 }
 
-fn contents_row(topic: &Topic) -> String {
-    let anchor = topic.title.to_lowercase().replace(' ', "-");
-    let names: Vec<&str> = topic.builtins.iter().map(Builtin::name).collect();
-    format!("| [{}](#{anchor}) | {} |\n", topic.title, names.join(" "))
+/// A section is made of neighbouring `parts` that have the same title.
+fn builtins(parts: &[Topic]) -> impl Iterator<Item = &Builtin> {
+    parts.iter().flat_map(|part| part.builtins)
 }
 
-fn section(topic: &Topic) -> String {
-    let rows: String = topic.builtins.iter().map(row).collect();
+fn contents_row(parts: &[Topic]) -> String {
+    let anchor = parts[0].title.to_lowercase().replace(' ', "-");
+    let names: Vec<&str> = builtins(parts).map(Builtin::name).collect();
+    format!(
+        "| [{}](#{anchor}) | {} |\n",
+        parts[0].title,
+        names.join(" ")
+    )
+}
+
+fn section(parts: &[Topic]) -> String {
+    let rows: String = builtins(parts).map(row).collect();
     format!(
         "\n## {}\n\n| call | meaning |\n|---|---|\n{rows}",
-        topic.title
+        parts[0].title
     )
 }
 
 fn row(builtin: &Builtin) -> String {
     let takes_forms = builtin.convention() == Convention::Forms;
     let mark = if takes_forms { " †" } else { "" };
-    let help = builtin.help.replace('|', "\\|");
+    let help = Balm.definition().manual.help(builtin).replace('|', "\\|");
     format!("| `{}`{mark} | {help} |\n", builtin.signature)
 }

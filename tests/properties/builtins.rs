@@ -8,7 +8,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use balm_runtime::builtins::TOPICS;
+use balm_language::Balm;
+use balm_language::builtins::TOPICS;
 use balm_runtime::embed::{ErrorKind, Session};
 use balm_runtime::engine::{Builtin, Options};
 use balm_runtime::host::{Host, Tape};
@@ -211,7 +212,7 @@ fn check(command: &str) -> Result<(), TestCaseError> {
         gc_stress: Some(500),
         ..Options::default()
     };
-    let mut session = Session::new(options, true)?;
+    let mut session = Session::new(&Balm, options, true)?;
     let tape = |text: &str| Tape::reading("text", Cursor::new(text.to_owned()));
     *session.system.host.tape_mut(Host::INPUT) = tape("1 (2");
     session.run(tape(PRELUDE).into())?;

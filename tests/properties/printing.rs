@@ -2,12 +2,14 @@
 
 use std::sync::LazyLock;
 
-use balm_runtime::builtins::TOPICS;
+use balm_language::Balm;
+use balm_language::builtins::TOPICS;
+use balm_language::reader::Reader;
 use balm_runtime::engine::{Options, System};
 use balm_runtime::host::Host;
 use balm_runtime::item::{BuiltinId, Item, View};
 use balm_runtime::store::{Outcome, Store};
-use balm_runtime::text::{Cursor, Margin, Reader, Supply, print_wrapped, printed};
+use balm_runtime::text::{Cursor, Input, Margin, Supply, print_wrapped, printed};
 use dashu_int::IBig;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -131,15 +133,21 @@ impl Supply for Lines<'_> {
 fn read_all(store: &mut Store, text: &str) -> Outcome<Vec<Item>> {
     let (mut cursor, mut lines) = (Cursor::default(), Lines(text.split_inclusive('\n')));
     let next = || {
-        Reader::new(store, &mut cursor, &mut lines, "text", &mut Vec::new())
-            .item()
-            .transpose()
+        let input = Input {
+            store,
+            cursor: &mut cursor,
+            supply: &mut lines,
+            name: "text",
+            warnings: &mut Vec::new(),
+        };
+        Reader::new(input).item().transpose()
     };
     std::iter::from_fn(next).collect()
 }
 
 fn check(datum: &Datum, print: impl Fn(&Store, Item) -> String) -> Result<(), TestCaseError> {
-    let mut system: Box<System> = balm_runtime::boot(Options::default(), Host::default()).unwrap();
+    let mut system: Box<System> =
+        balm_runtime::boot(&Balm, Options::default(), Host::default()).unwrap();
     let store = &mut system.store;
     let item = datum.item(store).unwrap();
     let text = print(store, item);

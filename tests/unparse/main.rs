@@ -4,12 +4,14 @@ mod forms;
 
 use std::io;
 
+use balm_language::Balm;
+use balm_language::unparse::unparse;
+use balm_runtime::Language;
 use balm_runtime::engine::{Options, System};
 use balm_runtime::host::{Host, Tape};
-use balm_runtime::item::{Item, Name};
+use balm_runtime::item::Item;
 use balm_runtime::store::Outcome;
 use balm_runtime::text::printed;
-use balm_runtime::unparse::unparse;
 
 use forms::Generator;
 
@@ -23,7 +25,7 @@ fn for_random_forms(check: impl Fn(&mut System, &str, &str)) {
             Tape::reading("", io::empty()),
             Tape::writing("", io::sink(), false),
         );
-        let mut system = balm_runtime::boot(Options::default(), host).unwrap();
+        let mut system = balm_runtime::boot(&Balm, Options::default(), host).unwrap();
         let mut generator = Generator::new(seed);
         system.enter(|system| {
             for declaration in generator.declarations() {
@@ -43,10 +45,9 @@ fn for_random_forms(check: impl Fn(&mut System, &str, &str)) {
 
 fn translate(system: &mut System, source: &str) -> Outcome {
     let tape = (system.host).mount(Tape::reading("", io::Cursor::new(source.to_owned())));
-    let lists = [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap());
-    let command = system.host.read_command(&mut system.store, tape, lists)?;
+    let command = Balm.read(system, tape)?;
     system.host.tape_mut(tape).close().unwrap();
-    system.apply_named(Name::TRANSLATE, &[command.map_or(Item::NIL, |it| it.items)])
+    Balm.translate(system, command.map_or(Item::NIL, |it| it.items))
 }
 
 /// The printed XLISP of `source`, or the first error or warning.

@@ -5,21 +5,12 @@ use rustc_hash::FxHashSet;
 use super::bit_strings;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::{Block, Header, Item, RecordType};
-use crate::libraries::RECORDS;
 use crate::store::{Fault, FaultKind, Outcome, Store};
 use crate::text::describe;
 
 pub const TOPIC: Topic = Topic {
     title: "Blocks and records",
     builtins: &[
-        Builtin::calling(
-            "RECORD(NAME, FIELDS)",
-            "Declares a record type, and gives it. `RECORD(\"POINT, \"(X Y))` defines `POINT(X, Y)`, `POINTQ(ITEM)`, and the selectors `POINT_X(P)` and `POINT_Y(P)`, which can be assigned to.",
-            |system, args| {
-                let record_type = new_type(&mut system.store, args)?;
-                RECORDS.call(system, "DECLARE", &[record_type])
-            },
-        ),
         Builtin::leaf(
             "ALLOCATE(BITS, ITEMS)",
             "A new block, with a raw part of BITS zeros and an item part of ITEMS NILs. If ITEMS is a record type, the block is a record of that type.",
@@ -110,7 +101,8 @@ fn allocate(store: &mut Store, args: Args) -> Outcome {
     Ok(block.item())
 }
 
-fn new_type(store: &mut Store, args: Args) -> Outcome {
+/// The record type whose name and fields are the first two arguments.
+pub fn new_type(store: &mut Store, args: Args) -> Outcome {
     let (name, mut names) = (args.name(0)?, args.list(1)?);
     let different: FxHashSet<_> = names.iter().filter_map(|name| name.as_name()).collect();
     if different.len() < names.len() {

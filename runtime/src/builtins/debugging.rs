@@ -1,10 +1,10 @@
 //! Looking at a program while it runs.
 
+use super::phrases;
 use crate::engine::{Args, Builtin, Cause, System, Topic};
 use crate::item::{Item, Pair};
 use crate::store::Outcome;
 use crate::text::displayed;
-use crate::unparse::unparse;
 
 pub const TOPIC: Topic = Topic {
     title: "Debugging",
@@ -43,14 +43,6 @@ pub const TOPIC: Topic = Topic {
                 traced_names(system)
             },
         ),
-        Builtin::calling(
-            "UNPARSE(FORM)",
-            "A string of indented BALM source that translates to the XLISP FORM, or whose value is the procedure FORM. It uses the operators now in force.",
-            |system, args| {
-                let source = unparse(system, args.get(0))?;
-                Ok(system.store.heap.string_from(&source)?.item())
-            },
-        ),
     ],
 };
 
@@ -59,7 +51,7 @@ fn procedures(system: &mut System, args: Args) -> Outcome<Vec<Pair>> {
     for (index, item) in args.iter().enumerate() {
         let value = item.as_name().map_or(Some(item), |name| system.value(name));
         let list = value.and_then(Item::procedure_list);
-        lists.push(list.ok_or_else(|| args.refuse(index, "a procedure written in BALM"))?);
+        lists.push(list.ok_or_else(|| args.refuse(index, phrases::TRACEABLE))?);
     }
     Ok(lists)
 }

@@ -17,12 +17,12 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "EQUAL(A, B)",
-            "Whether A and B are numbers of the same value, or are alike in every part. Written `A EQ B`.",
+            "Whether A and B are numbers of the same value, or are alike in every part.",
             |store, args| Ok(equal(store, args.get(0), args.get(1))?.into()),
         ),
         Builtin::leaf(
             "NEQUAL(A, B)",
-            "Whether A and B are not EQUAL. Written `A NE B`.",
+            "Whether A and B are not EQUAL.",
             |store, args| Ok((!equal(store, args.get(0), args.get(1))?).into()),
         ),
         Builtin::leaf(

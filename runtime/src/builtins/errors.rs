@@ -16,7 +16,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::calling(
             "ERRORSET(FORM)",
-            "The list of the value of FORM, which is usually an `EXPR ... END`. After an error it gives NIL, and prints nothing.",
+            "The list of the value of FORM. After an error it gives NIL, and prints nothing.",
             attempt,
         ),
         Builtin::calling(

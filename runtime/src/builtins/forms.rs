@@ -5,19 +5,15 @@ use crate::engine::{Builtin, Topic, xlisp};
 pub const TOPIC: Topic = Topic {
     title: "Evaluation and control",
     builtins: &[
-        Builtin::special(
-            "QUOTE(ITEM)",
-            "ITEM itself, unevaluated. Written `\"ITEM`.",
-            xlisp::quote,
-        ),
+        Builtin::special("QUOTE(ITEM)", "ITEM itself, unevaluated.", xlisp::quote),
         Builtin::special(
             "SETQ(NAME, VALUE)",
-            "Assigns VALUE to NAME, and gives VALUE. Written `NAME = VALUE`.",
+            "Assigns VALUE to NAME, and gives VALUE.",
             xlisp::setq,
         ),
         Builtin::special(
             "COND(CLAUSE...)",
-            "Finds the first clause `(TEST FORM ...)` whose TEST is not NIL, and gives the value of its last form. Written with IF.",
+            "Finds the first clause `(TEST FORM ...)` whose TEST is not NIL, and gives the value of its last form.",
             xlisp::cond,
         ),
         Builtin::special(
@@ -32,12 +28,12 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::special(
             "PROGN(FORM...)",
-            "Evaluates each FORM, and gives the last value. Written `DO ... END`.",
+            "Evaluates each FORM, and gives the last value.",
             xlisp::progn,
         ),
         Builtin::special(
             "PROG(VARIABLES, STATEMENT...)",
-            "A block, in which a STATEMENT that is a name is a label. Written `BEGIN(VARIABLES), ... END`.",
+            "A block, in which a STATEMENT that is a name is a label.",
             xlisp::prog,
         ),
         Builtin::special(
@@ -52,12 +48,12 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::special(
             "WHILE(TEST, BODY)",
-            "Evaluates BODY for as long as TEST is not NIL, and gives its last value. Written `WHILE TEST REPEAT BODY`.",
+            "Evaluates BODY for as long as TEST is not NIL, and gives its last value.",
             xlisp::while_loop,
         ),
         Builtin::special(
             "FORLOOP(NAME, FIRST, LAST, STEP, BODY)",
-            "Counts with NAME, and gives the last value of BODY. Written `FOR NAME = (FIRST, LAST, STEP) REPEAT BODY`.",
+            "Counts with NAME, and gives the last value of BODY.",
             xlisp::for_loop,
         ),
         Builtin::special(
@@ -77,7 +73,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::calling(
             "EVAL(FORM)",
-            "The value of the XLISP FORM. Written `$FORM`.",
+            "The value of the XLISP FORM.",
             |system, args| system.evaluate(args.get(0)),
         ),
     ],

@@ -12,24 +12,22 @@ use crate::store::{Outcome, Store, interrupt};
 pub const TOPIC: Topic = Topic {
     title: "Pairs and lists",
     builtins: &[
-        Builtin::leaf(
-            "CONS(HEAD, TAIL)",
-            "A new pair. Written `HEAD : TAIL`.",
-            |store, args| Ok(store.heap.cons(args.get(0), args.get(1))?.item()),
-        ),
+        Builtin::leaf("CONS(HEAD, TAIL)", "A new pair.", |store, args| {
+            Ok(store.heap.cons(args.get(0), args.get(1))?.item())
+        }),
         Builtin::leaf(
             "CAR(PAIR)",
-            "The head of PAIR: the first element of a list. Written `HD PAIR`.",
+            "The head of PAIR: the first element of a list.",
             |_, args| Ok(args.pair(0)?.head()),
         ),
         Builtin::leaf(
             "CDR(PAIR)",
-            "The tail of PAIR: a list without its first element. Written `TL PAIR`.",
+            "The tail of PAIR: a list without its first element.",
             |_, args| Ok(args.pair(0)?.tail()),
         ),
         Builtin::leaf(
             "RPLACA(PAIR, HEAD)",
-            "Changes the head of PAIR, and gives PAIR. Written `HD PAIR = HEAD`.",
+            "Changes the head of PAIR, and gives PAIR.",
             |store, args| {
                 store.heap.set_head(args.pair(0)?, args.get(1));
                 Ok(args.get(0))
@@ -37,7 +35,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "RPLACD(PAIR, TAIL)",
-            "Changes the tail of PAIR, and gives PAIR. Written `TL PAIR = TAIL`.",
+            "Changes the tail of PAIR, and gives PAIR.",
             |store, args| {
                 store.heap.set_tail(args.pair(0)?, args.get(1));
                 Ok(args.get(0))

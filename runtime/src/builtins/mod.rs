@@ -1,36 +1,33 @@
-//! The built-in procedures, a file to a topic.
+//! The forms of XLISP and the built-in procedures that languages share, a file to a topic.
 
-mod bit_strings;
-mod blocks;
-mod debugging;
-mod equality;
-mod errors;
-mod files;
-mod forms;
-mod generators;
+pub mod bit_strings;
+pub mod blocks;
+pub mod debugging;
+pub mod equality;
+pub mod errors;
+pub mod files;
+pub mod forms;
+pub mod generators;
 mod indexing;
-mod lists;
-mod machine;
-mod mapping;
-mod names;
-mod namesets;
-mod numbers;
-mod overlays;
-mod procedures;
+pub mod lists;
+pub mod machine;
+pub mod mapping;
+pub mod names;
+pub mod numbers;
+pub mod phrases;
+pub mod procedures;
 mod sorting;
-mod strings;
-mod structures;
-mod syntax;
-mod tables;
+pub mod strings;
+pub mod structures;
+pub mod tables;
 mod trail;
-mod types;
-mod vectors;
+pub mod types;
+pub mod vectors;
 
-use crate::engine::{System, Topic};
-use crate::item::Item;
-use crate::store::Outcome;
+use crate::engine::Topic;
 
-pub const TOPICS: &[Topic] = &[
+/// All of them. A language may list the topics itself instead, in the order of its reference.
+pub const SHARED: &[Topic] = &[
     forms::TOPIC,
     procedures::TOPIC,
     errors::TOPIC,
@@ -54,23 +51,10 @@ pub const TOPICS: &[Topic] = &[
     strings::CHARACTERS,
     strings::NUMERALS,
     names::TOPIC,
-    namesets::TOPIC,
-    syntax::TOPIC,
-    files::TRANSFER,
     files::LAYOUT,
     files::CATALOGUE,
     files::RUNNING,
     files::IMAGES,
-    overlays::TOPIC,
     machine::TOPIC,
     debugging::TOPIC,
 ];
-
-/// Gives the variables that are not procedures their first values.
-pub fn install_variables(system: &mut System) -> Outcome<()> {
-    for (text, value) in [("T", Item::TRUE), ("F", Item::NIL), ("FALSE", Item::NIL)] {
-        let name = system.store.names.intern(text)?;
-        system.assign(name, value);
-    }
-    Ok(())
-}

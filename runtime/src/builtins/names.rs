@@ -2,7 +2,7 @@
 
 use super::lists::{has_key, starts_list};
 use crate::engine::{Args, Builtin, System, Topic};
-use crate::item::{Item, Name, Pair};
+use crate::item::{Item, Pair};
 use crate::store::{Outcome, Store};
 
 pub const TOPIC: Topic = Topic {
@@ -15,7 +15,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::calling(
             "SETVALUE(NAME, VALUE)",
-            "Assigns VALUE to the name that NAME evaluates to, and gives VALUE. Written `VALUE(NAME) = VALUE` or `$NAME = VALUE`.",
+            "Assigns VALUE to the name that NAME evaluates to, and gives VALUE.",
             |system, args| {
                 system.assign(args.name(0)?, args.get(1));
                 Ok(args.get(1))
@@ -23,17 +23,17 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "PROP(NAME, KEY)",
-            "The newest value of the property KEY of NAME, or NIL. Written `NAME PROP KEY`.",
+            "The newest value of the property KEY of NAME, or NIL.",
             |store, args| Ok(property(store, args)?.map_or(Item::NIL, |found| found.entry.tail())),
         ),
         Builtin::leaf(
             "SETPROP(NAME, KEY, VALUE)",
-            "Gives NAME the property KEY, above any value that it already has, and gives NAME. Written `NAME PROPS KEY = VALUE`.",
+            "Gives NAME the property KEY, above any value that it already has, and gives NAME.",
             |store, args| push_property(store, args).map(|()| args.get(0)),
         ),
         Builtin::leaf(
             "SETPROPD(NAME, KEY, VALUE)",
-            "Gives NAME the property KEY, in place of its newest value. It gives the pair of KEY and that value, or NIL if there was none. Written `NAME PROP KEY = VALUE`.",
+            "Gives NAME the property KEY, in place of its newest value. It gives the pair of KEY and that value, or NIL if there was none.",
             replace_property,
         ),
         Builtin::leaf(
@@ -48,7 +48,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "SETPROPL(NAME, LIST)",
-            "Makes LIST the property list of NAME, and gives LIST. Written `PROPL(NAME) = LIST`.",
+            "Makes LIST the property list of NAME, and gives LIST.",
             |store, args| {
                 let name = args.name(0)?;
                 let list = args.expect(1, "a list", |list| starts_list(list).then_some(list))?;
@@ -58,12 +58,6 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf("SFROMID(NAME)", "A new string that spells NAME.", spelling),
         Builtin::leaf("VARNAME(NAME)", "The same as SFROMID.", spelling),
-        Builtin::leaf(
-            "IDFROMS(STRING)",
-            "The name that STRING spells, in either case. `<NIL>` and `<TRUE>` give those constants.",
-            spelt,
-        ),
-        Builtin::leaf("MKVAR(STRING)", "The same as IDFROMS.", spelt),
         Builtin::leaf(
             "GENSYM()",
             "A new name, such as G0001, that differs from every other, even one spelt alike.",
@@ -144,18 +138,6 @@ fn delete_property(store: &mut Store, args: Args) -> Outcome {
 fn spelling(store: &mut Store, args: Args) -> Outcome {
     let text = store.names.text(args.name(0)?);
     Ok(store.heap.string_from(text)?.item())
-}
-
-fn spelt(store: &mut Store, args: Args) -> Outcome {
-    store.names.check_room()?;
-    let text = String::from_iter(&*args.characters(0)?).to_uppercase();
-    Ok(match text.as_str() {
-        "" => return Err(args.refuse(0, "a string that is not empty")),
-        "NIL" => Item::NIL,
-        "TRUE" => Item::TRUE,
-        "≥" => Name::QUOTE_MARK.item(),
-        _ => store.names.read(&text)?.item(),
-    })
 }
 
 fn forget(system: &mut System, args: Args) -> Outcome {

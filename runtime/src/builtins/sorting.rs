@@ -5,6 +5,7 @@
 
 use super::equality::order;
 use super::lists::starts_list;
+use super::phrases;
 use crate::engine::{Args, System};
 use crate::item::Item;
 use crate::store::{Fault, FaultKind, Outcome, Store, interrupt};
@@ -51,7 +52,7 @@ fn precedes(store: &Store, a: Item, b: Item) -> Outcome<bool> {
         let message = format!("SORT has no order for {} and", describe(store, b));
         Fault::new(FaultKind::Argument, message)
             .about(a)
-            .help("a second argument, such as `PROC(A, B), HD A LT HD B END`, gives it one")
+            .help(phrases::NO_ORDER)
     })?;
     Ok(order.is_lt())
 }

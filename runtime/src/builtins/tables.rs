@@ -11,7 +11,7 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "MAKTABLE()",
-            "A new table, in which keys that are EQUAL are one key. `TABLE[KEY]` is the value of KEY or NIL, and `TABLE[KEY] = VALUE` sets it.",
+            "A new table, in which keys that are EQUAL are one key.",
             |store, _| Ok(store.heap.table(false)?.item()),
         ),
         Builtin::leaf(

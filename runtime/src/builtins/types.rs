@@ -16,15 +16,11 @@ macro_rules! predicate {
 pub const TOPIC: Topic = Topic {
     title: "Types",
     builtins: &[
-        predicate!(
-            "NULL(ITEM)",
-            "Whether ITEM is NIL. Written `NULL ITEM` or `~ITEM`.",
-            View::Nil
-        ),
+        predicate!("NULL(ITEM)", "Whether ITEM is NIL.", View::Nil),
         predicate!("NOT(ITEM)", "The same as NULL.", View::Nil),
         Builtin::leaf(
             "ATOM(ITEM)",
-            "Whether ITEM is anything but a pair, a vector, a string, a table, a block or a bit string. Written `VAR ITEM`.",
+            "Whether ITEM is anything but a pair, a vector, a string, a table, a block or a bit string.",
             |_, args| {
                 let view = args.get(0).view();
                 Ok((!matches!(

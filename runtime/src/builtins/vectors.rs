@@ -25,19 +25,15 @@ pub const TOPIC: Topic = Topic {
             "A vector of the elements of a list, or of the characters of a string as short strings. A vector gives itself.",
             to_vector,
         ),
-        Builtin::leaf(
-            "SIZE(SEQUENCE)",
-            "The same as LENGTH. Written `SIZE SEQUENCE`.",
-            lists::length,
-        ),
+        Builtin::leaf("SIZE(SEQUENCE)", "The same as LENGTH.", lists::length),
         Builtin::leaf(
             "INDEX(V, I)",
-            "Element I of a vector, a block or a bit string, counting from 1; or the value of the key I in a table, or NIL. Written `V[I]`.",
+            "Element I of a vector, a block or a bit string, counting from 1; or the value of the key I in a table, or NIL.",
             indexing::get,
         ),
         Builtin::leaf(
             "SETINDEX(V, I, ITEM)",
-            "Changes element I of V to ITEM, and gives ITEM. Written `V[I] = ITEM`.",
+            "Changes element I of V to ITEM, and gives ITEM.",
             indexing::set,
         ),
         Builtin::leaf(
@@ -72,7 +68,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "SETSUBV(V, I, COUNT, W)",
-            "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. If V is a bit string, W is one too, or an integer. Written `SUBV(V, I, COUNT) = W`.",
+            "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. If V is a bit string, W is one too, or an integer.",
             replace_stretch,
         ),
     ],

@@ -12,11 +12,11 @@ use std::rc::Rc;
 pub use error::{Error, ErrorKind};
 pub use value::{Item, Value};
 
-use crate::engine::{Args, InterruptLine, Interrupter, Options, System};
+use crate::engine::{Args, InterruptLine, Interrupter, Language, Options, System};
 use crate::executive::{self, Script};
 use crate::host::{Host, Tape};
 use crate::item::{self, Name};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Notation, Outcome};
 use crate::text;
 
 /// What a host's closure gives.
@@ -42,7 +42,11 @@ impl Write for Capture {
 }
 
 impl Session {
-    pub fn new(options: Options, captures_output: bool) -> Result<Session, Error> {
+    pub fn new(
+        language: &'static dyn Language,
+        options: Options,
+        captures_output: bool,
+    ) -> Result<Session, Error> {
         for (what, size, allowed) in [
             ("heap", options.heap_size, Options::HEAP_SIZES),
             ("stack", options.stack_size, Options::STACK_SIZES),
@@ -61,7 +65,7 @@ impl Session {
                 *tape = Tape::writing(&tape.name, captured.clone(), id == Host::ERRORS);
             }
         }
-        let mut system = crate::boot(options, host)
+        let mut system = crate::boot(language, options, host)
             .map_err(|error| Error::plain(ErrorKind::Limit, format!("cannot start: {error}")))?;
         Ok(Session {
             line: InterruptLine::to(&mut system),
@@ -115,7 +119,7 @@ impl Session {
             contain(args.callee(), || closure.borrow_mut()(&arguments))?.to_item(system)
         };
         self.attempt(|system| {
-            let signature = signature(name, arity)?;
+            let signature = signature(&system.store.notation, name, arity)?;
             let name = name_spelt(system, name)?;
             let procedure = system.add_closure(signature, Rc::new(body));
             system.assign(name, procedure);
@@ -152,16 +156,16 @@ impl Session {
     }
 }
 
-/// As in a program's text, case does not matter.
-fn name_spelt(system: &mut System, spelling: &str) -> Outcome<Name> {
-    Ok(system.store.names.read(&spelling.to_uppercase())?)
+/// The name that a program means by the word `typed`.
+fn name_spelt(system: &mut System, typed: &str) -> Outcome<Name> {
+    let spelling = (system.store.notation.spelling)(typed);
+    Ok(system.store.names.read(&spelling)?)
 }
 
-fn signature(name: &str, arity: usize) -> Outcome<String> {
+fn signature(notation: &Notation, name: &str, arity: usize) -> Outcome<String> {
     const MOST_PARAMETERS: usize = 255;
-    let is_word =
-        name.starts_with(char::is_alphabetic) && name.chars().all(crate::text::is_in_name);
-    let spelling = name.to_uppercase();
+    let is_word = name.starts_with(char::is_alphabetic) && name.chars().all(notation.is_in_name);
+    let spelling = (notation.spelling)(name);
     let is_constant = matches!(spelling.as_str(), "NIL" | "TRUE");
     if !is_word || is_constant || arity > MOST_PARAMETERS {
         let message = format!(
@@ -173,7 +177,7 @@ fn signature(name: &str, arity: usize) -> Outcome<String> {
     Ok(format!("{spelling}({})", parameters.join(", ")))
 }
 
-/// Turns a closure's failure into a BALM error. A panic could not unwind through native frames.
+/// Turns a closure's failure into an error of the program. A panic could not unwind through native frames.
 fn contain(name: &str, closure: impl FnOnce() -> Reply) -> Outcome<Value> {
     let worded = || closure().map_err(|error| error.to_string());
     let reply = catch_unwind(AssertUnwindSafe(worded)).unwrap_or_else(|panic| {

@@ -49,26 +49,26 @@ impl System {
 
     /// As [`System::word_fault`], for one that has come straight from a form headed by `callee`.
     fn word_for_form(&self, fault: &mut Fault, callee: Option<Name>) {
+        let builtin_of_form = callee.and_then(|name| self.facts(name)?.builtin);
+        if !std::mem::replace(&mut fault.is_worded, true) {
+            let form = builtin_of_form.map(|id| self.builtin(id));
+            self.language().word(fault, form);
+        }
         if let Some(complaint) = fault.complaint.take() {
-            fault.message = self.word_complaint(complaint, callee);
+            // A built-in such as MAPX may have been compiled in place, with the calls it makes.
+            let procedure = callee.filter(|_| builtin_of_form.is_none());
+            fault.message = self.word_complaint(complaint, procedure);
         }
         if let Some(culprit) = fault.culprit.take() {
             fault.message = format!("{} {}", fault.message, describe(&self.store, culprit));
         }
     }
 
-    fn word_complaint(&self, complaint: Complaint, callee: Option<Name>) -> String {
-        let builtin_of_form = callee.and_then(|name| self.facts(name)?.builtin);
+    fn word_complaint(&self, complaint: Complaint, procedure: Option<Name>) -> String {
         match complaint {
             Complaint::Count { wanted, given } => {
-                // A built-in such as MAPX may have been compiled in place, with the calls it makes.
-                let name = callee.filter(|_| builtin_of_form.is_none());
-                let name = name.map_or("the procedure", |name| self.store.names.text(name));
+                let name = procedure.map_or("the procedure", |name| self.store.names.text(name));
                 format!("{name} takes {}, but was given {given}", arguments(wanted))
-            }
-            // It counts with LESSP, GREATERP and PLUS, which the program did not write.
-            Complaint::Argument { .. } if builtin_of_form == Some(self.original(Name::FORLOOP)) => {
-                "FOR counts with numbers, but was given".into()
             }
             Complaint::Argument {
                 builtin,

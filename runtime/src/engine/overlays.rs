@@ -12,7 +12,7 @@ use corosensei::{Coroutine, CoroutineResult, Yielder};
 use rustc_hash::FxHashSet;
 
 use super::stacks::Span;
-use super::{Options, System};
+use super::{System, boot};
 use crate::host::{Host, Tape};
 use crate::item::FileId;
 use crate::store::{Fault, FaultKind, Outcome, Title, Unwind};
@@ -26,8 +26,6 @@ pub type Errand = Box<dyn FnOnce(&mut System) -> Outcome<Delivery>>;
 
 /// Work that needs the main system with no variable bound.
 pub type Chore = Box<dyn FnOnce(&mut System) -> Outcome<()>>;
-
-pub type Boot = fn(Options, Host) -> io::Result<Box<System>>;
 
 pub enum Message {
     /// Runs on top of whatever the overlay is waiting in, or else on its empty stack.
@@ -61,14 +59,13 @@ impl Drop for Overlay {
 
 #[derive(Default)]
 pub struct Overlays {
-    pub(crate) boot: Option<Boot>,
     /// This system's title. That of the main one is empty.
     own: Title,
     /// The one that gets this one's next reply.
     caller: Title,
     yielder: Option<*const Yielder<Letter, Letter>>,
     /// While COMPILETO is running commands here: how many files of commands there are with that.
-    pub(crate) compiling_depth: Option<usize>,
+    pub compiling_depth: Option<usize>,
     /// How many collections the tapes had called for, at this system's last major one.
     pub(super) tape_collections: u64,
     shared: Shared,
@@ -132,7 +129,7 @@ impl Overlays {
         (others.map(|overlay| &overlay.system.store.files)).chain([&self.shared.main_files])
     }
 
-    pub(crate) fn redirection(&mut self) -> &mut Option<Title> {
+    pub fn redirection(&mut self) -> &mut Option<Title> {
         &mut self.shared.redirection
     }
 }
@@ -140,10 +137,9 @@ impl Overlays {
 impl System {
     /// A system that could be an overlay of this one.
     pub fn boot_overlay(&self) -> Outcome<Box<System>> {
-        let boot = self.overlays.boot.expect("a booted system knows how");
         let input = Tape::reading("nothing", io::empty());
         let host = Host::new(input, Tape::writing("nothing", io::sink(), false));
-        let mut system = boot(self.options.clone(), host).map_err(|_| {
+        let mut system = boot(self.language(), self.options.clone(), host).map_err(|_| {
             let help = match self.store.heap.is_under_quota() {
                 true => "all overlays share what `ulimit` and the machine allow the process",
                 false => "with a smaller `--heap SIZE`, each takes less",

@@ -1,4 +1,4 @@
-//! The whole state of one BALM system.
+//! The whole state of one system.
 
 use std::cell::RefCell;
 use std::io;
@@ -14,7 +14,7 @@ use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
 use super::stacks::Span;
-use super::{Builtin, Options, Overlays, Statistics, Topic};
+use super::{Builtin, Language, Options, Overlays, Statistics};
 use crate::heap::{SharedRegisters, StackSizes, Stacks, TagStack};
 use crate::host::Host;
 use crate::item::BuiltinId;
@@ -30,6 +30,7 @@ pub struct System {
     /// Whether VERBOS has asked for a line on standard error after each collection.
     pub announces_collections: bool,
     pub overlays: Overlays,
+    language: &'static dyn Language,
     pub(super) options: Options,
     pub(super) builtins: Vec<&'static Builtin>,
     pub(super) values: ValueStack,
@@ -52,8 +53,15 @@ pub struct System {
 }
 
 impl System {
-    pub fn new(options: Options, host: Host, topics: &'static [Topic]) -> io::Result<System> {
-        let store = Store::new(options.heap_size, options.gc_stress)?;
+    pub(super) fn new(
+        language: &'static dyn Language,
+        options: Options,
+        host: Host,
+    ) -> io::Result<System> {
+        let definition = language.definition();
+        let mut store = Store::new(options.heap_size, options.gc_stress)?;
+        store.notation = definition.notation;
+        store.names.add_known(definition.known_names);
         let registers = store.heap.registers();
         let tags = Rc::new(TagStack::new(options.stack_size)?);
         let sizes = StackSizes {
@@ -71,6 +79,7 @@ impl System {
             caught: None,
             announces_collections: false,
             overlays: Overlays::default(),
+            language,
             builtins: Vec::new(),
             // SAFETY: the system keeps the stacks.
             values: unsafe { ValueStack::on(&stacks) },
@@ -90,7 +99,7 @@ impl System {
             options,
             store,
         };
-        for builtin in topics.iter().flat_map(|topic| topic.builtins) {
+        for builtin in definition.each_builtin() {
             system.define_builtin(builtin);
         }
         Ok(system)
@@ -110,6 +119,11 @@ impl System {
         self.store.names.cell(name).set(id.into());
         let earlier = self.facts_mut(name).builtin.replace(id);
         assert!(earlier.is_none(), "{} is declared twice", builtin.name());
+    }
+
+    /// The language in which it reads commands and words errors.
+    pub fn language(&self) -> &'static dyn Language {
+        self.language
     }
 
     pub fn options(&self) -> &Options {

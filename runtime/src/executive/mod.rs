@@ -8,25 +8,16 @@ pub use loading::Script;
 
 use crate::engine::{Stage, System, signals};
 use crate::host::{Host, Inode, Tape};
-use crate::item::{FileId, Item, Name};
+use crate::item::{FileId, Item};
 use crate::report::{Severity, report};
 use crate::store::{Fault, FaultKind, Outcome, Place, Transfer, Unwind, interrupt};
 use crate::text::{self, Command};
-use crate::translate;
 
 /// A tape of commands, and the tape that takes the reports of their errors.
 #[derive(Clone, Copy)]
 pub struct Deck {
     pub commands: FileId,
     pub reports: FileId,
-}
-
-pub(crate) fn install(system: &mut System) -> Outcome<()> {
-    let errors = system.store.names.intern("STDERR")?;
-    system.assign(Name::INPUT, Host::INPUT.into());
-    system.assign(Name::OUTPUT, Host::OUTPUT.into());
-    system.assign(errors, Host::ERRORS.into());
-    Ok(())
 }
 
 /// Runs a whole program, sends all that it wrote, and gives its exit status.
@@ -99,10 +90,8 @@ pub fn run_until_error(system: &mut System, commands: FileId) -> Outcome {
     system.rooted([Item::NIL], |system, [last]| {
         let outcome = within_deck(system, commands, |system| {
             while let Some(command) = read_command(system, commands)? {
-                if !command.items.is_nil() {
-                    let value = run_command(system, &command, deck);
-                    last.set(value.map_err(|unwind| placed(unwind, command.place))?);
-                }
+                let value = run_command(system, &command, deck);
+                last.set(value.map_err(|unwind| placed(unwind, command.place))?);
             }
             Ok(())
         });
@@ -180,7 +169,6 @@ fn run_commands(system: &mut System, deck: Deck, on_value: OnValue) -> Outcome<(
     loop {
         let (outcome, place) = match read_command(system, deck.commands) {
             Ok(None) => return Ok(()),
-            Ok(Some(command)) if command.items.is_nil() => (Ok(()), None),
             Ok(Some(command)) => {
                 let value = run_command(system, &command, deck);
                 (
@@ -218,16 +206,11 @@ pub fn read_command(system: &mut System, tape: FileId) -> Outcome<Option<Command
         system.store.heap.request_major();
     }
     recover(system)?;
-    let operators =
-        [Name::UNARYLIST, Name::INFIXLIST].map(|name| system.value(name).unwrap_or(Item::NIL));
-    system.host.read_command(&mut system.store, tape, operators)
+    system.language().read(system, tape)
 }
 
 fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
-    if is_stop_statement(system, command.items) {
-        return Err(Transfer::Stop.into());
-    }
-    let form = translate_command(system, command)?;
+    let form = system.language().translate(system, command.items)?;
     report_warnings(system, deck, command.place)?;
     show(system, Stage::Xlisp, form);
     let outcome = system.evaluate_command(form);
@@ -256,38 +239,8 @@ fn do_chores(system: &mut System, outcome: Outcome, deck: Deck) -> Outcome {
     Err(transfer.into())
 }
 
-/// The XLISP of `command`. It may collect.
-pub fn translate_command(system: &mut System, command: &Command) -> Outcome {
-    let form = if system.options().dump == Some(Stage::Tree) {
-        system.rooted([command.items], |system, [items]| {
-            show_tree(system, items.get())?;
-            system.apply_named(Name::TRANSLATE, &[items.get()])
-        })?
-    } else {
-        system.apply_named(Name::TRANSLATE, &[command.items])?
-    };
-    translate::seal(system, form)
-}
-
-/// The manual speaks of a STOP statement, so `STOP;` does what `STOP();` does.
-pub fn is_stop_statement(system: &mut System, items: Item) -> bool {
-    let only_name = items.exactly().and_then(|[only]| only.head().as_name());
-    only_name.is_some_and(|name| system.store.names.text(name) == "STOP")
-}
-
-fn show_tree(system: &mut System, items: Item) -> Outcome<()> {
-    let earlier = system.host.take_warnings();
-    let tree = system.apply_named(Name::ANALYZE, &[items]);
-    // Translation will give the warnings of the analysis again.
-    system.host.take_warnings();
-    for warning in earlier {
-        system.host.warn(warning);
-    }
-    show(system, Stage::Tree, tree?);
-    Ok(())
-}
-
-fn show(system: &System, stage: Stage, item: Item) {
+/// Prints `item` in the dump, if `stage` is the one that was asked for.
+pub fn show(system: &System, stage: Stage, item: Item) {
     system.dump(stage, |System { store, .. }| {
         text::printed(store, item).unwrap_or_else(|_| text::describe(store, item))
     });

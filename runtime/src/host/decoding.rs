@@ -57,16 +57,17 @@ impl Decoder {
         }
     }
 
-    /// Appends the next line to `text`, ended by `\n`. If `is_eager`, it does not wait for the end
-    /// of a line that so far ends in `;`.
-    pub fn take(&mut self, text: &mut String, is_eager: bool) -> io::Result<Taken> {
+    /// Appends the next line to `text`, ended by `\n`. It does not wait for the end of a line that
+    /// so far ends with `terminator`.
+    pub fn take(&mut self, text: &mut String, terminator: Option<u8>) -> io::Result<Taken> {
         let Some(encoding) = self.encoding else {
             return Ok(Taken::Starved);
         };
         let (length, ending) = self.find_line(encoding);
         let bytes = &self.bytes[self.taken..][..length];
         let is_last = ending == 0 && self.is_exhausted;
-        let ends_command = is_eager && self.is_paused && bytes.trim_ascii_end().ends_with(b";");
+        let ends_command =
+            self.is_paused && terminator.is_some_and(|it| bytes.trim_ascii_end().ends_with(&[it]));
         if ending == 0 && !is_last && !(ends_command && encoding == UTF_8) {
             return Ok(Taken::Starved);
         }

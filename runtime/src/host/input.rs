@@ -27,9 +27,11 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub fn take(&mut self, text: &mut String) -> io::Result<Taken> {
+    /// A stream need not finish a line that so far ends with `terminator`.
+    pub fn take(&mut self, text: &mut String, terminator: Option<u8>) -> io::Result<Taken> {
         let start = self.decoder.offset;
-        let taken = self.decoder.take(text, self.starts.is_none())?;
+        let terminator = terminator.filter(|_| self.starts.is_none());
+        let taken = self.decoder.take(text, terminator)?;
         if let (Taken::Text, Some(starts)) = (&taken, &mut self.starts) {
             starts.push(start);
         }
@@ -87,7 +89,7 @@ impl Input {
     fn skip_to_line(&mut self, count: usize) -> io::Result<()> {
         let mut line = String::new();
         while self.starts().len() < count {
-            match self.lines.take(&mut line)? {
+            match self.lines.take(&mut line, None)? {
                 Taken::Text => line.clear(),
                 Taken::Starved => self.lines.decoder.fill()?,
                 Taken::End => break,

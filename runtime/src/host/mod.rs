@@ -68,7 +68,7 @@ pub struct Host {
     pub has_colour: bool,
     pub(crate) line_index: LineIndex,
     /// The tapes whose commands are running, innermost last.
-    pub(crate) decks: Vec<FileId>,
+    pub decks: Vec<FileId>,
     rack: Rack,
     writers: Writers,
     changes: Changes,

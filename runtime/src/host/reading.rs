@@ -7,51 +7,58 @@ use super::input::Lines;
 use super::{Descriptor, Host, Tape, descriptor_named, file_fault};
 use crate::item::{FileId, Item};
 use crate::store::{Fault, Outcome, Store, Transfer, Unwind, interrupt};
-use crate::text::{Command, Cursor, Reader, Supply};
+use crate::text::{Command, Cursor, Input, Supply};
 
 const PROMPT: &str = "- ";
 const CONTINUATION_PROMPT: &str = "  ";
 
 impl Host {
-    /// The next command of a deck, or `None` at its end. See [`Reader::command`].
+    /// Has `reader` take a command from a tape. The text is kept, so that it has places and
+    /// reports can quote it. It gives `None` at the end.
     pub fn read_command(
         &mut self,
         store: &mut Store,
         id: FileId,
-        operators: [Item; 2],
+        reader: impl FnOnce(Input) -> Outcome<Option<Command>>,
     ) -> Outcome<Option<Command>> {
         let prompts = self.tape(id).format.prompts;
-        self.reading(id, store.text_limit(), |mut open| {
+        self.reading(store, id, |store, mut open| {
             open.feed.prompt = prompts.then_some(PROMPT);
-            open.reader(store).command(operators)
+            open.cursor.record(&mut store.sources, open.feed.name);
+            reader(open.input(store))
         })
     }
 
-    /// The next item, or `None` at the end.
-    pub fn read_item(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Item>> {
-        self.reading(id, store.text_limit(), |mut open| {
+    /// Has `reader` take an item of data from a tape. It gives `None` at the end.
+    pub fn read_item(
+        &mut self,
+        store: &mut Store,
+        id: FileId,
+        reader: impl FnOnce(Input) -> Outcome<Option<Item>>,
+    ) -> Outcome<Option<Item>> {
+        self.reading(store, id, |store, mut open| {
             *open.gave_item = true;
-            open.reader(store).item()
+            reader(open.input(store))
         })
     }
 
     /// The characters of the next line, or `None` at the end.
     pub fn read_line(&mut self, store: &mut Store, id: FileId) -> Outcome<Option<Vec<char>>> {
-        self.reading(id, store.text_limit(), |mut open| {
+        self.reading(store, id, |store, mut open| {
             *open.gave_item = false;
-            let line = open.cursor.line(&mut store.sources, &mut open.feed)?;
+            let line = open.cursor.line(store, &mut open.feed)?;
             Ok(line.map(|line| line.chars().collect()))
         })
     }
 
     /// Whether there is no more of what the program last took from the tape: items, or lines.
     pub fn is_at_end(&mut self, store: &mut Store, id: FileId) -> Outcome<bool> {
-        let is_at_end = self.reading(id, store.text_limit(), |mut open| {
+        let is_at_end = self.reading(store, id, |store, mut open| {
             let lacks = match open.gave_item {
                 true => Cursor::lacks_items,
                 false => Cursor::lacks_lines,
             };
-            let is_at_end = lacks(open.cursor, &mut store.sources, &mut open.feed)?;
+            let is_at_end = lacks(open.cursor, store, &mut open.feed)?;
             *open.end_found_at = is_at_end.then(|| open.cursor.lines_begun());
             Ok(Some(is_at_end))
         })?;
@@ -67,9 +74,9 @@ impl Host {
     /// Runs `action` on a tape, unless it is being written and so has nothing left.
     fn reading<T>(
         &mut self,
+        store: &mut Store,
         id: FileId,
-        limit: usize,
-        action: impl FnOnce(OpenTape) -> Outcome<Option<T>>,
+        action: impl FnOnce(&mut Store, OpenTape) -> Outcome<Option<T>>,
     ) -> Outcome<Option<T>> {
         if self.withholds_input && self.would_read_standard_input(id) {
             return Err(self.failure("read", id, &io::Error::other("a build has no input")));
@@ -89,21 +96,26 @@ impl Host {
             return Ok(None);
         };
         let mut output_error = None;
-        let outcome = action(OpenTape {
-            cursor: &mut input.cursor,
-            gave_item: &mut input.gave_item,
-            end_found_at: &mut input.end_found_at,
-            warnings: &mut self.warnings,
-            feed: Feed {
-                name,
-                lines: &mut input.lines,
-                output,
-                output_error: &mut output_error,
-                limit,
-                echoes,
-                prompt: None,
+        let (limit, terminator) = (store.text_limit(), store.notation.terminator);
+        let outcome = action(
+            store,
+            OpenTape {
+                cursor: &mut input.cursor,
+                gave_item: &mut input.gave_item,
+                end_found_at: &mut input.end_found_at,
+                warnings: &mut self.warnings,
+                feed: Feed {
+                    name,
+                    lines: &mut input.lines,
+                    output,
+                    output_error: &mut output_error,
+                    limit,
+                    terminator,
+                    echoes,
+                    prompt: None,
+                },
             },
-        });
+        );
         match output_error {
             Some(error) => Err(self.write_failure(Host::OUTPUT, &error)),
             None => outcome,
@@ -121,9 +133,14 @@ struct OpenTape<'a> {
 }
 
 impl OpenTape<'_> {
-    fn reader<'a>(&'a mut self, store: &'a mut Store) -> Reader<'a> {
-        let name = self.feed.name;
-        Reader::new(store, self.cursor, &mut self.feed, name, self.warnings)
+    fn input<'a>(&'a mut self, store: &'a mut Store) -> Input<'a> {
+        Input {
+            store,
+            cursor: self.cursor,
+            name: self.feed.name,
+            supply: &mut self.feed,
+            warnings: self.warnings,
+        }
     }
 }
 
@@ -135,6 +152,7 @@ struct Feed<'a> {
     output_error: &'a mut Option<io::Error>,
     /// The most text that may be in hand.
     limit: usize,
+    terminator: Option<u8>,
     echoes: bool,
     prompt: Option<&'static str>,
 }
@@ -178,7 +196,7 @@ impl Supply for Feed<'_> {
         loop {
             match self
                 .lines
-                .take(text)
+                .take(text, self.terminator)
                 .map_err(|error| self.failure(&error))?
             {
                 Taken::Text => break,

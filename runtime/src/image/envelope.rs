@@ -10,7 +10,7 @@ use super::wire::{VERSION, damaged};
 use crate::host::{Descriptor, file_fault, reason_of, replace_file};
 use crate::store::{FaultKind, Outcome, Unwind};
 
-/// The last two bytes make tools, and BALM's own reader, take the file for binary.
+/// The last two bytes make tools, and the decoder of text files, take the file for binary.
 const MAGIC: &[u8; 8] = b"BALMIM\x1A\0";
 
 /// The magic, the version, and the length and the checksum of the body.
@@ -29,11 +29,11 @@ pub fn write(path: &Path, parts: &[Vec<u8>]) -> Outcome<()> {
 }
 
 /// The version and the body of the image at `path`, once it is known to be as it was written.
-pub fn read(path: &Path) -> Outcome<(u64, Vec<u8>)> {
+pub fn read(path: &Path, language: &str) -> Outcome<(u64, Vec<u8>)> {
     let mut file = Descriptor::open(path).map_err(|error| failed(&error))?;
     let start = read_up_to(&mut file, size_of::<Header>() as u64)?;
     if start.is_empty() || !MAGIC.starts_with(&start[..start.len().min(MAGIC.len())]) {
-        return Err(refusal("it is not a BALM image"));
+        return Err(not_an_image(language));
     }
     let &[_, version, length, checksum] = start.as_chunks().0 else {
         return Err(cut_short());
@@ -58,6 +58,12 @@ fn read_up_to(file: &mut Descriptor, count: u64) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = file.take(count).read_to_end(&mut bytes);
     read.map(|_| bytes).map_err(|error| failed(&error))
+}
+
+fn not_an_image(language: &str) -> Unwind {
+    let starts_with_vowel = language.starts_with(['A', 'E', 'I', 'O', 'U']);
+    let article = if starts_with_vowel { "an" } else { "a" };
+    refusal(format!("it is not {article} {language} image"))
 }
 
 fn cut_short() -> Unwind {

@@ -41,7 +41,8 @@ pub fn save(system: &mut System, path: &Path) -> Outcome<()> {
 /// Gives `system`, which has just been booted, the state in an image. After a failure it is of
 /// no more use.
 pub fn resume(system: &mut System, path: &Path) -> Outcome<()> {
-    let resumed = envelope::read(path).and_then(|(version, body)| decode(system, version, &body));
+    let file = envelope::read(path, system.language().definition().name);
+    let resumed = file.and_then(|(version, body)| decode(system, version, &body));
     resumed.map_err(|unwind| failure("resume", path, unwind))
 }
 

@@ -11,7 +11,6 @@ use super::reworded;
 use super::wire::require;
 use super::writer::Writer;
 use crate::item::{Item, Name};
-use crate::libraries;
 use crate::store::{Entry, Nameset, Outcome};
 
 impl Writer<'_> {
@@ -35,9 +34,10 @@ impl Writer<'_> {
             self.held.extend(set.entries.values().map(|it| it.name));
             self.held.extend(set.twins.values());
         }
+        let library_digest = self.system.language().definition().library_digest;
         self.outlet.put(sets.len());
         for (title, set) in sets {
-            self.outlet.put((&**title, libraries::digest(title)));
+            self.outlet.put((&**title, library_digest(title)));
             self.outlet.put(set.entries.len());
             for (spelling, entry) in &set.entries {
                 let origin = entry.origin.as_deref();
@@ -118,8 +118,9 @@ impl Reader<'_, '_> {
         }
         // Another release's library goes on serving the code that has its names. Under a title
         // that nothing asks for, it leaves this release to load its own.
+        let library_digest = self.system.language().definition().library_digest;
         let title = match digest {
-            _ if digest == libraries::digest(title) => title.into(),
+            _ if digest == library_digest(title) => title.into(),
             _ => format!("{title} {:x}", digest.unwrap_or_default()).into(),
         };
         let sets = &mut self.system.store.names.sets.all;

@@ -8,7 +8,7 @@ pub struct Name(u32);
 
 impl Name {
     #[inline]
-    pub(crate) const fn at(index: u32) -> Name {
+    pub const fn at(index: u32) -> Name {
         Name(index)
     }
 
@@ -23,37 +23,35 @@ impl Name {
     }
 }
 
+/// Declares a constant for each name, with indices that start `from` the given one, and `KNOWN`,
+/// which lists their texts in that order.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! known_names {
-    (words: $($word:ident)*; signs: $($sign:ident = $text:literal)*) => {
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        enum Position { $($word,)* $($sign,)* }
+    (from: $first:expr; words: $($word:ident)*; signs: $($sign:ident = $text:literal)*) => {
+        $crate::known_names!(@number $first; $($word)* $($sign)*);
 
-        impl Name {
-            $(pub const $word: Name = Name(Position::$word as u32);)*
-            $(pub const $sign: Name = Name(Position::$sign as u32);)*
-
-            /// The texts of the constants above, in the order of their indices.
-            pub(crate) const KNOWN: &[&str] = &[$(stringify!($word),)* $($text,)*];
-        }
+        /// The texts of the known names, in the order of their indices.
+        pub const KNOWN: &[&str] = &[$(stringify!($word),)* $($text,)*];
+    };
+    (@number $index:expr;) => {};
+    (@number $index:expr; $name:ident $($rest:ident)*) => {
+        pub const $name: $crate::item::Name = $crate::item::Name::at($index as u32);
+        $crate::known_names!(@number $index + 1; $($rest)*);
     };
 }
 
-known_names! {
-    words:
-        LAMBDA FLAMBDA NLAMBDA QUOTE SETQ COND PROG PROGN FORLOOP WHILE GO RETURN RESUME YIELD OPARAMETER
-        EVAL TRANSLATE ANALYZE EXPAND UNARYLIST INFIXLIST MACROLIST LMACROLIST
-        UNARY INFIX BRACKET COMMENT NOOP COMMA INDEX END
-        PROC FPROC NPROC EXPR BEGIN DO IF THEN ELSE ELSEIF FOR REPEAT
-        MACRO LMACRO PROP BREAKUP RPLACA RPLACD
-        SETINDEX SETVALUE SETPROPL SETSUBSTR SETSUBV SETPROP SETPROPD
-        PLUS LESSP GREATERP CONS EQUAL FINALLY SUBSTR VECTOR INPUT OUTPUT;
-    signs:
-        QUOTE_MARK = "\""
-        EQUALS_SIGN = "="
-        COMMA_SIGN = ","
-        PLUS_SIGN = "+"
-        MINUS_SIGN = "-"
-        BLOCK_MARK = "(block)"
-        PROCEDURE_MARK = "(procedure)"
-        EVAL_MARK = "(eval)"
+/// The names that XLISP and the engines depend on. Those of a language come after them.
+impl Name {
+    known_names! {
+        from: 0;
+        words:
+            LAMBDA FLAMBDA NLAMBDA QUOTE SETQ COND PROG PROGN FORLOOP WHILE GO RETURN RESUME YIELD
+            EVAL RPLACD PLUS LESSP GREATERP CONS EQUAL FINALLY SUBSTR VECTOR;
+        signs:
+            QUOTE_MARK = "\""
+            BLOCK_MARK = "(block)"
+            PROCEDURE_MARK = "(procedure)"
+            EVAL_MARK = "(eval)"
+    }
 }

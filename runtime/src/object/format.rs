@@ -5,7 +5,7 @@
 //! | 8 | `BALMOBJ` and a zero |
 //! | 8 | the format's version |
 //! | 2 × 8 | the [checksums](super::checksums) |
-//! | 16 | the identity of the runtime that the native code is for |
+//! | 16 | the identity of the runtime and the language that the native code is for |
 //! | 3 × 8 | the lengths in bytes of the three parts that follow |
 //! | | the addresses of the functions and their tables, filled in by relocations |
 //! | | the [source files](super::sources) |
@@ -14,11 +14,15 @@
 //! Numbers are little-endian. Every release must be able to read as far as the source files. The
 //! catalogue is read only by the runtime whose identity it has, so it may change freely.
 
+use std::hash::Hash;
+use std::mem::discriminant;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::{ObjectError, sources};
+use crate::engine::Language;
 use crate::engine::mbalm::Fingerprint;
 use crate::host::Bundle;
 
@@ -52,13 +56,24 @@ pub struct Function<'a> {
     pub tables: &'a [u8],
 }
 
-fn runtime_identity() -> u128 {
-    u128::from_str_radix(env!("BALM_RUNTIME_SOURCE"), 16)
-        .expect("the build script writes hexadecimal")
+/// Tells this runtime and `language` from any other. Native code depends on all the layouts and
+/// conventions of the one, and on the number and the declaration of each built-in of the other.
+pub(super) fn identity(language: &dyn Language) -> u128 {
+    let (definition, mut hasher) = (language.definition(), Xxh3::new());
+    (env!("BALM_RUNTIME_SOURCE"), definition.name).hash(&mut hasher);
+    for builtin in definition.each_builtin() {
+        (builtin.signature, discriminant(&builtin.body)).hash(&mut hasher);
+    }
+    hasher.digest128()
 }
 
 /// A descriptor with room for `addresses`, and the offset of the first of them.
-pub fn descriptor(bundle: &Bundle, catalogue: &Catalogue, addresses: usize) -> (Vec<u8>, usize) {
+pub fn descriptor(
+    language: &dyn Language,
+    bundle: &Bundle,
+    catalogue: &Catalogue,
+    addresses: usize,
+) -> (Vec<u8>, usize) {
     let parts = [
         vec![0; 8 * addresses],
         sources::encode(bundle),
@@ -68,7 +83,7 @@ pub fn descriptor(bundle: &Bundle, catalogue: &Catalogue, addresses: usize) -> (
         &MAGIC[..],
         &VERSION.to_le_bytes(),
         &[0; 16],
-        &runtime_identity().to_le_bytes(),
+        &identity(language).to_le_bytes(),
     ]
     .concat();
     bytes.extend(
@@ -86,13 +101,18 @@ pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
 
 pub(super) struct Header {
     pub version: u64,
-    pub is_for_this_runtime: bool,
+    identity: u128,
     pub addresses: Range<usize>,
     pub sources: Range<usize>,
     pub catalogue: Range<usize>,
 }
 
 impl Header {
+    /// What its native code was compiled for, unless none in this format could be used here.
+    pub fn native_identity(&self) -> Option<u128> {
+        (self.version == VERSION && crate::HAS_NATIVE_CODE).then_some(self.identity)
+    }
+
     pub fn read(descriptor: &[u8]) -> Result<Header, ObjectError> {
         let bytes: &[u8; HEADER_SIZE] = descriptor.first_chunk().ok_or(ObjectError::Damaged)?;
         let words = bytes.as_chunks::<8>().0;
@@ -108,11 +128,9 @@ impl Header {
             end = end.saturating_add(number(index) as usize);
             start..end
         });
-        let is_for_this_runtime =
-            number(1) == VERSION && bytes[32..48] == runtime_identity().to_le_bytes();
         Ok(Header {
             version: number(1),
-            is_for_this_runtime,
+            identity: u128::from(number(4)) | u128::from(number(5)) << 64,
             addresses,
             sources,
             catalogue,

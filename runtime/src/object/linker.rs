@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::Catalogue;
+use super::format::identity;
 use super::machine_code::MachineCode;
 use super::tables::Tables;
 use crate::engine::System;
@@ -16,17 +17,27 @@ use crate::engine::native::{Compiler, Entry, Inspector, Translation};
 
 /// The native code of an object. It is put in memory only when something first gets hot, so that
 /// start-up does not pay for it.
-pub struct NativeCode(LazyCell<Option<Index>, Box<dyn FnOnce() -> Option<Index>>>);
+pub struct NativeCode {
+    /// That of the runtime and the language that it was compiled for.
+    identity: u128,
+    index: LazyCell<Option<Index>, Box<dyn FnOnce() -> Option<Index>>>,
+}
 
 impl NativeCode {
-    pub(super) fn new(load: impl FnOnce() -> Option<MachineCode> + 'static) -> NativeCode {
-        NativeCode(LazyCell::new(Box::new(|| Index::of(load()?))))
+    pub(super) fn new(
+        identity: u128,
+        load: impl FnOnce() -> Option<MachineCode> + 'static,
+    ) -> NativeCode {
+        NativeCode {
+            identity,
+            index: LazyCell::new(Box::new(|| Index::of(load()?))),
+        }
     }
 
-    /// Offers it to the code blocks that get hot from now on. It has no assertions in it, so a
-    /// system that asserts facts does without.
+    /// Offers it to the code blocks that get hot from now on, if it was compiled for this runtime
+    /// and language. It has no assertions in it, so a system that asserts facts does without.
     pub fn offer_to(self, system: &mut System) {
-        if system.options().asserts_facts {
+        if system.options().asserts_facts || self.identity != identity(system.language()) {
             return;
         }
         system.wrap_compiler(|next| {
@@ -135,7 +146,7 @@ impl Linker {
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        let index = self.native_code.0.as_ref()?;
+        let index = self.native_code.index.as_ref()?;
         let mut fingerprint = |inspector: &Inspector, code: &Code| {
             let known = self.fingerprints.entry(code.id);
             *known.or_insert_with(|| code.fingerprint(&inspector.system().store))
@@ -175,7 +186,7 @@ impl Compiler for Linker {
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
-        let index = self.native_code.0.as_ref();
+        let index = self.native_code.index.as_ref();
         let own = index.and_then(|index| index.trampolines.get(&arity).copied());
         own.or_else(|| self.next.as_mut()?.trampoline(arity))
     }

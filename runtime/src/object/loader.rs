@@ -18,7 +18,7 @@ pub(crate) const ELF_MAGIC: &[u8] = b"\x7FELF";
 pub enum ObjectError {
     /// It is cut short, or its bytes have changed.
     Damaged,
-    NotBalm,
+    Unrecognised,
     Executable,
     NewerFormat(u64),
     OtherArchitecture(String),
@@ -29,7 +29,9 @@ impl fmt::Display for ObjectError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             ObjectError::Damaged => write!(f, "is cut short or damaged"),
-            ObjectError::NotBalm => write!(f, "is damaged, or was not made by `balm build -c`"),
+            ObjectError::Unrecognised => {
+                write!(f, "is damaged, or was not made by `balm build -c`")
+            }
             ObjectError::Executable => write!(f, "is an executable, which runs without `balm`"),
             ObjectError::NewerFormat(version) => {
                 write!(
@@ -47,13 +49,13 @@ impl fmt::Display for ObjectError {
 
 pub struct Object {
     pub bundle: Bundle,
-    /// `None` if it was compiled for another runtime.
+    /// `None` if it is in an earlier format, or this platform runs none.
     pub native_code: Option<NativeCode>,
 }
 
 pub(super) fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
     if !file.starts_with(ELF_MAGIC) && !ELF_MAGIC.starts_with(file) {
-        return Err(ObjectError::NotBalm);
+        return Err(ObjectError::Unrecognised);
     }
     ElfFile64::parse(file).map_err(|_| match ElfFile32::<Endianness>::parse(file) {
         Ok(narrow) => ObjectError::OtherArchitecture(format!("{:?}", narrow.architecture())),
@@ -67,7 +69,7 @@ pub(super) fn find_descriptor(file: &[u8]) -> Result<Range<usize>, ObjectError> 
     let (start, length) = elf
         .section_by_name(SECTION)
         .and_then(|section| section.file_range())
-        .ok_or(ObjectError::NotBalm)?;
+        .ok_or(ObjectError::Unrecognised)?;
     let range = start as usize..start.saturating_add(length) as usize;
     file.get(range.clone())
         .filter(|descriptor| descriptor.len() >= HEADER_SIZE)
@@ -107,7 +109,7 @@ impl Object {
         }
         let bundle = read_sources(&file[range.clone()], &header)?;
         // Without its native code the program still runs, so a failure to map it is no error.
-        let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
+        let identity = header.native_identity();
         let load = move || {
             let elf = parse(&file).ok()?;
             checksums::has_its_relocations(&elf, &file[range])
@@ -115,7 +117,7 @@ impl Object {
         };
         Ok(Object {
             bundle,
-            native_code: is_usable.then(|| NativeCode::new(load)),
+            native_code: identity.map(|identity| NativeCode::new(identity, load)),
         })
     }
 
@@ -133,12 +135,12 @@ impl Object {
             )
         };
         let bundle = read_sources(bytes, &header)?;
-        let is_usable = header.is_for_this_runtime && crate::HAS_NATIVE_CODE;
+        let identity = header.native_identity();
         // SAFETY: the descriptor is part of the executable, whose linker has filled it in.
         let machine_code = unsafe { MachineCode::linked(bytes, header) };
         Ok(Object {
             bundle,
-            native_code: is_usable.then(|| NativeCode::new(|| Some(machine_code))),
+            native_code: identity.map(|identity| NativeCode::new(identity, || Some(machine_code))),
         })
     }
 }

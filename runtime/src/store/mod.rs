@@ -10,6 +10,7 @@ pub mod hashing;
 pub mod interrupt;
 mod names;
 mod namesets;
+mod notation;
 mod source;
 mod unwind;
 
@@ -20,6 +21,7 @@ use rustc_hash::FxHashSet;
 pub use convention::Convention;
 pub use names::Names;
 pub use namesets::{Entry, Nameset, Namesets, Title};
+pub use notation::Notation;
 pub use source::{Place, Source, SourceId, Sources};
 pub use unwind::{Call, Complaint, Fault, FaultKind, Outcome, Transfer, Unwind};
 
@@ -30,8 +32,10 @@ pub struct Store {
     pub heap: Heap,
     pub names: Names,
     pub sources: Sources,
+    /// That of the system's language.
+    pub notation: Notation,
     /// The files that its items may refer to. Whatever makes a file's item adds it.
-    pub(crate) files: FxHashSet<FileId>,
+    pub files: FxHashSet<FileId>,
     /// What RANDOM draws from. It always starts alike, so that a run can be repeated.
     pub random: fastrand::Rng,
     /// How many names GENSYM has made.
@@ -51,6 +55,7 @@ impl Store {
             names: Names::new(registers, heap.outside_limit())?,
             heap,
             sources: Sources::default(),
+            notation: Notation::PLAIN,
             files: FxHashSet::default(),
             random: fastrand::Rng::with_seed(0),
             names_generated: 0,

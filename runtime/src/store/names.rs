@@ -30,6 +30,8 @@ pub struct Names {
     pub(super) unlisted: Vec<Name>,
     unlisted_after_collection: usize,
     free: Vec<Name>,
+    /// How many names have fixed indices: those of the runtime, and then those of the language.
+    known: usize,
     /// How many names the system started with, and the spellings that REMOB has taken from those.
     predefined: usize,
     removed: BTreeSet<Rc<str>>,
@@ -51,16 +53,24 @@ impl Names {
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
             free: Vec::new(),
+            known: 0,
             predefined: 0,
             removed: BTreeSet::new(),
             bytes: 0,
             byte_limit,
             committed: NAMES_PER_STEP,
         };
-        for text in Name::KNOWN {
-            names.intern(text).expect("an empty table has room");
-        }
+        names.add_known(Name::KNOWN);
         Ok(names)
+    }
+
+    /// Gives the next indices to `texts`, in a table that has only known names so far.
+    pub(crate) fn add_known(&mut self, texts: &[&str]) {
+        for text in texts {
+            let name = self.intern(text).expect("a new table has room");
+            assert_eq!(name.index(), self.known, "{text} is known twice");
+            self.known += 1;
+        }
     }
 
     /// Whether the general table lists `name` under its text.
@@ -99,7 +109,7 @@ impl Names {
 
     /// Makes the text of `name` mean a new name from now on. The system's own names stay.
     pub fn unlist(&mut self, name: Name) {
-        if name.index() < Name::KNOWN.len() {
+        if name.index() < self.known {
             return;
         }
         let is_general = self.is_general(name);
@@ -145,7 +155,7 @@ impl Names {
             .into())
     }
 
-    pub(crate) fn add(&mut self, text: &str) -> Allocated<Name> {
+    pub fn add(&mut self, text: &str) -> Allocated<Name> {
         if self.free.is_empty() && self.count() == self.committed {
             self.commit_more()?;
         }

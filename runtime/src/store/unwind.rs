@@ -77,6 +77,8 @@ pub struct Fault {
     pub left_procedure: bool,
     /// Whether the break loop has yet to be offered it.
     pub is_fresh: bool,
+    /// Whether the language has had its turn to word it.
+    pub is_worded: bool,
 }
 
 /// An error whose wording depends on the form that made the call.
@@ -84,7 +86,7 @@ pub struct Fault {
 pub enum Complaint {
     /// A procedure was given the wrong number of arguments. Only the form has a name for it.
     Count { wanted: usize, given: usize },
-    /// A built-in cannot take the culprit. The form may be a FOR, which calls some by itself.
+    /// A built-in cannot take the culprit. The form may be a FORLOOP, which calls some by itself.
     Argument {
         builtin: &'static str,
         parameter: &'static str,
@@ -116,6 +118,7 @@ impl Fault {
             backtrace: Vec::new(),
             left_procedure: false,
             is_fresh: true,
+            is_worded: false,
         }
     }
 

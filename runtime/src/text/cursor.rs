@@ -1,26 +1,17 @@
 //! A position in a text that arrives a line at a time.
 
-use crate::store::{Outcome, Place, SourceId, Sources};
+use crate::store::{Outcome, Place, SourceId, Sources, Store};
 
 /// Where a cursor gets its text.
 pub trait Supply {
     /// Appends a line and its `\n` to `text`, or gives `false` at the end. A stream may give the
-    /// part of a line that has arrived, if that ends in `;`.
+    /// part of a line that has arrived, if that ends with the language's terminator.
     fn more(&mut self, text: &mut String) -> Outcome<bool>;
-}
-
-/// The supply for a cursor that has all of its text already.
-pub(super) struct NoMore;
-
-impl Supply for NoMore {
-    fn more(&mut self, _: &mut String) -> Outcome<bool> {
-        Ok(false)
-    }
 }
 
 /// A stretch of a cursor's text, in bytes, and the line on which it starts.
 #[derive(Clone, Copy)]
-pub(super) struct Span {
+pub struct Span {
     pub start: usize,
     pub end: usize,
     pub line: usize,
@@ -47,8 +38,9 @@ pub struct Cursor {
     is_within_line: bool,
     /// The copy that reports quote from, kept once a command has been read.
     source: Option<SourceId>,
-    /// Whether a search for `>` has reached the end, so that another would be wasted.
-    pub(super) lacks_string_end: bool,
+    /// A reader sets this when its search for the end of a string has reached the end of the
+    /// text, so that it need not search again.
+    pub lacks_string_end: bool,
 }
 
 impl Cursor {
@@ -77,7 +69,8 @@ impl Cursor {
         }
     }
 
-    pub(super) fn over(text: String, base: usize) -> Cursor {
+    /// A cursor that has all of its `text`, which starts at `base` in its source.
+    pub fn over(text: String, base: usize) -> Cursor {
         Cursor {
             text,
             base,
@@ -100,15 +93,11 @@ impl Cursor {
     }
 
     /// The next line. If items were read from this one, it is the rest, unless that is blank.
-    pub fn line(
-        &mut self,
-        sources: &mut Sources,
-        supply: &mut dyn Supply,
-    ) -> Outcome<Option<&str>> {
-        let spent = self.spent_length(sources, supply)?;
+    pub fn line(&mut self, store: &mut Store, supply: &mut dyn Supply) -> Outcome<Option<&str>> {
+        let spent = self.spent_length(store, supply)?;
         self.advance(spent);
         self.drop_consumed();
-        let length = self.line_length(0, sources, supply)?;
+        let length = self.line_length(0, &mut store.sources, supply)?;
         let start = self.consumed;
         self.advance(length);
         let line = &self.text[start..self.consumed];
@@ -116,17 +105,18 @@ impl Cursor {
     }
 
     /// Whether [`Cursor::line`] would give nothing. It consumes nothing.
-    pub fn lacks_lines(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
-        let spent = self.spent_length(sources, supply)?;
-        Ok(self.line_length(spent, sources, supply)? == 0)
+    pub fn lacks_lines(&mut self, store: &mut Store, supply: &mut dyn Supply) -> Outcome<bool> {
+        let spent = self.spent_length(store, supply)?;
+        Ok(self.line_length(spent, &mut store.sources, supply)? == 0)
     }
 
     /// Whether only blanks and comments remain. It consumes nothing.
-    pub fn lacks_items(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
+    pub fn lacks_items(&mut self, store: &mut Store, supply: &mut dyn Supply) -> Outcome<bool> {
+        let (sources, comment) = (&mut store.sources, store.notation.comment);
         self.drop_consumed();
         let mut ahead = 0;
         while ahead < self.rest().len() || self.extend(sources, supply)? {
-            if !starts_as_blank_line(&self.rest()[ahead..]) {
+            if !starts_as_blank_line(&self.rest()[ahead..], comment) {
                 return Ok(false);
             }
             ahead += self.line_length(ahead, sources, supply)?;
@@ -135,17 +125,17 @@ impl Cursor {
     }
 
     /// The length of the rest of a line that has been begun, if it holds no item.
-    fn spent_length(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<usize> {
+    fn spent_length(&mut self, store: &mut Store, supply: &mut dyn Supply) -> Outcome<usize> {
         if !self.is_within_line {
             return Ok(0);
         }
-        let length = self.line_length(0, sources, supply)?;
-        let is_spent = starts_as_blank_line(self.rest());
+        let length = self.line_length(0, &mut store.sources, supply)?;
+        let is_spent = starts_as_blank_line(self.rest(), store.notation.comment);
         Ok(if is_spent { length } else { 0 })
     }
 
     /// The length, with its `\n`, of the line that starts `ahead` bytes on.
-    pub(super) fn line_length(
+    pub fn line_length(
         &mut self,
         ahead: usize,
         sources: &mut Sources,
@@ -163,18 +153,19 @@ impl Cursor {
 
     /// The text in hand that has not been consumed.
     #[inline]
-    pub(super) fn rest(&self) -> &str {
+    pub fn rest(&self) -> &str {
         &self.text[self.consumed..]
     }
 
     /// The character before the cursor, if it is still in hand.
-    pub(super) fn previous(&self) -> Option<char> {
+    #[inline]
+    pub fn previous(&self) -> Option<char> {
         self.text[..self.consumed].chars().next_back()
     }
 
     /// Consumes `length` bytes.
     #[inline]
-    pub(super) fn advance(&mut self, length: usize) -> Span {
+    pub fn advance(&mut self, length: usize) -> Span {
         let span = self.span(length);
         for &byte in &self.text.as_bytes()[self.consumed..][..length] {
             self.is_within_line = byte != b'\n';
@@ -186,7 +177,7 @@ impl Cursor {
 
     /// The next `length` bytes.
     #[inline]
-    pub(super) fn span(&self, length: usize) -> Span {
+    pub fn span(&self, length: usize) -> Span {
         let start = self.base + self.consumed;
         Span {
             start,
@@ -196,11 +187,13 @@ impl Cursor {
     }
 
     /// The text of the token that was last consumed.
-    pub(super) fn text_of(&self, span: Span) -> &str {
+    #[inline]
+    pub fn text_of(&self, span: Span) -> &str {
         &self.text[span.start - self.base..span.end - self.base]
     }
 
-    pub(super) fn place(&self, span: Span) -> Option<Place> {
+    #[inline]
+    pub fn place(&self, span: Span) -> Option<Place> {
         Some(Place {
             source: self.source?,
             start: span.start.try_into().ok()?,
@@ -209,11 +202,7 @@ impl Cursor {
     }
 
     /// Takes more text in hand, if there is any.
-    pub(super) fn extend(
-        &mut self,
-        sources: &mut Sources,
-        supply: &mut dyn Supply,
-    ) -> Outcome<bool> {
+    pub fn extend(&mut self, sources: &mut Sources, supply: &mut dyn Supply) -> Outcome<bool> {
         let length = self.text.len();
         let has_more = supply.more(&mut self.text)?;
         if let Some(source) = self.source {
@@ -223,7 +212,7 @@ impl Cursor {
     }
 
     /// Forgets the consumed text, when that is cheap.
-    pub(super) fn drop_consumed(&mut self) {
+    pub fn drop_consumed(&mut self) {
         if self.consumed >= self.rest().len() {
             self.text.drain(..self.consumed);
             self.base += std::mem::take(&mut self.consumed);
@@ -233,12 +222,12 @@ impl Cursor {
 
 /// A byte-order mark is a blank too: files that were joined have one in the middle.
 #[inline]
-pub(super) fn is_blank(character: char) -> bool {
+pub fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}')
 }
 
 /// Whether the first line of `text` has only blanks and a comment.
-fn starts_as_blank_line(text: &str) -> bool {
+fn starts_as_blank_line(text: &str, comment: Option<&str>) -> bool {
     let text = text.trim_start_matches(|character| character != '\n' && is_blank(character));
-    text.is_empty() || text.starts_with('\n') || text.starts_with("//")
+    text.is_empty() || text.starts_with('\n') || comment.is_some_and(|it| text.starts_with(it))
 }

@@ -1,27 +1,18 @@
-//! Items to and from text.
+//! Items to text, and text on its way to a language's reader.
 //!
-//! A [`Cursor`] holds text that has arrived. The scanner cuts it into tokens, and the [`Reader`]
-//! builds items of them. The printer goes the other way.
+//! A [`Cursor`] holds the text that has arrived. A reader is given it as part of an [`Input`], and
+//! builds items from it. The printer goes the other way.
 
-mod brackets;
 mod cursor;
-mod habits;
+mod input;
 mod lines;
 mod numbers;
 mod printer;
-mod reader;
-mod scanner;
 mod wrapping;
 
-pub use brackets::Brackets;
-pub use cursor::{Cursor, Progress, Supply};
-pub use habits::is_foreign_sign;
+pub use cursor::{Cursor, Progress, Span, Supply, is_blank};
+pub use input::{Command, Input};
 pub use lines::{LineIndex, Position};
-pub use numbers::{decimal, literal_length, parse_number, written_sign};
+pub use numbers::{decimal, parse_decimal};
 pub use printer::{Style, abridged, describe, displayed, print_onto, printed};
-pub use reader::{Command, Reader};
-pub use scanner::is_in_name;
 pub use wrapping::{Margin, print_wrapped};
-
-/// Within a string or a short string, makes the next character an ordinary one.
-pub const ESCAPE: char = '→';

@@ -1,13 +1,16 @@
 //! The printed form of items.
 //!
+//! Each item is first offered to the language's [`Notation`](crate::store::Notation). The forms here
+//! are for the items that it leaves alone.
+//!
 //! The printer does not recurse, so depth is no limit. It finds circles by Brent's method, along
 //! the tails of each list and again along the path of open brackets.
 
 use std::fmt::Write;
 
-use super::{ESCAPE, numbers};
+use super::numbers;
 use crate::item::{Bits, Block, Entry, Item, Table, Vector, View};
-use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind, interrupt};
+use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
 /// Each word of a big integer, but the last, takes at least this many digits.
 const DIGITS_PER_WORD: usize = 19;
@@ -29,7 +32,7 @@ pub fn printed(store: &Store, item: Item) -> Outcome<String> {
     print_onto(&mut text, store, item, Style::Readable).map(|()| text)
 }
 
-/// The printed form of `item`, without the brackets of its strings and short strings.
+/// The printed form of `item`, without the delimiters of its strings and short strings.
 pub fn displayed(store: &Store, item: Item) -> Outcome<String> {
     let mut text = String::new();
     print_onto(&mut text, store, item, Style::Bare).map(|()| text)
@@ -163,32 +166,34 @@ impl<'a> Printer<'a> {
     /// Prints an atom, or opens a structure.
     fn begin(&mut self, item: Item) -> Result<(), Unprintable> {
         let text = &mut *self.text;
-        match item.view() {
-            View::Nil => text.push_str("NIL"),
-            View::True => text.push_str("TRUE"),
-            View::Small(n) => text.push_str(itoa::Buffer::new().format(n)),
+        let view = item.view();
+        match view {
             View::Big(_) | View::Octal(_) if least_digits(item) > self.limit => {
                 return Err(Unprintable::TooLong);
             }
+            View::Short(short) if self.style == Style::Bare => self.bare(short.chars()),
+            View::Text(string) if self.style == Style::Bare => self.bare(string.chars()),
+            _ if (self.store.notation.print)(text, self.store, &view, self.limit) => {}
+            View::Nil => text.push_str("NIL"),
+            View::True => text.push_str("TRUE"),
+            View::Small(n) => text.push_str(itoa::Buffer::new().format(n)),
             View::Big(n) => {
                 text.push_str(&numbers::decimal(n.value()).map_err(Unprintable::Abandoned)?)
             }
             View::Real(x) => numbers::push_real(text, x),
-            View::Octal(value) => self.octal(value),
+            View::Octal(value) => self.begin(value)?,
             View::Name(name) => text.push_str(self.store.names.text(name)),
-            View::Short(short) => self.string('#', short.chars(), '#'),
-            View::Text(string) => self.string('<', string.chars(), '>'),
+            View::Short(short) => self.quoted(short.chars()),
+            View::Text(string) => self.quoted(string.chars()),
             View::Generator(_) => text.push_str("{GENERATOR}"),
             View::File(id) => self.push(format_args!("{{FILE {}}}", id.0)),
             View::Builtin(id) => {
-                let (name, convention) = self.store.entry_point(id);
-                self.push(format_args!("{name}{}>", convention as u8));
+                let (name, _) = self.store.entry_point(id);
+                self.push(format_args!("{{BUILTIN {name}}}"));
             }
             View::Compiled(entry) => {
-                let convention = Convention::of_list(entry.procedure());
                 let name = displayed(self.store, entry.name()).unwrap_or_default();
-                let digit = convention.unwrap_or(Convention::Values) as u8;
-                self.push(format_args!("{name}{digit}>"));
+                self.push(format_args!("{{COMPILED {name}}}"));
             }
             View::Pair(_) => {
                 let (tail, landmark) = (item, Item::NIL);
@@ -256,27 +261,13 @@ impl<'a> Printer<'a> {
         self.text.push('}');
     }
 
-    fn octal(&mut self, value: Item) {
-        let value = match value.view() {
-            View::Big(n) => n.value(),
-            _ => value.as_small().unwrap_or_default().into(),
-        };
-        self.push(format_args!("{value:o}B"));
+    fn bare(&mut self, characters: &[char]) {
+        self.text.extend(characters.iter().take(self.limit + 1));
     }
 
-    fn string(&mut self, opener: char, characters: &[char], closer: char) {
-        let characters = &characters[..characters.len().min(self.limit + 1)];
-        if self.style == Style::Bare {
-            return self.text.extend(characters);
-        }
-        self.text.push(opener);
-        for &character in characters {
-            if character == closer || character == ESCAPE {
-                self.text.push(ESCAPE);
-            }
-            self.text.push(character);
-        }
-        self.text.push(closer);
+    fn quoted(&mut self, characters: &[char]) {
+        let string = String::from_iter(characters.iter().take(self.limit + 1));
+        self.push(format_args!("{string:?}"));
     }
 
     fn push(&mut self, text: std::fmt::Arguments) {

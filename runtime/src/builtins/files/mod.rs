@@ -4,13 +4,11 @@ mod catalogue;
 mod images;
 mod layout;
 mod running;
-mod transfer;
 
 pub use catalogue::TOPIC as CATALOGUE;
 pub use images::TOPIC as IMAGES;
 pub use layout::TOPIC as LAYOUT;
 pub use running::TOPIC as RUNNING;
-pub use transfer::TOPIC as TRANSFER;
 
 use std::path::PathBuf;
 
@@ -20,7 +18,7 @@ use crate::item::{FileId, Item};
 use crate::store::Outcome;
 
 /// The most blanks or lines that one call may ask for.
-const COUNT_LIMIT: usize = 1_000_000;
+pub const COUNT_LIMIT: usize = 1_000_000;
 
 /// The most bytes in a path, as on Linux.
 const PATH_LIMIT: usize = 4096;
@@ -30,13 +28,14 @@ fn tape(args: Args, index: usize) -> Outcome<FileId> {
 }
 
 /// A file that may be left out, in favour of a `standard` one.
-fn tape_or(args: Args, index: usize, standard: FileId) -> Outcome<FileId> {
+#[inline]
+pub fn tape_or(args: Args, index: usize, standard: FileId) -> Outcome<FileId> {
     args.optional(index)
         .map_or(Ok(standard), |_| tape(args, index))
 }
 
 /// The characters of a string or a short string.
-fn text(args: Args, index: usize) -> Outcome<String> {
+pub fn text(args: Args, index: usize) -> Outcome<String> {
     Ok(args.characters(index)?.iter().collect())
 }
 

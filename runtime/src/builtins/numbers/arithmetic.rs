@@ -14,22 +14,20 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "PLUS(NUMBER...)",
-            "The sum of the numbers. Written `A + B`.",
+            "The sum of the numbers.",
             |store, args| fold(store, args, 0, Operation::Add),
         ),
-        Builtin::leaf(
-            "DIFFERENCE(A, B)",
-            "A less B. Written `A - B`.",
-            |store, args| binary(store, args, Operation::Subtract),
-        ),
+        Builtin::leaf("DIFFERENCE(A, B)", "A less B.", |store, args| {
+            binary(store, args, Operation::Subtract)
+        }),
         Builtin::leaf(
             "TIMES(NUMBER...)",
-            "The product of the numbers. Written `A * B`.",
+            "The product of the numbers.",
             |store, args| fold(store, args, 1, Operation::Multiply),
         ),
         Builtin::leaf(
             "QUOTIENT(A, B)",
-            "A divided by B, truncated toward zero if both are integers. Written `A / B`.",
+            "A divided by B, truncated toward zero if both are integers.",
             |store, args| binary(store, args, Operation::Divide),
         ),
         Builtin::leaf(
@@ -39,7 +37,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "DIVIDE(A, B)",
-            "The list of `A / B` and `REMAINDER(A, B)`.",
+            "The list of `QUOTIENT(A, B)` and `REMAINDER(A, B)`.",
             |store, args| {
                 let quotient = binary(store, args, Operation::Divide)?;
                 let remainder = binary(store, args, Operation::Remainder)?;
@@ -48,12 +46,12 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "EXPT(BASE, POWER)",
-            "BASE to the POWER: an integer if both are integers and POWER is not negative, and otherwise a real. Written `BASE ^ POWER`.",
+            "BASE to the POWER: an integer if both are integers and POWER is not negative, and otherwise a real.",
             power,
         ),
         Builtin::leaf(
             "MINUS(NUMBER)",
-            "NUMBER with the opposite sign. Written `-NUMBER`.",
+            "NUMBER with the opposite sign.",
             |store, args| negate(store, args.number(0)?),
         ),
         Builtin::leaf("ABS(NUMBER)", "NUMBER without its sign.", magnitude),

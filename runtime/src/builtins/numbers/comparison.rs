@@ -9,44 +9,36 @@ use crate::store::{Outcome, Store, interrupt};
 pub const TOPIC: Topic = Topic {
     title: "Comparing numbers",
     builtins: &[
-        Builtin::leaf(
-            "LESSP(A, B)",
-            "Whether A is less than B. Written `A LT B`.",
-            |_, args| holds(args, args.number(1), Ordering::is_lt),
-        ),
+        Builtin::leaf("LESSP(A, B)", "Whether A is less than B.", |_, args| {
+            holds(args, args.number(1), Ordering::is_lt)
+        }),
         Builtin::leaf(
             "GREATERP(A, B)",
-            "Whether A is greater than B. Written `A GT B`.",
+            "Whether A is greater than B.",
             |_, args| holds(args, args.number(1), Ordering::is_gt),
         ),
-        Builtin::leaf(
-            "NLESSP(A, B)",
-            "Whether A is at least B. Written `A GE B`.",
-            |_, args| holds(args, args.number(1), Ordering::is_ge),
-        ),
-        Builtin::leaf(
-            "NGREATERP(A, B)",
-            "Whether A is at most B. Written `A LE B`.",
-            |_, args| holds(args, args.number(1), Ordering::is_le),
-        ),
-        Builtin::leaf(
-            "ZEROP(NUMBER)",
-            "Whether NUMBER is zero. Written `ZR NUMBER`.",
-            |_, args| Ok(args.number(0)?.is_zero().into()),
-        ),
+        Builtin::leaf("NLESSP(A, B)", "Whether A is at least B.", |_, args| {
+            holds(args, args.number(1), Ordering::is_ge)
+        }),
+        Builtin::leaf("NGREATERP(A, B)", "Whether A is at most B.", |_, args| {
+            holds(args, args.number(1), Ordering::is_le)
+        }),
+        Builtin::leaf("ZEROP(NUMBER)", "Whether NUMBER is zero.", |_, args| {
+            Ok(args.number(0)?.is_zero().into())
+        }),
         Builtin::leaf(
             "NZEROP(NUMBER)",
-            "Whether NUMBER is not zero. Written `NZ NUMBER`.",
+            "Whether NUMBER is not zero.",
             |_, args| Ok((!args.number(0)?.is_zero()).into()),
         ),
         Builtin::leaf(
             "MINUSP(NUMBER)",
-            "Whether NUMBER is less than zero. Written `NG NUMBER`.",
+            "Whether NUMBER is less than zero.",
             |_, args| holds(args, Ok(Number::ZERO), Ordering::is_lt),
         ),
         Builtin::leaf(
             "NMINUSP(NUMBER)",
-            "Whether NUMBER is at least zero. Written `PL NUMBER`.",
+            "Whether NUMBER is at least zero.",
             |_, args| holds(args, Ok(Number::ZERO), Ordering::is_ge),
         ),
         Builtin::leaf(

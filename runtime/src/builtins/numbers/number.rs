@@ -137,23 +137,18 @@ impl Number {
 
 impl Args<'_> {
     #[inline]
-    pub(in crate::builtins) fn number(self, index: usize) -> Outcome<Number> {
+    pub fn number(self, index: usize) -> Outcome<Number> {
         self.expect(index, "a number", Number::of)
     }
 
     #[inline]
-    pub(in crate::builtins) fn any_integer(self, index: usize) -> Outcome<Integer> {
+    pub fn any_integer(self, index: usize) -> Outcome<Integer> {
         self.expect(index, "an integer", Integer::of)
     }
 
     /// An integer from `least` to `most`.
     #[inline]
-    pub(in crate::builtins) fn integer_between(
-        self,
-        index: usize,
-        least: usize,
-        most: usize,
-    ) -> Outcome<usize> {
+    pub fn integer_between(self, index: usize, least: usize, most: usize) -> Outcome<usize> {
         Integer::of(self.get(index))
             .and_then(|n| usize::try_from(n.saturated()).ok())
             .filter(|n| (least..=most).contains(n))

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::builtins::lists::ListBuilder;
+use crate::builtins::phrases;
 use crate::builtins::trail::Trail;
 use crate::engine::{Args, System};
 use crate::item::{Item, Name, Pair};
@@ -24,7 +25,7 @@ pub fn compile(system: &mut System, args: Args) -> Outcome {
         return Ok(value);
     }
     if !is_procedure_list(value) {
-        return Err(args.refuse(0, "the name of a PROC, an FPROC or an NPROC"));
+        return Err(args.refuse(0, phrases::COMPILABLE));
     }
     let compiled = make_entry_points(system, args, name, &entry)?;
     // Native code is made only once every callee has its last value, and innermost first.

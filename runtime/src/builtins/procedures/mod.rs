@@ -17,7 +17,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::calling(
             "XEQ(PROCEDURE, ARGUMENTS)",
-            "As APPLY, except that an FSUBR, an NSUBR, an FPROC or an NPROC takes one argument: the list of its forms or values.",
+            "As APPLY, except that an FSUBR, an NSUBR, an FLAMBDA or an NLAMBDA takes one argument: the list of its forms or values.",
             execute,
         ),
         Builtin::calling(

@@ -17,7 +17,7 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "STRING(PIECE...)",
-            "A new string of all the pieces. Each is a string, a short string or a list of them, or a name or a number as it prints. Written `A & B`.",
+            "A new string of all the pieces. Each is a string, a short string or a list of them, or a name or a number as it prints.",
             concatenate,
         ),
         Builtin::leaf(
@@ -41,7 +41,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "SETSUBSTR(STRING, I, COUNT, NEW)",
-            "Changes STRING so that NEW, of any length, takes the place of `SUBSTR(STRING, I, COUNT)`, and gives NEW. Written `SUBSTR(STRING, I, COUNT) = NEW`.",
+            "Changes STRING so that NEW, of any length, takes the place of `SUBSTR(STRING, I, COUNT)`, and gives NEW.",
             |store, args| {
                 let target = args.text(0)?;
                 let start = args.integer_between(1, 1, target.length() + 1)? - 1;

@@ -45,7 +45,7 @@ impl Deref for Characters {
 
 impl Args<'_> {
     #[inline]
-    pub(super) fn characters(self, index: usize) -> Outcome<Characters> {
+    pub fn characters(self, index: usize) -> Outcome<Characters> {
         self.expect(index, "a string", Characters::of)
     }
 

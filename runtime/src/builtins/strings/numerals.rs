@@ -1,10 +1,9 @@
-//! Numbers to and from strings.
+//! Numbers as strings.
 
 use crate::builtins::numbers::Number;
 use crate::engine::{Args, Builtin, Topic};
-use crate::item::Item;
 use crate::store::{Outcome, Store};
-use crate::text::{decimal, parse_number, printed};
+use crate::text::{decimal, printed};
 
 /// Enough for the exact value of any real.
 const MOST_DECIMALS: usize = 1074;
@@ -25,22 +24,10 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::leaf(
             "CHARACTER(NUMBER)",
-            "The short string of NUMBER as it prints: `CHARACTER(7)` is `#7#`.",
+            "The short string of NUMBER as it prints.",
             |store, args| {
                 let characters: Vec<char> = numeral(store, args)?.chars().collect();
                 Ok(store.heap.short_string(&characters)?)
-            },
-        ),
-        Builtin::leaf(
-            "NFROMS(STRING)",
-            "The number that STRING spells, with any blanks around it, or NIL if it spells none.",
-            |store, args| Ok(spelt_number(store, args)?.unwrap_or(Item::NIL)),
-        ),
-        Builtin::leaf(
-            "MKNUM(STRING)",
-            "As NFROMS, but it is an error if STRING spells no number: `MKNUM(#7#)` is 7.",
-            |store, args| {
-                spelt_number(store, args)?.ok_or_else(|| args.refuse(0, "the digits of a number"))
             },
         ),
     ],
@@ -59,18 +46,4 @@ fn fixed_point(store: &Store, args: Args) -> Outcome<String> {
         Number::Integer(n) if decimals == 0 => decimal(n.value())?,
         Number::Integer(n) => format!("{}.{}", decimal(n.value())?, "0".repeat(decimals)),
     })
-}
-
-fn spelt_number(store: &mut Store, args: Args) -> Outcome<Option<Item>> {
-    let mut text = String::from_iter(&*args.characters(0)?);
-    // In a program a point needs a digit on each side, but here it can mean nothing else.
-    if let Some((before, after)) = text.split_once('.') {
-        let (point, is_digit) = (before.len(), |it: char| it.is_ascii_digit());
-        match (before.ends_with(is_digit), after.starts_with(is_digit)) {
-            (false, true) => text.insert(point, '0'),
-            (true, false) => text.insert(point + 1, '0'),
-            _ => {}
-        }
-    }
-    parse_number(store, &text)
 }

@@ -20,7 +20,7 @@ pub const TOPIC: Topic = Topic {
         ),
         Builtin::calling(
             "BREAKUP(PATTERN, ITEM)",
-            "Assigns to each name in PATTERN the part of ITEM in the same position, and says whether all fits. Anything else in PATTERN, or an item after a quote mark, must be EQUAL to its part. It stops at the first misfit. Written `\"PATTERN = ITEM`.",
+            "Assigns to each name in PATTERN the part of ITEM in the same position, and says whether all fits. Anything else in PATTERN, or an item after a quote mark, must be EQUAL to its part. It stops at the first misfit.",
             patterns::breakup,
         ),
         Builtin::calling(

@@ -1,0 +1,56 @@
+//! How BALM writes the shared built-ins, which is added to their help.
+
+#[rustfmt::skip]
+pub const USAGE: &[(&str, &str)] = &[
+    ("ATOM", "Written `VAR ITEM`."),
+    ("BREAKUP", "Written `\"PATTERN = ITEM`."),
+    ("CAR", "Written `HD PAIR`."),
+    ("CDR", "Written `TL PAIR`."),
+    ("CHARACTER", "`CHARACTER(7)` is `#7#`."),
+    ("COND", "Written with IF."),
+    ("CONS", "Written `HEAD : TAIL`."),
+    ("DIFFERENCE", "Written `A - B`."),
+    ("EQUAL", "Written `A EQ B`."),
+    ("ERRORSET", "FORM is usually an `EXPR ... END`."),
+    ("EVAL", "Written `$FORM`."),
+    ("EXPT", "Written `BASE ^ POWER`."),
+    ("FORLOOP", "Written `FOR NAME = (FIRST, LAST, STEP) REPEAT BODY`."),
+    ("GREATERP", "Written `A GT B`."),
+    ("INDEX", "Written `V[I]`."),
+    ("LESSP", "Written `A LT B`."),
+    ("MAKTABLE", "`TABLE[KEY]` is the value of KEY or NIL, and `TABLE[KEY] = VALUE` sets it."),
+    ("MINUS", "Written `-NUMBER`."),
+    ("MINUSP", "Written `NG NUMBER`."),
+    ("NEQUAL", "Written `A NE B`."),
+    ("NGREATERP", "Written `A LE B`."),
+    ("NLESSP", "Written `A GE B`."),
+    ("NMINUSP", "Written `PL NUMBER`."),
+    ("NULL", "Written `NULL ITEM` or `~ITEM`."),
+    ("NZEROP", "Written `NZ NUMBER`."),
+    ("PLUS", "Written `A + B`."),
+    ("PROG", "Written `BEGIN(VARIABLES), ... END`."),
+    ("PROGN", "Written `DO ... END`."),
+    ("PROP", "Written `NAME PROP KEY`."),
+    ("QUOTE", "Written `\"ITEM`."),
+    ("QUOTIENT", "Written `A / B`."),
+    ("RPLACA", "Written `HD PAIR = HEAD`."),
+    ("RPLACD", "Written `TL PAIR = TAIL`."),
+    ("SETINDEX", "Written `V[I] = ITEM`."),
+    ("SETPROP", "Written `NAME PROPS KEY = VALUE`."),
+    ("SETPROPD", "Written `NAME PROP KEY = VALUE`."),
+    ("SETPROPL", "Written `PROPL(NAME) = LIST`."),
+    ("SETQ", "Written `NAME = VALUE`."),
+    ("SETSUBSTR", "Written `SUBSTR(STRING, I, COUNT) = NEW`."),
+    ("SETSUBV", "Written `SUBV(V, I, COUNT) = W`."),
+    ("SETVALUE", "Written `VALUE(NAME) = VALUE` or `$NAME = VALUE`."),
+    ("SIZE", "Written `SIZE SEQUENCE`."),
+    ("STRING", "Written `A & B`."),
+    ("TIMES", "Written `A * B`."),
+    ("WHILE", "Written `WHILE TEST REPEAT BODY`."),
+    ("ZEROP", "Written `ZR NUMBER`."),
+];
+
+pub fn usage(builtin: &str) -> Option<&'static str> {
+    let entry = USAGE.iter().find(|(name, _)| *name == builtin);
+    entry.map(|&(_, sentence)| sentence)
+}

@@ -1,0 +1,7 @@
+//! What the prompt asks about BALM's syntax.
+
+mod help;
+mod outline;
+
+pub use help::{GREETING, INTRODUCTION, explain};
+pub use outline::outliner;
