@@ -4,8 +4,7 @@ use std::iter;
 
 use dashu_int::{IBig, Sign};
 
-use super::numbers::check_length;
-use super::vectors::stretch;
+use super::common::{check_length, subrange};
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::{Bits, Item};
 use crate::store::{Outcome, Store, interrupt};
@@ -80,13 +79,13 @@ fn twos_complement(n: &IBig) -> impl Iterator<Item = u64> {
 
 /// SUBV.
 pub fn extract(store: &mut Store, args: Args, bits: Bits) -> Outcome {
-    let range = stretch(args, bits.length())?;
+    let range = subrange(args, bits.length())?;
     Ok(store.heap.bits(range.len(), bits.stretch(range))?.item())
 }
 
 /// SETSUBV.
 pub fn insert(store: &mut Store, args: Args, target: Bits) -> Outcome {
-    let (range, new) = (stretch(args, target.length())?, args.get(3));
+    let (range, new) = (subrange(args, target.length())?, args.get(3));
     if let Some(mut source) = new
         .as_bits()
         .filter(|source| source.length() >= range.len())

@@ -1,6 +1,6 @@
-//! `V[I]`, of a vector, a table, a block or a bit string.
+//! INDEX and SETINDEX, of a vector, a table, a block or a bit string.
 
-use super::tables;
+use super::common::{find_key, put_key};
 use crate::engine::Args;
 use crate::item::{Item, View};
 use crate::store::{Outcome, Store};
@@ -9,7 +9,7 @@ const INDEXABLE: &str = "a vector, a table, a block or a bit string";
 
 pub fn get(store: &mut Store, args: Args) -> Outcome {
     if let Some(table) = args.get(0).as_table() {
-        let found = tables::find(store, table, args.get(1))?;
+        let found = find_key(store, table, args.get(1))?;
         return Ok(found.map_or(Item::NIL, |entry| table.value(entry)));
     }
     let element = match args.get(0).view() {
@@ -27,7 +27,7 @@ pub fn get(store: &mut Store, args: Args) -> Outcome {
 pub fn set(store: &mut Store, args: Args) -> Outcome {
     let (heap, value) = (&mut store.heap, args.get(2));
     if let Some(table) = args.get(0).as_table() {
-        return tables::put(store, table, args.get(1), value).map(|()| value);
+        return put_key(store, table, args.get(1), value).map(|()| value);
     }
     match args.get(0).view() {
         View::Vector(vector) => {

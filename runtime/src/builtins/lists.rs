@@ -2,10 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::equality::equal;
-use super::strings::{self, Characters};
+use super::common::{Characters, ListBuilder, equal, has_key, reversed, starts_list};
+use super::strings;
 use crate::engine::{Args, Builtin, Topic};
-use crate::heap::{Allocated, Heap};
 use crate::item::{Item, Pair, View};
 use crate::store::{Outcome, Store, interrupt};
 
@@ -98,63 +97,6 @@ pub const TOPIC: Topic = Topic {
         ),
     ],
 };
-
-/// Makes a list from its first element to its last. Nothing may collect while it is held.
-pub struct ListBuilder {
-    first: Item,
-    last: Option<Pair>,
-}
-
-impl ListBuilder {
-    pub const EMPTY: ListBuilder = ListBuilder {
-        first: Item::NIL,
-        last: None,
-    };
-
-    #[inline]
-    pub fn push(&mut self, heap: &mut Heap, element: Item) -> Allocated<Pair> {
-        let pair = heap.cons(element, Item::NIL)?;
-        self.attach(heap, pair.item());
-        self.last = Some(pair);
-        Ok(pair)
-    }
-
-    /// The list, with `rest` as its last tail.
-    #[inline]
-    pub fn finish(mut self, heap: &mut Heap, rest: Item) -> Item {
-        self.attach(heap, rest);
-        self.first
-    }
-
-    #[inline]
-    fn attach(&mut self, heap: &mut Heap, rest: Item) {
-        match self.last {
-            Some(last) => heap.set_tail(last, rest),
-            None => self.first = rest,
-        }
-    }
-}
-
-/// A list of `elements`, last first.
-#[inline]
-pub fn reversed(heap: &mut Heap, mut elements: impl Iterator<Item = Item>) -> Allocated<Item> {
-    elements.try_fold(Item::NIL, |rest, element| {
-        Ok(heap.cons(element, rest)?.item())
-    })
-}
-
-/// Whether `item` starts as a list does. How it ends takes a walk to find out.
-pub fn starts_list(item: Item) -> bool {
-    item.is_nil() || item.is_pair()
-}
-
-/// Whether `entry` is a pair whose head is EQUAL to `key`.
-#[inline]
-pub fn has_key(store: &Store, entry: Item, key: Item) -> Outcome<bool> {
-    entry
-        .as_pair()
-        .map_or(Ok(false), |entry| equal(store, entry.head(), key))
-}
 
 /// Visits the elements of the argument at `index`, checking on the way that it is a list, and
 /// gives its last pair.

@@ -1,7 +1,7 @@
 //! Applying a procedure to each part of a list or a vector.
 
-use super::lists::{ListBuilder, starts_list};
-use super::strings::{Characters, Pieces};
+use super::common::{Characters, ListBuilder, starts_list};
+use super::strings::Pieces;
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind};

@@ -2,6 +2,7 @@
 
 pub mod bit_strings;
 pub mod blocks;
+pub mod common;
 pub mod debugging;
 pub mod equality;
 pub mod errors;
@@ -20,7 +21,6 @@ mod sorting;
 pub mod strings;
 pub mod structures;
 pub mod tables;
-mod trail;
 pub mod types;
 pub mod vectors;
 

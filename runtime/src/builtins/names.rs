@@ -1,6 +1,6 @@
 //! Names: their values, their properties, and making and forgetting them.
 
-use super::lists::{has_key, starts_list};
+use super::common::{has_key, starts_list};
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::item::{Item, Pair};
 use crate::store::{Outcome, Store};

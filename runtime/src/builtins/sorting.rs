@@ -3,8 +3,7 @@
 //! It is a merge sort of our own because the standard library's may panic on an inconsistent
 //! order, and cannot stop at an error. Whatever the order says, this one gives a permutation.
 
-use super::equality::order;
-use super::lists::starts_list;
+use super::common::{order, starts_list};
 use super::phrases;
 use crate::engine::{Args, System};
 use crate::item::Item;

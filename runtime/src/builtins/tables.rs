@@ -1,9 +1,8 @@
-//! Hash tables. Their keys are found here; `T[K]` reaches them from `indexing`.
+//! Hash tables. INDEX and SETINDEX reach them from `indexing`.
 
-use super::equality::equal;
-use super::lists::ListBuilder;
+use super::common::{ListBuilder, find_key};
 use crate::engine::{Args, Builtin, Topic};
-use crate::item::{Entry, Hash, Item, Table};
+use crate::item::{Item, Table};
 use crate::store::{Outcome, Store, hashing};
 
 pub const TOPIC: Topic = Topic {
@@ -22,7 +21,7 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "HASKEY(TABLE, KEY)",
             "Whether TABLE has KEY, even with the value NIL.",
-            |store, args| Ok(find(store, table(args)?, args.get(1))?.is_some().into()),
+            |store, args| Ok(find_key(store, table(args)?, args.get(1))?.is_some().into()),
         ),
         Builtin::leaf(
             "DELKEY(TABLE, KEY)",
@@ -51,57 +50,13 @@ pub const TOPIC: Topic = Topic {
     ],
 };
 
-#[inline]
-pub fn find(store: &Store, table: Table, key: Item) -> Outcome<Option<Entry>> {
-    find_hashed(store, table, key, hash_in(store, table, key))
-}
-
-#[inline]
-pub fn put(store: &mut Store, table: Table, key: Item, value: Item) -> Outcome<()> {
-    let hash = hash_in(store, table, key);
-    match find_hashed(store, table, key, hash)? {
-        Some(entry) => store.heap.set_value(table, entry, value),
-        None => {
-            store.heap.add_entry(table, hash, key, value)?;
-            if !key.is_plain() {
-                hashing::relieve_crowding(&store.heap, table, hash);
-            }
-        }
-    }
-    Ok(())
-}
-
-/// The hash of `key`, for which it also makes `table` ready.
-#[inline(always)]
-fn hash_in(store: &Store, table: Table, key: Item) -> Hash {
-    if key.is_plain() {
-        Hash::of_word(key.bits())
-    } else if table.is_by_identity() {
-        store.heap.follow_keys(table, hashing::by_identity);
-        hashing::by_identity(key)
-    } else {
-        hashing::by_contents(table, key)
-    }
-}
-
-#[inline(always)]
-fn find_hashed(store: &Store, table: Table, key: Item, hash: Hash) -> Outcome<Option<Entry>> {
-    for entry in table.candidates(hash) {
-        let other = table.key(entry);
-        if key.is_same(other) || (!table.is_by_identity() && equal(store, key, other)?) {
-            return Ok(Some(entry));
-        }
-    }
-    Ok(None)
-}
-
 fn table(args: Args) -> Outcome<Table> {
     args.expect(0, "a table", Item::as_table)
 }
 
 fn remove(store: &mut Store, args: Args) -> Outcome {
     let table = table(args)?;
-    let found = find(store, table, args.get(1))?;
+    let found = find_key(store, table, args.get(1))?;
     if let Some(entry) = found {
         store.heap.remove_entry(table, entry)?;
     }
@@ -129,6 +84,8 @@ fn listed(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::builtins::common::put_key;
+    use crate::item::Hash;
 
     type Make = fn(&mut Store, Item) -> Item;
 
@@ -157,7 +114,7 @@ mod tests {
         },
         |store, mark| {
             let (table, value) = (store.heap.table(false).unwrap(), board(store, mark));
-            put(store, table, Item::NIL, value).unwrap();
+            put_key(store, table, Item::NIL, value).unwrap();
             table.item()
         },
         |store, mark| {
@@ -180,7 +137,7 @@ mod tests {
             let [table, loaded] = [(); 2].map(|()| store.heap.table(false).unwrap());
             for n in 0..50 {
                 let key = make(store, n.into());
-                put(store, table, key, n.into()).unwrap();
+                put_key(store, table, key, n.into()).unwrap();
                 (store.heap.add_entry(loaded, Hash::of_word(0), key, key)).unwrap();
             }
             hashing::reindex(&store.heap, loaded, |_| None);
@@ -196,7 +153,7 @@ mod tests {
         for n in 0..2000 {
             list = store.heap.cons(n.into(), list).unwrap().item();
             for key in [list, board(store, n.into())] {
-                put(store, table, key, Item::TRUE).unwrap();
+                put_key(store, table, key, Item::TRUE).unwrap();
             }
         }
         assert_eq!(

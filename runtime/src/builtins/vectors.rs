@@ -1,12 +1,9 @@
 //! Vectors. Programs count their elements from 1.
 
-use std::ops::Range;
-
+use super::common::{Characters, subrange, vector_of};
 use super::lists::{self, ANY_SEQUENCE};
-use super::strings::Characters;
 use super::{bit_strings, indexing};
 use crate::engine::{Args, Builtin, Topic};
-use crate::heap::{Allocated, Heap};
 use crate::item::{Header, Item};
 use crate::store::{Outcome, Store};
 
@@ -60,7 +57,7 @@ pub const TOPIC: Topic = Topic {
                     return bit_strings::extract(store, args, bits);
                 }
                 let vector = args.vector(0)?;
-                let range = stretch(args, vector.length())?;
+                let range = subrange(args, vector.length())?;
                 let length = range.len();
                 let elements = range.filter_map(|index| vector.get(index));
                 Ok(vector_of(&mut store.heap, length, elements)?)
@@ -69,25 +66,12 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "SETSUBV(V, I, COUNT, W)",
             "Changes COUNT elements of V, from element I on, to the first COUNT of W, and gives W. If V is a bit string, W is one too, or an integer.",
-            replace_stretch,
+            replace_subrange,
         ),
     ],
 };
 
 /// A new vector of the first `length` of `elements`.
-#[inline]
-pub fn vector_of(
-    heap: &mut Heap,
-    length: usize,
-    elements: impl Iterator<Item = Item>,
-) -> Allocated<Item> {
-    let vector = heap.blank_vector(length)?;
-    for (index, element) in (0..length).zip(elements) {
-        heap.set_element(vector, index, element);
-    }
-    Ok(vector.item())
-}
-
 fn blank(store: &mut Store, args: Args) -> Outcome {
     let most = Header::MAX_LENGTH.min(store.heap.limit() / size_of::<Item>());
     let length = args.integer_between(0, 0, most)?;
@@ -107,19 +91,12 @@ fn to_vector(store: &mut Store, args: Args) -> Outcome {
     }
 }
 
-/// The indices, counted from 0, that the second and third arguments pick from `length` elements.
-pub fn stretch(args: Args, length: usize) -> Outcome<Range<usize>> {
-    let start = args.integer_between(1, 1, length + 1)? - 1;
-    let count = args.integer_between(2, 0, length - start)?;
-    Ok(start..start + count)
-}
-
-fn replace_stretch(store: &mut Store, args: Args) -> Outcome {
+fn replace_subrange(store: &mut Store, args: Args) -> Outcome {
     if let Some(bits) = args.get(0).as_bits() {
         return bit_strings::insert(store, args, bits);
     }
     let target = args.vector(0)?;
-    let (range, source) = (stretch(args, target.length())?, args.vector(3)?);
+    let (range, source) = (subrange(args, target.length())?, args.vector(3)?);
     if source.length() < range.len() {
         return Err(args.refuse(3, &format!("a vector of length {} or more", range.len())));
     }

@@ -6,7 +6,7 @@ use crate::engine::System;
 use crate::report::{Severity, render};
 use crate::store::{FaultKind, Transfer, Unwind};
 
-/// Why BALM code did not give a value. It displays as a message of one line.
+/// Why a program did not give a value. It displays as a message of one line.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Error {
     kind: ErrorKind,
@@ -20,7 +20,7 @@ pub struct Error {
 pub enum ErrorKind {
     /// A command could not be read or translated.
     Syntax,
-    /// Running failed: in BALM code, in a closure, or in converting a value.
+    /// Running failed: in the program, in a closure, or in converting a value.
     Failed,
     /// The heap or the stack is full, or cannot have the size that was asked for.
     Limit,

@@ -16,7 +16,7 @@ const DEPTH_LIMIT: usize = 200;
 #[derive(Clone, PartialEq)]
 pub struct Item(pub(super) Kept);
 
-/// A copy of BALM data that belongs to no system, except for any [`Value::Item`] within it.
+/// A copy of a program's data that belongs to no system, except for any [`Value::Item`] within it.
 #[derive(Clone, PartialEq, Debug)]
 #[non_exhaustive]
 pub enum Value {

@@ -83,7 +83,7 @@ fn declaration(signature: String, position: usize) -> &'static Builtin {
     let mut declared = DECLARED.lock().unwrap_or_else(PoisonError::into_inner);
     let entry = declared.entry((signature, position));
     entry.or_insert_with_key(|(signature, _)| {
-        let help = "A procedure of the program in which BALM is embedded.";
+        let help = "A procedure of the program in which the system is embedded.";
         let builtin = Builtin::calling(signature.clone().leak(), help, |system, args| {
             let closure = system.embedding.closures[&std::ptr::from_ref(args.builtin)].clone();
             closure(system, args)

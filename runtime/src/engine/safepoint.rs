@@ -17,7 +17,7 @@ impl System {
         stack_pointer() < self.stack_limit().load(Ordering::Relaxed)
     }
 
-    /// A safepoint. Rust code that loops without calling BALM code needs none.
+    /// A safepoint. Rust code that loops without calling the program's code needs none.
     #[inline(always)]
     pub fn safepoint(&mut self) -> Outcome<()> {
         if self.poll_fails() {

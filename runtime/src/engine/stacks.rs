@@ -26,7 +26,7 @@ unsafe impl Stack for Span {
 }
 
 impl System {
-    /// Runs `body` on the system's own stack, where all BALM code must run.
+    /// Runs `body` on the system's own stack, where every program must run.
     pub fn enter<T>(&mut self, body: impl FnOnce(&mut System) -> T) -> T {
         let Some(mut stack) = self.idle_stack.take() else {
             return body(self);

@@ -104,5 +104,5 @@ pub(super) fn ends_within_line(path: &Path) -> bool {
 }
 
 pub(super) fn utf16() -> io::Error {
-    io::Error::other("it is in UTF-16, and BALM writes only UTF-8")
+    io::Error::other("it is in UTF-16, and only UTF-8 can be written")
 }

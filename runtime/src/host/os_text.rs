@@ -1,6 +1,6 @@
 //! File names, arguments and environment variables as text, and back, with no byte lost.
 //!
-//! The operating system's strings need not be UTF-8, and a BALM string holds only characters. So
+//! The operating system's strings need not be UTF-8, and a program's string holds only characters. So
 //! a byte that is no part of a character gets a stand-in from the last private-use plane: U+10FE00
 //! plus the byte. A stand-in that a name really contains is taken as four such bytes, so no two
 //! names have one text.

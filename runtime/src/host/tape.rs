@@ -1,4 +1,4 @@
-//! Files, which the manual treats as tapes: read or written in order, from one position.
+//! Files, as tapes: read or written in order, from one position.
 
 use std::cell::OnceCell;
 use std::io::ErrorKind::{NotFound, PermissionDenied};
@@ -13,7 +13,7 @@ use super::output::{Output, Position};
 use super::{Bundle, Inode, os_to_text, real_folder, text_to_os};
 use crate::text::Progress;
 
-/// The manual's line length, for a file that was given none.
+/// The line length for a file that was given none.
 const USUAL_WIDTH: usize = 72;
 
 /// The lines before a bookmark that is past the last, however many there are by then.

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use super::refusal;
-use super::wire::{VERSION, damaged};
+use super::errors::{damaged, refusal};
+use super::wire::VERSION;
 use crate::host::{Descriptor, file_fault, reason_of, replace_file};
 use crate::store::{FaultKind, Outcome, Unwind};
 

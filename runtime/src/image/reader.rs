@@ -6,20 +6,21 @@ use std::collections::{BTreeMap, VecDeque};
 
 use dashu_int::IBig;
 
-use super::outside::Surroundings;
-use super::wire::{Intake, Kind, damaged, require, sound, unknown};
+use super::errors::{damaged, or_damaged, require, unknown};
+use super::externals::Externals;
+use super::wire::{Decoder, Kind};
 use crate::engine::System;
 use crate::heap::Heap;
 use crate::item::{Block, BuiltinId, Hash, Item, Name, Pair, RecordType, Table, View};
-use crate::store::{Outcome, hashing, interrupt};
+use crate::store::{Names, Outcome, hashing, interrupt};
 
 /// How far one mention may lie within others, as a name does within a record's type.
 const NESTING_LIMIT: usize = 2;
 
 pub struct Reader<'a, 'image> {
     pub(super) system: &'a mut System,
-    pub(super) intake: &'a mut Intake<'image>,
-    surroundings: &'a Surroundings<'image>,
+    pub(super) decoder: &'a mut Decoder<'image>,
+    externals: &'a Externals<'image>,
     numbered: Vec<Item>,
     /// Each with the number of items, or of entries, that it is to have.
     unfilled: VecDeque<(Item, usize)>,
@@ -34,13 +35,13 @@ pub struct Reader<'a, 'image> {
 impl<'a, 'image> Reader<'a, 'image> {
     pub fn new(
         system: &'a mut System,
-        intake: &'a mut Intake<'image>,
-        surroundings: &'a Surroundings<'image>,
+        decoder: &'a mut Decoder<'image>,
+        externals: &'a Externals<'image>,
     ) -> Self {
         Reader {
             system,
-            intake,
-            surroundings,
+            decoder,
+            externals,
             numbered: Vec::new(),
             unfilled: VecDeque::new(),
             unindexed: Vec::new(),
@@ -66,7 +67,7 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     pub(super) fn name(&mut self) -> Outcome<Name> {
-        sound(self.whole()?.as_name())
+        or_damaged(self.whole()?.as_name())
     }
 
     #[inline]
@@ -93,19 +94,19 @@ impl<'a, 'image> Reader<'a, 'image> {
 
     #[inline]
     fn mention(&mut self, depth: usize) -> Outcome {
-        let (intake, heap) = (&mut *self.intake, &mut self.system.store.heap);
-        let item = match intake.kind()? {
+        let (decoder, heap) = (&mut *self.decoder, &mut self.system.store.heap);
+        let item = match decoder.kind()? {
             Kind::Nil => return Ok(Item::NIL),
             Kind::True => return Ok(Item::TRUE),
-            Kind::Integer => return Ok(heap.integer(intake.take()?)?),
-            Kind::Real => return Ok(heap.real(intake.take()?)?),
-            Kind::Character => return sound(char::from_u32(intake.take()?).map(Item::from)),
+            Kind::Integer => return Ok(heap.integer(decoder.take()?)?),
+            Kind::Real => return Ok(heap.real(decoder.take()?)?),
+            Kind::Character => return or_damaged(char::from_u32(decoder.take()?).map(Item::from)),
             Kind::File => {
-                let file = self.surroundings.file(intake.take()?)?;
+                let file = self.externals.file(decoder.take()?)?;
                 self.system.store.files.extend(file.as_file());
                 return Ok(file);
             }
-            Kind::Again => return sound(self.numbered.get(intake.take::<usize>()?).copied()),
+            Kind::Again => return or_damaged(self.numbered.get(decoder.take::<usize>()?).copied()),
             Kind::Octal => return self.octal(depth),
             Kind::Pair => {
                 let pair = heap.cons(Item::NIL, Item::NIL)?;
@@ -132,47 +133,47 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     fn introduction(&mut self, kind: Kind, depth: usize) -> Outcome {
-        let (intake, store) = (&mut *self.intake, &mut self.system.store);
+        let (decoder, store) = (&mut *self.decoder, &mut self.system.store);
         let heap = &mut store.heap;
         Ok(match kind {
-            Kind::Big => heap.big_integer(&IBig::from_le_bytes(intake.take()?))?,
-            Kind::Short => heap.short_string(&Vec::from_iter(intake.take::<&str>()?.chars()))?,
-            Kind::Text => heap.string_from(intake.take()?)?.item(),
+            Kind::Big => heap.big_integer(&IBig::from_le_bytes(decoder.take()?))?,
+            Kind::Short => heap.short_string(&Vec::from_iter(decoder.take::<&str>()?.chars()))?,
+            Kind::Text => heap.string_from(decoder.take()?)?.item(),
             Kind::Bits => {
-                let (length, bytes): (usize, &[u8]) = intake.take()?;
+                let (length, bytes): (usize, &[u8]) = decoder.take()?;
                 require(bytes.len() == length.div_ceil(8))?;
                 heap.bits(length, bytes.chunks(8).map(word_of))?.item()
             }
             Kind::Builtin => {
-                let text = intake.take()?;
+                let text = decoder.take()?;
                 self.builtin(text)?.into()
             }
             Kind::Name | Kind::PrivateName | Kind::UnlistedName => self.new_name(kind)?.item(),
             Kind::PlacedPair => {
-                let place = self.surroundings.place(intake.take()?)?;
+                let place = self.externals.place(decoder.take()?)?;
                 let pair = store.cons_at(Item::NIL, Item::NIL, Some(place))?;
                 self.queued(pair.item(), 2)
             }
             Kind::Vector => {
-                let vector = heap.blank_vector(intake.count()?)?;
+                let vector = heap.blank_vector(decoder.count()?)?;
                 self.queued(vector.item(), vector.length())
             }
             Kind::Table => {
-                let (table, count) = (heap.table(intake.take()?)?, intake.count()?);
+                let (table, count) = (heap.table(decoder.take()?)?, decoder.count()?);
                 self.unindexed.push((table, BTreeMap::new()));
                 self.queued(table.item(), count)
             }
             Kind::EditedTable => {
-                let (table, count) = (heap.table(false)?, intake.count()?);
-                self.unindexed.push((table, intake.take()?));
+                let (table, count) = (heap.table(false)?, decoder.count()?);
+                self.unindexed.push((table, decoder.take()?));
                 self.queued(table.item(), count)
             }
             Kind::Block => {
-                let block = heap.blank_block(intake.count()?)?;
+                let block = heap.blank_block(decoder.count()?)?;
                 self.block(block, depth)?
             }
             Kind::Record => {
-                let record_type = sound(self.nested(depth)?.as_record_type())?;
+                let record_type = or_damaged(self.nested(depth)?.as_record_type())?;
                 let record = self.system.store.heap.blank_record(record_type)?;
                 self.block(record, depth)?
             }
@@ -208,8 +209,11 @@ impl<'a, 'image> Reader<'a, 'image> {
     /// The engines trust that an entry point has a LAMBDA, FLAMBDA or NLAMBDA list. The image's
     /// pair is not filled yet, and might be shared with data, so the list starts with a new one.
     fn entry_point(&mut self, depth: usize) -> Outcome {
-        let (name, given) = (self.nested(depth)?, sound(self.nested(depth)?.as_pair())?);
-        sound(name.as_short())?;
+        let (name, given) = (
+            self.nested(depth)?,
+            or_damaged(self.nested(depth)?.as_pair())?,
+        );
+        or_damaged(name.as_short())?;
         let heap = &mut self.system.store.heap;
         let own = heap.cons(Name::LAMBDA.item(), Item::NIL)?;
         self.unchecked.push((own, given));
@@ -217,7 +221,7 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     fn adopt(&mut self, own: Pair, given: Pair) -> Outcome<()> {
-        sound(given.item().procedure_list())?;
+        or_damaged(given.item().procedure_list())?;
         let store = &mut self.system.store;
         store.heap.set_head(own, given.head());
         store.heap.set_tail(own, given.tail());
@@ -232,16 +236,16 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     fn new_name(&mut self, kind: Kind) -> Outcome<Name> {
-        let (names, text) = (&mut self.system.store.names, self.intake.take()?);
+        let (names, text) = (&mut self.system.store.names, self.decoder.take()?);
         let name = match kind {
             Kind::PrivateName => names.add(text)?,
             Kind::UnlistedName => {
                 self.has_made_unlisted = true;
                 names.fresh(text)?
             }
-            _ => return sound(Some(names.intern(text)?).filter(|name| !name.is_mark())),
+            _ => return or_damaged(Some(names.intern(text)?).filter(|name| !name.is_mark())),
         };
-        if self.intake.take()? {
+        if self.decoder.take()? {
             self.system.make_twin(name, self.builtin(text)?);
         }
         Ok(name)
@@ -255,17 +259,29 @@ impl<'a, 'image> Reader<'a, 'image> {
     }
 
     fn record_type(&mut self, depth: usize) -> Outcome<RecordType> {
-        let names = (0..=self.intake.count()?).map(|_| sound(self.nested(depth)?.as_name()));
+        let names = (0..=self.decoder.count()?).map(|_| or_damaged(self.nested(depth)?.as_name()));
         let names: Vec<Name> = names.collect::<Outcome<_>>()?;
         let store = &mut self.system.store;
-        if self.surroundings.shares_record_types
-            && let Some(declared) = super::parcel::declared_type(&store.names, &names)
+        if self.externals.shares_record_types
+            && let Some(declared) = declared_type(&store.names, &names)
         {
             return Ok(declared);
         }
         let names: Vec<Item> = names.into_iter().map(Name::item).collect();
         Ok(store.heap.record_type(&names)?)
     }
+}
+
+/// The record type with these names, if it has been declared as a property of the first.
+fn declared_type(table: &Names, names: &[Name]) -> Option<RecordType> {
+    let (type_name, fields) = names.split_first()?;
+    let entries = table.properties(*type_name).elements();
+    entries
+        .filter_map(|entry| entry.as_pair()?.tail().as_record_type())
+        .find(|known| {
+            let same_fields = known.field_names().eq(fields.iter().map(|it| it.item()));
+            known.name() == type_name.item() && same_fields
+        })
 }
 
 fn reindex(heap: &Heap, table: Table, edited: &BTreeMap<usize, u32>) {

@@ -6,9 +6,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::errors::{require, reworded};
 use super::reader::Reader;
-use super::reworded;
-use super::wire::require;
 use super::writer::Writer;
 use crate::item::{Item, Name};
 use crate::store::{Entry, Nameset, Outcome};
@@ -16,15 +15,15 @@ use crate::store::{Entry, Nameset, Outcome};
 impl Writer<'_> {
     pub fn space(mut self) -> Outcome<()> {
         let store = &self.system.store;
-        self.outlet.put(store.names.removed());
-        (self.outlet).put((store.random.get_seed(), store.names_generated));
+        self.encoder.put(store.names.removed());
+        (self.encoder).put((store.random.get_seed(), store.names_generated));
         self.namesets()?;
         let is_general = |name: &Name| store.names.is_general(*name);
         for name in (store.names.all().filter(is_general)).filter(|name| !name.is_mark()) {
             self.variable(name, name)?;
-            self.strangers_met(Some(name))?;
+            self.pending_variables(Some(name))?;
         }
-        self.outlet.put(false);
+        self.encoder.put(false);
         Ok(())
     }
 
@@ -35,27 +34,27 @@ impl Writer<'_> {
             self.held.extend(set.twins.values());
         }
         let library_digest = self.system.language().definition().library_digest;
-        self.outlet.put(sets.len());
+        self.encoder.put(sets.len());
         for (title, set) in sets {
-            self.outlet.put((&**title, library_digest(title)));
-            self.outlet.put(set.entries.len());
+            self.encoder.put((&**title, library_digest(title)));
+            self.encoder.put(set.entries.len());
             for (spelling, entry) in &set.entries {
                 let origin = entry.origin.as_deref();
-                self.outlet.put((&**spelling, entry.is_permanent, origin));
+                self.encoder.put((&**spelling, entry.is_permanent, origin));
                 self.whole(entry.name.item())?;
             }
-            self.outlet.put(set.twins.len());
+            self.encoder.put(set.twins.len());
             for twin in set.twins.values() {
                 self.whole(twin.item())?;
             }
         }
-        self.strangers_met(None)
+        self.pending_variables(None)
     }
 
     /// Writes the names that can be reached only through items. An error names the variable that
     /// `led` to them, if one did.
-    fn strangers_met(&mut self, led: Option<Name>) -> Outcome<()> {
-        while let Some(name) = self.strangers.pop() {
+    fn pending_variables(&mut self, led: Option<Name>) -> Outcome<()> {
+        while let Some(name) = self.pending_names.pop() {
             self.variable(name, led.unwrap_or(name))?;
         }
         Ok(())
@@ -68,7 +67,7 @@ impl Writer<'_> {
         if value.is_none() && properties.is_nil() && is_overridden != Some(true) {
             return Ok(());
         }
-        self.outlet.put((true, value.is_some(), is_overridden));
+        self.encoder.put((true, value.is_some(), is_overridden));
         let mut items = [name.item()].into_iter().chain(value).chain([properties]);
         let written = items.try_for_each(|item| self.whole(item));
         let blamed = names.text(blamed);
@@ -79,32 +78,32 @@ impl Writer<'_> {
 impl Reader<'_, '_> {
     pub fn space(mut self) -> Outcome<()> {
         let names = &mut self.system.store.names;
-        for spelling in self.intake.take::<Vec<&str>>()? {
+        for spelling in self.decoder.take::<Vec<&str>>()? {
             if let Some(name) = names.find(spelling) {
                 names.unlist(name);
             }
         }
-        let (seed, names_generated) = self.intake.take()?;
+        let (seed, names_generated) = self.decoder.take()?;
         // No run gets so far, and the count must have room to go on.
         require(names_generated <= u64::MAX / 2)?;
         self.system.store.random.seed(seed);
         self.system.store.names_generated = names_generated;
-        for _ in 0..self.intake.count()? {
+        for _ in 0..self.decoder.count()? {
             self.nameset()?;
         }
         // A nameset counts on its names never being freed.
         require(!self.has_made_unlisted)?;
-        while self.intake.take()? {
+        while self.decoder.take()? {
             self.variable()?;
         }
         Ok(())
     }
 
     fn nameset(&mut self) -> Outcome<()> {
-        let (title, digest): (&str, Option<u64>) = self.intake.take()?;
+        let (title, digest): (&str, Option<u64>) = self.decoder.take()?;
         let (mut entries, mut twins) = (BTreeMap::new(), BTreeMap::new());
-        for _ in 0..self.intake.count()? {
-            let (spelling, is_permanent, origin): (&str, _, Option<&str>) = self.intake.take()?;
+        for _ in 0..self.decoder.count()? {
+            let (spelling, is_permanent, origin): (&str, _, Option<&str>) = self.decoder.take()?;
             let entry = Entry {
                 name: self.name()?,
                 is_permanent,
@@ -112,7 +111,7 @@ impl Reader<'_, '_> {
             };
             entries.insert(spelling.into(), entry);
         }
-        for _ in 0..self.intake.count()? {
+        for _ in 0..self.decoder.count()? {
             let twin = self.name()?;
             twins.insert(self.system.store.names.text(twin).into(), twin);
         }
@@ -129,11 +128,11 @@ impl Reader<'_, '_> {
     }
 
     fn variable(&mut self) -> Outcome<()> {
-        let has_value: bool = self.intake.take()?;
+        let has_value: bool = self.decoder.take()?;
         // If the image does not say, as for a built-in that is newer than it, the value decides.
-        let is_overridden: Option<bool> = match self.intake.version {
+        let is_overridden: Option<bool> = match self.decoder.version {
             1 => None,
-            _ => self.intake.take()?,
+            _ => self.decoder.take()?,
         };
         let name = self.name()?;
         if has_value {

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::refusal;
-use crate::store::{Outcome, Unwind};
+use super::errors::{damaged, or_damaged, require, unknown};
+use crate::store::Outcome;
 
 pub const VERSION: u64 = 2;
 
@@ -51,11 +51,11 @@ kinds! {
 }
 
 #[derive(Default)]
-pub struct Outlet {
+pub struct Encoder {
     pub bytes: Vec<u8>,
 }
 
-impl Outlet {
+impl Encoder {
     #[inline]
     pub fn put(&mut self, value: impl Serialize) {
         postcard::to_io(&value, &mut self.bytes).expect("a vector takes any number of bytes");
@@ -67,36 +67,36 @@ impl Outlet {
     }
 }
 
-pub struct Intake<'image> {
+pub struct Decoder<'image> {
     pub version: u64,
     rest: &'image [u8],
     /// For each number, its kind, or the name of one that this release does not know.
     kinds: Vec<Result<Kind, &'image str>>,
 }
 
-impl<'image> Intake<'image> {
+impl<'image> Decoder<'image> {
     /// For bytes that this very program wrote.
-    pub fn current(rest: &'image [u8]) -> Intake<'image> {
+    pub fn current(rest: &'image [u8]) -> Decoder<'image> {
         let kinds = Kind::ALL.iter().copied().map(Ok).collect();
-        Intake {
+        Decoder {
             version: VERSION,
             rest,
             kinds,
         }
     }
 
-    pub fn with_table_of_kinds(version: u64, rest: &'image [u8]) -> Outcome<Intake<'image>> {
-        let mut intake = Intake {
+    pub fn with_table_of_kinds(version: u64, rest: &'image [u8]) -> Outcome<Decoder<'image>> {
+        let mut decoder = Decoder {
             version,
-            ..Intake::current(rest)
+            ..Decoder::current(rest)
         };
         let kind = |name| {
             let index = Kind::NAMES.iter().position(|&known| known == name);
             index.map(|index| Kind::ALL[index]).ok_or(name)
         };
-        let names: Vec<&str> = intake.take()?;
-        intake.kinds = names.into_iter().map(kind).collect();
-        Ok(intake)
+        let names: Vec<&str> = decoder.take()?;
+        decoder.kinds = names.into_iter().map(kind).collect();
+        Ok(decoder)
     }
 
     #[inline]
@@ -109,38 +109,16 @@ impl<'image> Intake<'image> {
     /// A number of things that are to come, each of which takes at least a byte.
     pub fn count(&mut self) -> Outcome<usize> {
         let count = self.take()?;
-        sound((count <= self.rest.len()).then_some(count))
+        or_damaged((count <= self.rest.len()).then_some(count))
     }
 
     #[inline]
     pub fn kind(&mut self) -> Outcome<Kind> {
         let number = usize::from(self.take::<u8>()?);
-        sound(self.kinds.get(number))?.map_err(|name| unknown("a kind of item", name))
+        or_damaged(self.kinds.get(number))?.map_err(|name| unknown("a kind of item", name))
     }
 
     pub fn finish(self) -> Outcome<()> {
         require(self.rest.is_empty())
     }
-}
-
-/// What a sound image would have given.
-#[inline]
-pub fn sound<T>(found: Option<T>) -> Outcome<T> {
-    found.ok_or_else(damaged)
-}
-
-/// What is true of a sound image.
-#[inline]
-pub fn require(fact: bool) -> Outcome<()> {
-    sound(fact.then_some(()))
-}
-
-#[cold]
-pub fn damaged() -> Unwind {
-    refusal("it is damaged")
-}
-
-#[cold]
-pub fn unknown(what: &str, name: &str) -> Unwind {
-    refusal(format!("it has {what} that this release lacks, {name:?}"))
 }

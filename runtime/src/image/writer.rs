@@ -8,10 +8,10 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::errors::refusal;
+use super::externals::References;
 use super::numbering::Numbering;
-use super::outside::References;
-use super::refusal;
-use super::wire::{Kind, Outlet};
+use super::wire::{Encoder, Kind};
 use crate::engine::System;
 use crate::item::{Bits, Block, Career, Generator, Item, Name, Pair, Table, View};
 use crate::store::{Outcome, hashing, interrupt};
@@ -26,7 +26,7 @@ pub enum Naming {
 
 pub struct Writer<'a> {
     pub(super) system: &'a System,
-    pub(super) outlet: &'a mut Outlet,
+    pub(super) encoder: &'a mut Encoder,
     references: &'a mut References,
     naming: Naming,
     count: u32,
@@ -36,20 +36,21 @@ pub struct Writer<'a> {
     unfilled: VecDeque<Item>,
     /// The names that namesets hold.
     pub(super) held: FxHashSet<Name>,
-    /// Names that were met, and that the general table does not have.
-    pub(super) strangers: Vec<Name>,
+    /// Names that were met, that the general table does not have, and whose values and properties
+    /// are yet to be written.
+    pub(super) pending_names: Vec<Name>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(
         system: &'a System,
-        outlet: &'a mut Outlet,
+        encoder: &'a mut Encoder,
         references: &'a mut References,
         naming: Naming,
     ) -> Writer<'a> {
         Writer {
             system,
-            outlet,
+            encoder,
             references,
             naming,
             count: 0,
@@ -57,7 +58,7 @@ impl<'a> Writer<'a> {
             by_word: FxHashMap::default(),
             unfilled: VecDeque::new(),
             held: FxHashSet::default(),
-            strangers: Vec::new(),
+            pending_names: Vec::new(),
         }
     }
 
@@ -85,18 +86,18 @@ impl<'a> Writer<'a> {
     }
 
     fn start(&mut self, kind: Kind, details: impl serde::Serialize) {
-        self.outlet.put_kind(kind);
-        self.outlet.put(details);
+        self.encoder.put_kind(kind);
+        self.encoder.put(details);
     }
 
     fn mention(&mut self, item: Item) -> Outcome<()> {
         match (item.view(), item.as_character()) {
-            (View::Nil, _) => self.outlet.put_kind(Kind::Nil),
-            (View::True, _) => self.outlet.put_kind(Kind::True),
+            (View::Nil, _) => self.encoder.put_kind(Kind::Nil),
+            (View::True, _) => self.encoder.put_kind(Kind::True),
             (View::Small(n), _) => self.start(Kind::Integer, n),
             (View::Real(x), _) => self.start(Kind::Real, x),
             (View::Octal(value), _) => {
-                self.outlet.put_kind(Kind::Octal);
+                self.encoder.put_kind(Kind::Octal);
                 self.mention(value)?;
             }
             (View::File(id), _) => {
@@ -141,7 +142,7 @@ impl<'a> Writer<'a> {
                 let source = self.references.sources.number(place.source);
                 self.start(Kind::PlacedPair, (source, place.start, place.end));
             }
-            None => self.outlet.put_kind(Kind::Pair),
+            None => self.encoder.put_kind(Kind::Pair),
         }
         self.unfilled.push_back(pair.item());
     }
@@ -167,7 +168,7 @@ impl<'a> Writer<'a> {
                 self.mention_all(record_type.field_names())?;
             }
             View::Compiled(entry) => {
-                self.outlet.put_kind(Kind::Compiled);
+                self.encoder.put_kind(Kind::Compiled);
                 self.mention_all([entry.name(), entry.procedure()])?;
             }
             View::Generator(generator) => self.introduce_generator(generator)?,
@@ -196,7 +197,7 @@ impl<'a> Writer<'a> {
             false => Kind::UnlistedName,
         };
         self.start(kind, (text, self.system.is_twin(name)));
-        self.strangers.push(name);
+        self.pending_names.push(name);
     }
 
     /// A key that has been edited is still filed under its old hash, and must stay so.
@@ -218,7 +219,7 @@ impl<'a> Writer<'a> {
     fn introduce_block(&mut self, block: Block) -> Outcome<()> {
         match block.record_type() {
             Some(record_type) => {
-                self.outlet.put_kind(Kind::Record);
+                self.encoder.put_kind(Kind::Record);
                 self.mention(record_type.item())?;
             }
             None => self.start(Kind::Block, block.length()),
@@ -227,7 +228,7 @@ impl<'a> Writer<'a> {
     }
 
     fn introduce_generator(&mut self, generator: Generator) -> Outcome<()> {
-        self.outlet.put_kind(Kind::Generator);
+        self.encoder.put_kind(Kind::Generator);
         match generator.career() {
             Career::Fresh(call) => self.mention(call.item()),
             Career::Finished => self.mention(Item::NIL),

@@ -1,6 +1,6 @@
 //! Interrupts: Ctrl-C, which belongs to the process, and each embedded system's own `Flag`.
 //!
-//! Running BALM code sees one at its next safepoint. A built-in that can take long calls [`check`]
+//! A running program sees one at its next safepoint. A built-in that can take long calls [`check`]
 //! as it goes, or hands its work to [`patiently`].
 
 use std::cell::RefCell;
@@ -16,7 +16,7 @@ const POLLING_INTERVAL: Duration = Duration::from_millis(5);
 
 static UNANSWERED: AtomicU8 = AtomicU8::new(0);
 
-/// Whether the process's interrupt can no longer be answered, so that no BALM code can go on.
+/// Whether the process's interrupt can no longer be answered, so that no program can go on.
 static IS_LASTING: AtomicBool = AtomicBool::new(false);
 
 /// How many flags are raised. While none is, nobody need look for the one that is heeded.

@@ -102,7 +102,7 @@ fn offer(system: &mut System, args: Args) -> Outcome {
         let name = twin(system, shared)?;
         // The spelling will be read as the twin, and must still be the operator that it was.
         for list in SyntaxList::ALL.into_iter().filter(|_| name != shared) {
-            list.bequeath(system, shared, name)?;
+            list.copy_entry(system, shared, name)?;
         }
         let entries = &mut system.store.names.sets.open().entries;
         let entry = entries.entry(spelling).or_insert(Entry {
@@ -222,8 +222,8 @@ fn purge(store: &mut Store, args: Args) -> Outcome {
     let listed = listed[usize::from(keeps)..].iter();
     let listed: Vec<String> = listed.map(|&name| names.spelling(name).into()).collect();
     let entries = &names.sets.all[&title].entries;
-    if let Some(stranger) = listed.iter().find(|it| !entries.contains_key(it.as_str())) {
-        return Err(fault(format!("{stranger} is not a name of {title}")).into());
+    if let Some(missing) = listed.iter().find(|it| !entries.contains_key(it.as_str())) {
+        return Err(fault(format!("{missing} is not a name of {title}")).into());
     }
     names.purge(&title, |text| listed.iter().any(|it| it == text) != keeps);
     Ok(Item::NIL)

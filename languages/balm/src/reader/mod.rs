@@ -4,9 +4,9 @@
 //! mistake it reads on, so that it stops where the command was meant to end.
 
 mod brackets;
-mod habits;
 mod numbers;
 mod scanner;
+mod string_mistakes;
 
 use balm_runtime::engine::System;
 use balm_runtime::heap::HeapFull;
@@ -18,9 +18,9 @@ use crate::known;
 use scanner::{Scanner, Shape, Token};
 
 pub(crate) use brackets::Brackets;
-pub(crate) use habits::is_foreign_sign;
 pub(crate) use numbers::{literal_length, parse_number, written_sign};
 pub(crate) use scanner::is_in_name;
+pub(crate) use string_mistakes::is_foreign_sign;
 
 /// Within a string or a short string, makes the next character an ordinary one.
 pub(crate) const ESCAPE: char = '→';
@@ -175,14 +175,14 @@ impl<'a> Reader<'a> {
             Token::ShortString => heap.short_string(&self.scanner.characters)?,
             Token::String => {
                 let string = heap.string(&self.scanner.characters)?;
-                if let Some(fault) = habits::runaway_string(text) {
+                if let Some(fault) = string_mistakes::runaway_string(text) {
                     let end = span.start + 1;
                     self.warn(fault, Span { end, ..span });
                 }
                 string.item()
             }
             Token::EntryPoint(Some(builtin)) => builtin.into(),
-            Token::Unclosed(opener) => return Ok(Err(habits::unclosed_string(opener))),
+            Token::Unclosed(opener) => return Ok(Err(string_mistakes::unclosed_string(opener))),
             _ => {
                 let message = format!("no built-in procedure has the entry point `{text}`");
                 return Ok(Err(mistake(message)));

@@ -35,23 +35,23 @@ impl SyntaxList {
         Ok(())
     }
 
-    /// Gives `heir` a copy of the newest entry for `name`, unless it has an entry of its own. Where
-    /// that is an operator that calls `name`, the copy calls `heir`.
-    pub fn bequeath(self, system: &mut System, name: Name, heir: Name) -> Outcome<()> {
+    /// Gives `alias` a copy of the newest entry for `name`, unless it has an entry of its own. Where
+    /// that is an operator that calls `name`, the copy calls `alias`.
+    pub fn copy_entry(self, system: &mut System, name: Name, alias: Name) -> Outcome<()> {
         let mut entry_for =
             |name| self.search(system, |it| Some((key_of(it)? == name).then_some(it)));
-        let (None, Some(entry)) = (entry_for(heir)?, entry_for(name)?) else {
+        let (None, Some(entry)) = (entry_for(alias)?, entry_for(name)?) else {
             return Ok(());
         };
         let heap = &mut system.store.heap;
         let copy = match (Operator::parse(self, entry), parse_macro(entry)) {
             (Some(mut operator), _) => {
-                operator.name = heir;
+                operator.name = alias;
                 operator.procedure =
-                    (operator.procedure).map(|it| if it == name { heir } else { it });
+                    (operator.procedure).map(|it| if it == name { alias } else { it });
                 operator.entry(heap)?
             }
-            (_, Some((_, procedure))) => heap.cons(heir.item(), procedure)?.item(),
+            (_, Some((_, procedure))) => heap.cons(alias.item(), procedure)?.item(),
             _ => return Err(self.refuse(system, "has a malformed entry:", entry)),
         };
         self.push(system, copy)

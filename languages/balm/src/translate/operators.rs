@@ -16,9 +16,9 @@ pub struct Operator {
     pub kind: Name,
     /// What heads its trees. Only an operator that closes brackets has none.
     pub procedure: Option<Name>,
-    /// Its pull when it stands to the left of an operand.
+    /// Its binding power when it stands to the left of an operand.
     pub left: i64,
-    /// Its pull when it stands to the right of one, which only an infix operator can.
+    /// Its binding power when it stands to the right of one, which only an infix operator can.
     pub right: i64,
 }
 

@@ -1,9 +1,9 @@
 //! From XLISP back to BALM source.
 //!
-//! The writer goes through a form once, from left to right, and knows the pull of the operator on
-//! each side of where it is. It adds parentheses only where the analysis would otherwise give an
-//! operand to the wrong one. A form with no syntax of its own is written as a call, which
-//! translates to any list whatever.
+//! The writer goes through a form once, from left to right, and knows the binding power of the
+//! operator on each side of where it is. It adds parentheses only where the analysis would
+//! otherwise give an operand to the wrong one. A form with no syntax of its own is written as a
+//! call, which translates to any list whatever.
 
 mod operators;
 mod statements;
@@ -15,7 +15,7 @@ use balm_runtime::item::{Item, Name, View};
 use balm_runtime::store::{Fault, FaultKind, Outcome, Store, interrupt};
 use pretty::{Arena, DocAllocator, DocBuilder};
 
-use syntax::{Pulls, Syntax};
+use syntax::{BindingPowers, Syntax};
 use words::Preceding;
 
 const WIDTH: usize = 80;
@@ -49,7 +49,7 @@ pub fn unparse(system: &mut System, item: Item) -> Outcome<String> {
             Some(source) => source,
             None => writer.constant(list.item())?,
         },
-        None => writer.form(item, Pulls::NONE)?,
+        None => writer.form(item, BindingPowers::NONE)?,
     };
     writer.check_size()?;
     Ok(source.pretty(WIDTH).to_string())
@@ -72,7 +72,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn form(&mut self, form: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
+    fn form(&mut self, form: Item, powers: BindingPowers) -> Outcome<Doc<'a>> {
         self.store.check_stack()?;
         interrupt::check()?;
         self.depth += 1;
@@ -82,10 +82,10 @@ impl<'a> Writer<'a> {
             View::Name(name) => Ok(self.variable(name)),
             View::Pair(first) if form.list_length().is_some() => {
                 let operands: Vec<Item> = first.tail().elements().collect();
-                self.compound(form, first.head(), &operands, pulls)
+                self.compound(form, first.head(), &operands, powers)
             }
-            View::Pair(_) | View::Vector(_) => self.evaluated_constant(form, pulls),
-            _ => self.literal(form, pulls),
+            View::Pair(_) | View::Vector(_) => self.evaluated_constant(form, powers),
+            _ => self.literal(form, powers),
         };
         self.depth -= 1;
         source
@@ -117,25 +117,25 @@ impl<'a> Writer<'a> {
         form: Item,
         procedure: Item,
         operands: &[Item],
-        pulls: Pulls,
+        powers: BindingPowers,
     ) -> Outcome<Doc<'a>> {
         let Some(head) = procedure.as_name().map(|it| self.syntax.as_written(it)) else {
             return self.call(procedure, operands);
         };
-        if let Some(source) = self.statement(head, operands, pulls)? {
+        if let Some(source) = self.statement(head, operands, powers)? {
             Ok(source)
         } else if self.syntax.has_standard_macro(head) {
-            self.evaluated_constant(form, pulls)
+            self.evaluated_constant(form, powers)
         } else {
-            self.application(head, operands, pulls)
+            self.application(head, operands, powers)
         }
     }
 
     /// The last resort, for a form that is not a list or that a macro would take for a tree.
-    fn evaluated_constant(&mut self, form: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
+    fn evaluated_constant(&mut self, form: Item, powers: BindingPowers) -> Outcome<Doc<'a>> {
         self.approximations += 1;
         match self.syntax.unary(Name::EVAL) {
-            Some(eval) => self.prefix(eval, pulls, |writer, _| writer.constant(form)),
+            Some(eval) => self.prefix(eval, powers, |writer, _| writer.constant(form)),
             None => Ok(self.variable(Name::EVAL) + self.constant(form)?.parens()),
         }
     }

@@ -4,7 +4,7 @@ use balm_runtime::item::{Item, Name};
 use balm_runtime::store::Outcome;
 use pretty::DocAllocator;
 
-use super::{Doc, Preceding, Pulls, Writer};
+use super::{BindingPowers, Doc, Preceding, Writer};
 use crate::known;
 use crate::translate::Operator;
 
@@ -14,24 +14,24 @@ impl<'a> Writer<'a> {
         &mut self,
         head: Name,
         operands: &[Item],
-        pulls: Pulls,
+        powers: BindingPowers,
     ) -> Outcome<Doc<'a>> {
         let syntax = self.syntax;
         match *operands {
             [vector, index] if head == known::INDEX => {
-                let vector = self.form(vector, Pulls::CALLEE)?;
-                Ok(vector + self.argument(index, Pulls::NONE)?.brackets())
+                let vector = self.form(vector, BindingPowers::CALLEE)?;
+                Ok(vector + self.argument(index, BindingPowers::NONE)?.brackets())
             }
             [left, right] if let Some(infix) = syntax.infix(head) => {
-                self.guarded(infix, pulls, |writer, pulls| {
-                    let left = writer.form(left, pulls.before(infix))?;
+                self.guarded(infix, powers, |writer, powers| {
+                    let left = writer.form(left, powers.before(infix))?;
                     let sign = writer.name(infix.name);
-                    let right = writer.form(right, pulls.after(infix))?;
+                    let right = writer.form(right, powers.after(infix))?;
                     Ok(left + " " + sign + writer.hanging(right))
                 })
             }
             [operand] if let Some(unary) = syntax.unary(head) => {
-                self.prefix(unary, pulls, |writer, pulls| writer.form(operand, pulls))
+                self.prefix(unary, powers, |writer, powers| writer.form(operand, powers))
             }
             [_] if let Some(bracket) = syntax.bracket(head) => self.bracket(bracket, operands),
             _ => self.call(head.item(), operands),
@@ -42,25 +42,25 @@ impl<'a> Writer<'a> {
     pub(super) fn guarded(
         &mut self,
         operator: Operator,
-        pulls: Pulls,
-        write: impl FnOnce(&mut Self, Pulls) -> Outcome<Doc<'a>>,
+        powers: BindingPowers,
+        write: impl FnOnce(&mut Self, BindingPowers) -> Outcome<Doc<'a>>,
     ) -> Outcome<Doc<'a>> {
-        if pulls.spare(operator) {
-            return write(self, pulls);
+        if powers.spare(operator) {
+            return write(self, powers);
         }
         let open = self.word("(");
-        let inside = write(self, Pulls::NONE)?;
+        let inside = write(self, BindingPowers::NONE)?;
         Ok(open + self.indented(inside) + ")")
     }
 
     pub(super) fn prefix(
         &mut self,
         unary: Operator,
-        pulls: Pulls,
-        operand: impl FnOnce(&mut Self, Pulls) -> Outcome<Doc<'a>>,
+        powers: BindingPowers,
+        operand: impl FnOnce(&mut Self, BindingPowers) -> Outcome<Doc<'a>>,
     ) -> Outcome<Doc<'a>> {
-        self.guarded(unary, pulls, |writer, pulls| {
-            Ok(writer.opener(unary) + operand(writer, pulls.after(unary))?)
+        self.guarded(unary, powers, |writer, powers| {
+            Ok(writer.opener(unary) + operand(writer, powers.after(unary))?)
         })
     }
 
@@ -75,9 +75,9 @@ impl<'a> Writer<'a> {
         let comma = self.syntax.infix(known::COMMA);
         let loosest = comma.map_or(i64::MIN, |comma| comma.right.min(opener.left));
         let forms = forms.iter().enumerate().map(|(index, &form)| {
-            let mut pulls = self.syntax.among_commas(index, forms.len());
-            pulls.left = pulls.left.max(loosest);
-            self.form(form, pulls)
+            let mut powers = self.syntax.among_commas(index, forms.len());
+            powers.left = powers.left.max(loosest);
+            self.form(form, powers)
         });
         let forms = forms.collect::<Outcome<Vec<_>>>()?;
         Ok(self.closed(start, self.with_commas(forms), closer))
@@ -103,14 +103,14 @@ impl<'a> Writer<'a> {
         let before = self.preceding;
         let mut callee = match infix_word {
             Some(name) => self.name(name),
-            None => self.form(procedure, Pulls::CALLEE)?,
+            None => self.form(procedure, BindingPowers::CALLEE)?,
         };
         let block_words = self.block_words;
         let (mut arguments, mut comma_comes_first) = (Vec::new(), false);
         for (index, &operand) in operands.iter().enumerate() {
-            let pulls = self.syntax.among_commas(index, operands.len());
+            let powers = self.syntax.among_commas(index, operands.len());
             comma_comes_first |= index > 0 && self.block_words == block_words;
-            arguments.push(self.argument(operand, pulls)?);
+            arguments.push(self.argument(operand, powers)?);
         }
         // After an operator, the analysis knows `EQ(A, B)` for a call only by its comma.
         if let Some(name) = infix_word.filter(|_| before != Preceding::Other && !comma_comes_first)
@@ -122,10 +122,10 @@ impl<'a> Writer<'a> {
         Ok(callee + arguments.group().parens())
     }
 
-    fn argument(&mut self, form: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
+    fn argument(&mut self, form: Item, powers: BindingPowers) -> Outcome<Doc<'a>> {
         match form.as_name().filter(|&name| self.may_stand_alone(name)) {
             Some(name) => Ok(self.name(name)),
-            None => self.form(form, pulls),
+            None => self.form(form, powers),
         }
     }
 }

@@ -5,7 +5,7 @@ use balm_runtime::item::{Item, Name, Pair};
 use balm_runtime::store::Outcome;
 use pretty::DocAllocator;
 
-use super::{Doc, Pulls, Writer};
+use super::{BindingPowers, Doc, Writer};
 use crate::known;
 use crate::translate::Operator;
 
@@ -26,31 +26,38 @@ const SETTERS: [(Name, &str, usize); 9] = [
 ];
 
 impl<'a> Writer<'a> {
-    pub(super) fn statement(&mut self, head: Name, operands: &[Item], pulls: Pulls) -> Attempt<'a> {
+    pub(super) fn statement(
+        &mut self,
+        head: Name,
+        operands: &[Item],
+        powers: BindingPowers,
+    ) -> Attempt<'a> {
         match (head, operands) {
             (Name::QUOTE, &[item]) => self.quotation(item).map(Some),
             (Name::PROGN, [_, ..]) => (self.syntax.bracket(known::DO))
                 .map(|bracket| self.bracket(bracket, operands))
                 .transpose(),
             (Name::PROG, [variables, statements @ ..]) => self.block(*variables, statements),
-            (Name::COND, [_, ..]) => self.conditional(operands, pulls),
+            (Name::COND, [_, ..]) => self.conditional(operands, powers),
             (Name::WHILE, &[test, body]) => {
-                self.repetition(head, body, pulls, |writer, pulls| writer.test(test, pulls))
+                self.repetition(head, body, powers, |writer, powers| {
+                    writer.test(test, powers)
+                })
             }
             (Name::FORLOOP, &[counter, first, last, step, body]) => {
                 let range = &[first, last, step][..if step == 1.into() { 2 } else { 3 }];
-                self.counting(counter, range, body, pulls)
+                self.counting(counter, range, body, powers)
             }
             (Name::SETQ, &[target, value]) if let Some(name) = target.as_name() => {
-                self.assignment(value, pulls, |writer, _| Ok(writer.variable(name)))
+                self.assignment(value, powers, |writer, _| Ok(writer.variable(name)))
             }
             (known::BREAKUP, &[pattern, value]) if let Some(pattern) = quoted(pattern) => {
-                self.assignment(value, pulls, |writer, _| writer.constant(pattern))
+                self.assignment(value, powers, |writer, _| writer.constant(pattern))
             }
             (_, &[form]) if self.store.names.text(head) == "ERRORSET" => self.attempt(head, form),
             (_, [parts @ .., value]) if let Some(getter) = self.getter(head, parts.len()) => self
-                .assignment(*value, pulls, |writer, pulls| {
-                    writer.application(getter, parts, pulls)
+                .assignment(*value, powers, |writer, powers| {
+                    writer.application(getter, parts, powers)
                 }),
             _ => Ok(None),
         }
@@ -64,14 +71,14 @@ impl<'a> Writer<'a> {
     fn assignment(
         &mut self,
         value: Item,
-        pulls: Pulls,
-        target: impl FnOnce(&mut Self, Pulls) -> Outcome<Doc<'a>>,
+        powers: BindingPowers,
+        target: impl FnOnce(&mut Self, BindingPowers) -> Outcome<Doc<'a>>,
     ) -> Attempt<'a> {
         let equals = self.syntax.infix(Name::SETQ);
         let write = |equals: Operator| {
-            self.guarded(equals, pulls, |writer, pulls| {
-                let start = target(writer, pulls.before(equals))? + " " + writer.name(equals.name);
-                let source = writer.form(value, pulls.after(equals))?;
+            self.guarded(equals, powers, |writer, powers| {
+                let start = target(writer, powers.before(equals))? + " " + writer.name(equals.name);
+                let source = writer.form(value, powers.after(equals))?;
                 Ok(start + writer.following(value, source))
             })
         };
@@ -147,8 +154,8 @@ impl<'a> Writer<'a> {
             return Ok(None);
         };
         for (index, &statement) in statements.iter().enumerate() {
-            let pulls = self.syntax.among_commas(index + 1, statements.len() + 1);
-            let line = self.arena.hardline() + self.form(statement, pulls)?;
+            let powers = self.syntax.among_commas(index + 1, statements.len() + 1);
+            let line = self.arena.hardline() + self.form(statement, powers)?;
             source += ",";
             source += match statement.as_name() {
                 Some(_label) => line,
@@ -175,7 +182,7 @@ impl<'a> Writer<'a> {
         Some((opener + names.parens(), closer))
     }
 
-    fn conditional(&mut self, clauses: &[Item], pulls: Pulls) -> Attempt<'a> {
+    fn conditional(&mut self, clauses: &[Item], powers: BindingPowers) -> Attempt<'a> {
         let clauses: Option<Vec<[Item; 2]>> = clauses.iter().map(|&it| elements(it)).collect();
         let words = [known::THEN, known::ELSEIF, known::ELSE].map(|word| self.syntax.infix(word));
         let (Some(clauses), Some(opener), [Some(then), Some(elseif), Some(otherwise)]) =
@@ -188,7 +195,7 @@ impl<'a> Writer<'a> {
             [Item::TRUE, _] if index + 1 == clauses.len() => Some(otherwise),
             _ => Some(elseif),
         };
-        let source = self.prefix(opener, pulls, |writer, pulls| {
+        let source = self.prefix(opener, powers, |writer, powers| {
             let mut source = writer.arena.nil();
             for (index, &[test, value]) in clauses.iter().enumerate() {
                 let mut word = word_before(index).expect("the clause exists");
@@ -196,13 +203,13 @@ impl<'a> Writer<'a> {
                     source += writer.arena.line() + writer.name(word.name);
                 }
                 if word.name != otherwise.name {
-                    let test = writer.test(test, Pulls::between(word, then))?;
+                    let test = writer.test(test, BindingPowers::between(word, then))?;
                     let gap = if index > 0 { " " } else { "" };
                     source = source + gap + test + " " + writer.name(then.name);
                     word = then;
                 }
-                let pulls = word_before(index + 1).map_or(pulls, |next| pulls.before(next));
-                let branch = writer.form(value, pulls.after(word))?;
+                let powers = word_before(index + 1).map_or(powers, |next| powers.before(next));
+                let branch = writer.form(value, powers.after(word))?;
                 source += writer.following(value, branch);
             }
             Ok(source.group())
@@ -211,21 +218,34 @@ impl<'a> Writer<'a> {
     }
 
     /// An assignment as a condition needs parentheses, or it draws a warning.
-    fn test(&mut self, test: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
+    fn test(&mut self, test: Item, powers: BindingPowers) -> Outcome<Doc<'a>> {
         let count = test.elements().count();
         let is_assignment = head_of(test).is_some_and(|head| match self.syntax.as_written(head) {
             Name::SETQ | known::BREAKUP => true,
             head => count > 2 && self.getter(head, count - 2).is_some(),
         });
-        self.form(test, if is_assignment { Pulls::CALLEE } else { pulls })
+        self.form(
+            test,
+            if is_assignment {
+                BindingPowers::CALLEE
+            } else {
+                powers
+            },
+        )
     }
 
-    fn counting(&mut self, counter: Item, range: &[Item], body: Item, pulls: Pulls) -> Attempt<'a> {
+    fn counting(
+        &mut self,
+        counter: Item,
+        range: &[Item],
+        body: Item,
+        powers: BindingPowers,
+    ) -> Attempt<'a> {
         let (Some(counter), Some(equals)) = (counter.as_name(), self.syntax.infix(Name::SETQ))
         else {
             return Ok(None);
         };
-        self.repetition(known::FOR, body, pulls, |writer, _| {
+        self.repetition(known::FOR, body, powers, |writer, _| {
             let start = writer.variable(counter) + " " + writer.name(equals.name) + " ";
             let range = range.iter().enumerate().map(|(index, &form)| {
                 writer.form(form, writer.syntax.among_commas(index, range.len()))
@@ -239,17 +259,18 @@ impl<'a> Writer<'a> {
         &mut self,
         head: Name,
         body: Item,
-        pulls: Pulls,
-        control: impl FnOnce(&mut Self, Pulls) -> Outcome<Doc<'a>>,
+        powers: BindingPowers,
+        control: impl FnOnce(&mut Self, BindingPowers) -> Outcome<Doc<'a>>,
     ) -> Attempt<'a> {
         let operators = self
             .syntax
             .unary(head)
             .zip(self.syntax.infix(known::REPEAT));
         let write = |(opener, repeat): (Operator, Operator)| {
-            self.prefix(opener, pulls, |writer, pulls| {
-                let start = control(writer, pulls.before(repeat))? + " " + writer.name(repeat.name);
-                let source = writer.form(body, pulls.after(repeat))?;
+            self.prefix(opener, powers, |writer, powers| {
+                let start =
+                    control(writer, powers.before(repeat))? + " " + writer.name(repeat.name);
+                let source = writer.form(body, powers.after(repeat))?;
                 Ok(start + writer.following(body, source))
             })
         };

@@ -8,37 +8,37 @@ use rustc_hash::FxHashMap;
 use crate::known;
 use crate::translate::{Operator, SyntaxList};
 
-/// How hard the operators on each side of an expression pull at its ends.
+/// Those of the operators on each side of an expression, which compete for its ends.
 #[derive(Clone, Copy)]
-pub struct Pulls {
+pub struct BindingPowers {
     pub left: i64,
     pub right: i64,
 }
 
-impl Pulls {
-    pub const NONE: Pulls = Pulls {
+impl BindingPowers {
+    pub const NONE: BindingPowers = BindingPowers {
         left: i64::MIN,
         right: i64::MIN,
     };
 
     /// Before arguments or a subscript.
-    pub const CALLEE: Pulls = Pulls {
+    pub const CALLEE: BindingPowers = BindingPowers {
         left: i64::MIN,
         right: i64::MAX,
     };
 
-    pub fn between(before: Operator, after: Operator) -> Pulls {
-        Pulls::NONE.after(before).before(after)
+    pub fn between(before: Operator, after: Operator) -> BindingPowers {
+        BindingPowers::NONE.after(before).before(after)
     }
 
-    pub fn after(self, operator: Operator) -> Pulls {
+    pub fn after(self, operator: Operator) -> BindingPowers {
         let left = operator.left;
-        Pulls { left, ..self }
+        BindingPowers { left, ..self }
     }
 
-    pub fn before(self, operator: Operator) -> Pulls {
+    pub fn before(self, operator: Operator) -> BindingPowers {
         let right = operator.right;
-        Pulls { right, ..self }
+        BindingPowers { right, ..self }
     }
 
     /// Whether `operator` would keep its operands here. A tie goes to the one on the right.
@@ -118,15 +118,17 @@ impl<'a> Syntax<'a> {
         (self.operators.iter()).filter(move |it| names.contains(&it.name))
     }
 
-    /// The pulls on the part at `index`, of `count` that commas separate.
-    pub fn among_commas(&self, index: usize, count: usize) -> Pulls {
+    /// The binding powers around the part at `index`, of `count` that commas separate.
+    pub fn among_commas(&self, index: usize, count: usize) -> BindingPowers {
         let comma = self.infix(known::COMMA);
         let (before, after) = (
             comma.filter(|_| index > 0),
             comma.filter(|_| index + 1 < count),
         );
-        let pulls = before.map_or(Pulls::NONE, |comma| Pulls::NONE.after(comma));
-        after.map_or(pulls, |comma| pulls.before(comma))
+        let powers = before.map_or(BindingPowers::NONE, |comma| {
+            BindingPowers::NONE.after(comma)
+        });
+        after.map_or(powers, |comma| powers.before(comma))
     }
 
     pub fn has_standard_macro(&self, head: Name) -> bool {

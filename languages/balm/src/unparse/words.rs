@@ -4,7 +4,7 @@ use balm_runtime::item::{Item, Name};
 use balm_runtime::store::Outcome;
 use balm_runtime::text::printed;
 
-use super::{Doc, Pulls, Writer};
+use super::{BindingPowers, Doc, Writer};
 use crate::known;
 use crate::translate::Operator;
 
@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
     }
 
     /// An item that is its own value. In source, the sign of a number is an operator.
-    pub(super) fn literal(&mut self, item: Item, pulls: Pulls) -> Outcome<Doc<'a>> {
+    pub(super) fn literal(&mut self, item: Item, powers: BindingPowers) -> Outcome<Doc<'a>> {
         let text = printed(self.store, item)?;
         let mut signs = self.syntax.called(known::MINUS_SIGN);
         match (
@@ -72,7 +72,7 @@ impl<'a> Writer<'a> {
         ) {
             (Some(digits), Some(&minus)) => {
                 self.approximations += 1;
-                self.prefix(minus, pulls, |writer, _| Ok(writer.word(digits)))
+                self.prefix(minus, powers, |writer, _| Ok(writer.word(digits)))
             }
             _ => Ok(self.word(&text)),
         }

@@ -4,7 +4,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::path;
+use super::arguments::path;
 use crate::engine::{Args, Builtin, Topic};
 use crate::host::{Descriptor, Host, file_fault, is_same_file, os_to_text};
 use crate::item::Item;

@@ -1,6 +1,6 @@
 //! Saving images.
 
-use super::path;
+use super::arguments::path;
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::image;
 use crate::item::Item;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{COUNT_LIMIT, path, tape, tape_or};
+use super::arguments::{COUNT_LIMIT, path, tape, tape_or};
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::host::{Format, Host, Tape};
 use crate::item::Item;

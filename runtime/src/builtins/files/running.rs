@@ -1,6 +1,6 @@
 //! Running other files, ending, and what the program was started with.
 
-use super::{tape, tape_or, text};
+use super::arguments::{tape, tape_or, text};
 use crate::engine::{Args, Builtin, System, Topic};
 use crate::executive::{Deck, Script, in_main_nameset, run_deck, run_file};
 use crate::host::{Host, os_to_text, text_to_os};

@@ -4,7 +4,7 @@ use dashu_int::IBig;
 use dashu_int::ops::{BitTest, EstimatedLog2};
 
 use super::huge;
-use super::number::{Integer, Number, check_length};
+use crate::builtins::common::{Integer, Number, check_length};
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};

@@ -4,8 +4,8 @@ use std::ops::{BitAnd, BitOr, BitXor};
 
 use dashu_int::IBig;
 
-use super::number::check_length;
 use crate::builtins::bit_strings;
+use crate::builtins::common::check_length;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
 use crate::store::{Outcome, Store, interrupt};

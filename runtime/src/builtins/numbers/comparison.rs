@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::number::Number;
+use crate::builtins::common::Number;
 use crate::engine::{Args, Builtin, Topic};
 use crate::store::{Outcome, Store, interrupt};
 

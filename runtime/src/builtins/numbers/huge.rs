@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 use dashu_int::ops::{BitTest, DivRemEuclid, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use super::number::{Integer, Number};
+use crate::builtins::common::{Integer, Number};
 use crate::store::{Outcome, interrupt};
 
 /// What [`LN_2`] lacks of the logarithm.

@@ -5,13 +5,11 @@ mod arithmetic;
 mod bits;
 mod comparison;
 mod huge;
-mod number;
 mod random;
 mod reals;
 
 pub use arithmetic::TOPIC as ARITHMETIC;
 pub use bits::TOPIC as BITS;
 pub use comparison::TOPIC as COMPARISON;
-pub use number::{Integer, Number, check_length};
 pub use random::TOPIC as RANDOM;
 pub use reals::TOPIC as REALS;

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::number::Integer;
+use crate::builtins::common::Integer;
 use crate::engine::{Builtin, Topic};
 use crate::item::Item;
 

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 
 use super::huge::{self, Scaled};
-use super::number::Number;
+use crate::builtins::common::Number;
 use crate::engine::{Args, Builtin, Topic};
 use crate::store::{Outcome, Store};
 

@@ -5,9 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::builtins::lists::ListBuilder;
+use crate::builtins::common::{CycleDetector, ListBuilder};
 use crate::builtins::phrases;
-use crate::builtins::trail::Trail;
 use crate::engine::{Args, System};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Convention, Outcome, Store, interrupt};
@@ -60,7 +59,7 @@ fn make_entry_points(
         let Some(list) = list.filter(|_| !survey.variables.contains(&name)) else {
             continue;
         };
-        let copy = survey.copy(&mut system.store, list, Role::Form, Trail::START)?;
+        let copy = survey.copy(&mut system.store, list, Role::Form, CycleDetector::START)?;
         let heap = &mut system.store.heap;
         let entry = heap.short_string(if name == first { entry } else { &CALLEE_ENTRY })?;
         let entry_point = heap.compiled(entry, copy)?;
@@ -103,7 +102,13 @@ struct Survey<'call> {
 
 impl Survey<'_> {
     /// A copy of `code` that keeps its places in the source.
-    fn copy(&mut self, store: &mut Store, code: Item, role: Role, mut trail: Trail) -> Outcome {
+    fn copy(
+        &mut self,
+        store: &mut Store,
+        code: Item,
+        role: Role,
+        mut trail: CycleDetector,
+    ) -> Outcome {
         let Some(first) = code.as_pair().filter(|_| role != Role::Constant) else {
             return Ok(code);
         };

@@ -48,16 +48,6 @@ pub const TOPIC: Topic = Topic {
     ],
 };
 
-impl Args<'_> {
-    /// Anything that can be called, a program's own kind of procedure included.
-    #[inline]
-    pub(super) fn procedure(self, index: usize, system: &System) -> Outcome {
-        self.expect(index, "a procedure", |item| {
-            system.convention(item).is_ok().then_some(item)
-        })
-    }
-}
-
 fn execute(system: &mut System, args: Args) -> Outcome {
     let procedure = args.procedure(0, system)?;
     let arguments = if system.convention(procedure)? == Convention::Values {

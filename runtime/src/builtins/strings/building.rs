@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Characters;
-use crate::builtins::lists::starts_list;
+use crate::builtins::common::{Characters, starts_list};
 use crate::engine::{Args, Builtin, Topic};
 use crate::heap::HeapFull;
 use crate::item::{Item, Text};
@@ -35,7 +34,7 @@ pub const TOPIC: Topic = Topic {
             "A new string of COUNT characters of STRING, from character I on. It stops at the end of STRING, and goes that far if COUNT is negative.",
             |store, args| {
                 let whole = args.characters(0)?;
-                let range = stretch(args, args.string_offset(1)?, whole.len())?;
+                let range = subrange(args, args.string_offset(1)?, whole.len())?;
                 Ok(store.heap.string(&whole[range])?.item())
             },
         ),
@@ -45,7 +44,7 @@ pub const TOPIC: Topic = Topic {
             |store, args| {
                 let target = args.text(0)?;
                 let start = args.integer_between(1, 1, target.length() + 1)? - 1;
-                let range = stretch(args, start, target.length())?;
+                let range = subrange(args, start, target.length())?;
                 let new = args.characters(3)?;
                 splice(store, target, range, new, new.len())?;
                 Ok(args.get(3))
@@ -57,7 +56,7 @@ pub const TOPIC: Topic = Topic {
 /// The part of a string of `length` characters that begins at `start`, and whose count is the
 /// third argument.
 #[inline]
-fn stretch(args: Args, start: usize, length: usize) -> Outcome<Range<usize>> {
+fn subrange(args: Args, start: usize, length: usize) -> Outcome<Range<usize>> {
     let start = start.min(length);
     let count = usize::try_from(args.any_integer(2)?.saturated()).unwrap_or(usize::MAX);
     Ok(start..start + count.min(length - start))
@@ -156,7 +155,7 @@ impl Pieces {
 }
 
 fn concatenate(store: &mut Store, args: Args) -> Outcome {
-    // The operator `&` always has two.
+    // A call by an infix operator always has two.
     if args.count() == 2
         && let (Some(front), Some(back)) = (args.get(0).as_text(), args.get(1).as_text())
     {

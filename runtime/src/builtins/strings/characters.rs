@@ -1,8 +1,6 @@
 //! Characters: their classes, their case and their codes.
 
-use super::Characters;
-use crate::builtins::numbers::Integer;
-use crate::builtins::vectors::vector_of;
+use crate::builtins::common::{Characters, Integer, vector_of};
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
 use crate::store::{Outcome, Store};

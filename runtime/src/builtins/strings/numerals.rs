@@ -1,6 +1,6 @@
 //! Numbers as strings.
 
-use crate::builtins::numbers::Number;
+use crate::builtins::common::Number;
 use crate::engine::{Args, Builtin, Topic};
 use crate::store::{Outcome, Store};
 use crate::text::{decimal, printed};

@@ -1,6 +1,6 @@
 //! Finding things in strings, and cutting strings up.
 
-use crate::builtins::lists::ListBuilder;
+use crate::builtins::common::ListBuilder;
 use crate::engine::{Args, Builtin, Topic};
 use crate::item::Item;
 use crate::store::{Outcome, Store, interrupt};

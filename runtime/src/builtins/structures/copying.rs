@@ -1,8 +1,6 @@
 //! COPY and SUBST.
 
-use crate::builtins::equality::equal;
-use crate::builtins::lists::ListBuilder;
-use crate::builtins::trail::Trail;
+use crate::builtins::common::{CycleDetector, ListBuilder, equal};
 use crate::engine::Args;
 use crate::item::{Block, Item, Table, View};
 use crate::store::{Outcome, Store};
@@ -36,7 +34,7 @@ fn rebuild_last_argument(
         index,
         replacement,
     };
-    copier.part(store, args.get(index), Trail::START)
+    copier.part(store, args.get(index), CycleDetector::START)
 }
 
 struct Copier<'call, F> {
@@ -47,20 +45,20 @@ struct Copier<'call, F> {
 
 impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
     #[inline(always)]
-    fn part(&self, store: &mut Store, part: Item, trail: Trail) -> Outcome {
+    fn part(&self, store: &mut Store, part: Item, cycles: CycleDetector) -> Outcome {
         match (self.replacement)(store, part)? {
             Some(replacement) => Ok(replacement),
-            None if part.is_pointer() => self.contents(store, part, trail),
+            None if part.is_pointer() => self.contents(store, part, cycles),
             None => Ok(part),
         }
     }
 
-    fn contents(&self, store: &mut Store, mut rest: Item, mut trail: Trail) -> Outcome {
+    fn contents(&self, store: &mut Store, mut rest: Item, mut cycles: CycleDetector) -> Outcome {
         store.check_stack()?;
         let mut copy = ListBuilder::EMPTY;
         while let Some(pair) = rest.as_pair() {
-            trail.enter(rest, self.args, self.index)?;
-            let head = self.part(store, pair.head(), trail)?;
+            cycles.enter(rest, self.args, self.index)?;
+            let head = self.part(store, pair.head(), cycles)?;
             copy.push(&mut store.heap, head)?;
             rest = pair.tail();
             if let Some(replacement) = (self.replacement)(store, rest)? {
@@ -68,25 +66,25 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
             }
         }
         if let Some(original) = rest.as_vector() {
-            trail.enter(rest, self.args, self.index)?;
+            cycles.enter(rest, self.args, self.index)?;
             let vector = store.heap.blank_vector(original.length())?;
             for (index, element) in original.elements().enumerate() {
-                let element = self.part(store, element, trail)?;
+                let element = self.part(store, element, cycles)?;
                 store.heap.set_element(vector, index, element);
             }
             rest = vector.item();
         } else if let Some(block) = rest.as_block() {
-            trail.enter(rest, self.args, self.index)?;
-            rest = self.block(store, block, trail)?;
+            cycles.enter(rest, self.args, self.index)?;
+            rest = self.block(store, block, cycles)?;
         } else if let Some(table) = rest.as_table() {
-            trail.enter(rest, self.args, self.index)?;
-            rest = self.table(store, table, trail)?;
+            cycles.enter(rest, self.args, self.index)?;
+            rest = self.table(store, table, cycles)?;
         }
         Ok(copy.finish(&mut store.heap, rest))
     }
 
     #[inline(never)]
-    fn block(&self, store: &mut Store, original: Block, trail: Trail) -> Outcome {
+    fn block(&self, store: &mut Store, original: Block, cycles: CycleDetector) -> Outcome {
         let block = match original.record_type() {
             Some(record_type) => store.heap.blank_record(record_type)?,
             None => store.heap.blank_block(original.length())?,
@@ -96,7 +94,7 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
             store.heap.set_raw_part(block, bits);
         }
         for (index, item) in original.items().enumerate() {
-            let item = self.part(store, item, trail)?;
+            let item = self.part(store, item, cycles)?;
             store.heap.set_item(block, index, item);
         }
         Ok(block.item())
@@ -104,10 +102,10 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
 
     /// The keys are shared: a copy of one might be another key.
     #[inline(never)]
-    fn table(&self, store: &mut Store, original: Table, trail: Trail) -> Outcome {
+    fn table(&self, store: &mut Store, original: Table, cycles: CycleDetector) -> Outcome {
         let table = store.heap.copy_table(original)?;
         for entry in table.entries() {
-            let value = self.part(store, table.value(entry), trail)?;
+            let value = self.part(store, table.value(entry), cycles)?;
             store.heap.set_value(table, entry, value);
         }
         Ok(table.item())

@@ -1,13 +1,11 @@
 //! BREAKUP and CONSTRUCT. The compiler turns a constant pattern into straight code, which must
 //! do the same things in the same order: each head before its tail.
 //!
-//! Nothing here runs BALM code, so nothing collects.
+//! Nothing here runs the program's code, so nothing collects.
 
 use smallvec::SmallVec;
 
-use crate::builtins::equality::equal;
-use crate::builtins::lists::ListBuilder;
-use crate::builtins::trail::Trail;
+use crate::builtins::common::{CycleDetector, ListBuilder, equal};
 use crate::engine::{Args, System};
 use crate::item::{Item, Name, Pair, Vector};
 use crate::store::Outcome;
@@ -45,7 +43,7 @@ fn elements(pattern: Vector) -> impl Iterator<Item = Element> {
 
 pub fn breakup(system: &mut System, args: Args) -> Outcome {
     let pattern = Element::Pattern(args.get(0));
-    Ok(fit(system, args, pattern, args.get(1), Trail::START)?.into())
+    Ok(fit(system, args, pattern, args.get(1), CycleDetector::START)?.into())
 }
 
 fn fit(
@@ -53,7 +51,7 @@ fn fit(
     args: Args,
     element: Element,
     mut subject: Item,
-    mut trail: Trail,
+    mut cycles: CycleDetector,
 ) -> Outcome<bool> {
     let mut pattern = match element {
         Element::Quoted(constant) => return equal(&system.store, subject, constant),
@@ -61,10 +59,10 @@ fn fit(
     };
     system.store.check_stack()?;
     while let Some(pair) = pattern.as_pair() {
-        trail.enter(pattern, args, 0)?;
+        cycles.enter(pattern, args, 0)?;
         let (first, rest) = split(pair);
         match subject.as_pair() {
-            Some(parts) if fit(system, args, first, parts.head(), trail)? => {
+            Some(parts) if fit(system, args, first, parts.head(), cycles)? => {
                 (pattern, subject) = (rest, parts.tail());
             }
             _ => return Ok(false),
@@ -77,11 +75,11 @@ fn fit(
     let (Some(vector), Some(parts)) = (pattern.as_vector(), subject.as_vector()) else {
         return equal(&system.store, subject, pattern);
     };
-    trail.enter(pattern, args, 0)?;
+    cycles.enter(pattern, args, 0)?;
     let mut parts = parts.elements();
     for element in elements(vector) {
         match parts.next() {
-            Some(part) if fit(system, args, element, part, trail)? => {}
+            Some(part) if fit(system, args, element, part, cycles)? => {}
             _ => return Ok(false),
         }
     }
@@ -89,10 +87,15 @@ fn fit(
 }
 
 pub fn construct(system: &mut System, args: Args) -> Outcome {
-    build(system, args, Element::Pattern(args.get(0)), Trail::START)
+    build(
+        system,
+        args,
+        Element::Pattern(args.get(0)),
+        CycleDetector::START,
+    )
 }
 
-fn build(system: &mut System, args: Args, element: Element, mut trail: Trail) -> Outcome {
+fn build(system: &mut System, args: Args, element: Element, mut cycles: CycleDetector) -> Outcome {
     let mut pattern = match element {
         Element::Quoted(constant) => return Ok(constant),
         Element::Pattern(pattern) => pattern,
@@ -100,17 +103,17 @@ fn build(system: &mut System, args: Args, element: Element, mut trail: Trail) ->
     system.store.check_stack()?;
     let mut list = ListBuilder::EMPTY;
     while let Some(pair) = pattern.as_pair() {
-        trail.enter(pattern, args, 0)?;
+        cycles.enter(pattern, args, 0)?;
         let (first, rest) = split(pair);
-        let first = build(system, args, first, trail)?;
+        let first = build(system, args, first, cycles)?;
         list.push(&mut system.store.heap, first)?;
         pattern = rest;
     }
     let end = if let Some(name) = pattern.as_name() {
         system.variable(name)?
     } else if let Some(vector) = pattern.as_vector() {
-        trail.enter(pattern, args, 0)?;
-        let parts = elements(vector).map(|element| build(system, args, element, trail));
+        cycles.enter(pattern, args, 0)?;
+        let parts = elements(vector).map(|element| build(system, args, element, cycles));
         let parts = parts.collect::<Outcome<SmallVec<[Item; 4]>>>()?;
         system.store.heap.vector(&parts)?.item()
     } else {

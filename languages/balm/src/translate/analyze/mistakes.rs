@@ -21,8 +21,8 @@ impl Parser<'_> {
 
     /// `fault`, unless a string or a comment in another style would explain it.
     fn refuse(&self, fault: Fault) -> Unwind {
-        let habit = (self.double_quoted_string()).or_else(|| self.foreign_delimiter());
-        habit.unwrap_or(fault).into()
+        let foreign = (self.double_quoted_string()).or_else(|| self.foreign_delimiter());
+        foreign.unwrap_or(fault).into()
     }
 
     /// The error for `token`, which follows `phrase` and is no infix operator.

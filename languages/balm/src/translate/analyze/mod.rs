@@ -1,10 +1,10 @@
 //! Precedence analysis: from a list of items to a tree whose lists start with their operators.
 //!
 //! An operand is due and then an operator, by turns. An operator waits on a stack until one that
-//! pulls less hard comes after its operand. So only parentheses and subscripts recurse, and a
+//! binds less tightly comes after its operand. So only parentheses and subscripts recurse, and a
 //! long sum or block costs no depth.
 
-mod habits;
+mod foreign_syntax;
 mod mistakes;
 mod operand;
 mod phrase;
@@ -140,7 +140,7 @@ impl Parser<'_> {
             }
             left = self.reduce(left)?;
         }
-        self.warn_of_habits(left, operator, token);
+        self.warn_of_foreign_syntax(left, operator, token);
         self.waiting.push(Waiting {
             operator,
             place: token.place,

@@ -157,7 +157,7 @@ impl Args<'_> {
 
     /// As [`Args::refuse`], for a number at which the callee has no value.
     #[cold]
-    pub(super) fn outside_domain(self, index: usize, wanted: &str) -> Unwind {
+    pub fn outside_domain(self, index: usize, wanted: &str) -> Unwind {
         let mut error = self.refuse(index, wanted);
         if let Some(fault) = error.fault_mut() {
             fault.kind = FaultKind::Arithmetic;

@@ -151,7 +151,12 @@ impl Parser<'_> {
 
     /// Warns of what is good BALM, but was more likely meant as something else. The infix
     /// `operator` has just been read, and `left` is its first operand.
-    pub(super) fn warn_of_habits(&mut self, left: Phrase, operator: Operator, token: Token) {
+    pub(super) fn warn_of_foreign_syntax(
+        &mut self,
+        left: Phrase,
+        operator: Operator,
+        token: Token,
+    ) {
         let warning = (self.joined_equals_sign(operator, token))
             .or_else(|| self.increment(operator, token))
             .or_else(|| self.assignment_as_condition(left, operator));

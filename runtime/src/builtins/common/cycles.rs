@@ -1,22 +1,22 @@
-//! Noticing that a walk through a structure is going round in a circle.
+//! Detecting a cycle during a depth-first walk of a structure.
 
 use crate::engine::Args;
 use crate::item::Item;
 use crate::store::{Outcome, interrupt};
 
-/// The way from the top of a structure down to one of its parts, by heads, tails and elements.
+/// Watches the path from the root of a structure to one of its parts. Each branch takes a copy.
 ///
-/// A walk that never ends takes the same turning each time that it meets the same part, so its
-/// way down repeats. One landmark, moved at each power of two, is then enough to see that (Brent's
-/// method). A part that is merely shared is not on its own way down, and passes.
+/// A walk that never ends takes the same branch each time that it meets the same part, so its path
+/// repeats. One remembered part, replaced at each power of two, is then enough to see that (Brent's
+/// algorithm). A part that is merely shared is not its own ancestor, and passes.
 #[derive(Clone, Copy)]
-pub struct Trail {
+pub struct CycleDetector {
     landmark: Item,
     steps: usize,
 }
 
-impl Trail {
-    pub const START: Trail = Trail {
+impl CycleDetector {
+    pub const START: CycleDetector = CycleDetector {
         landmark: Item::NIL,
         steps: 0,
     };
