@@ -14,7 +14,8 @@
 //! ```
 //!
 //! What these pages show is promised to later releases. The wording of errors is not: go by
-//! [`Error::kind`]. Nor is anything in `balm-runtime`, from which some of these types come.
+//! [`Error::kind`]. Nor is anything in `balm-language`, or in `balm-runtime`, from which some of
+//! these types come.
 
 #![warn(missing_docs, missing_debug_implementations)]
 

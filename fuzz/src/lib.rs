@@ -27,7 +27,7 @@ pub struct Harmless;
 impl Language for Harmless {
     fn definition(&self) -> &Definition {
         static DEFINITION: LazyLock<Definition> = LazyLock::new(|| Definition {
-            builtins: Vec::from_iter(TOPICS.iter().map(disarmed)).leak(),
+            builtins: vec![&*Vec::from_iter(TOPICS.iter().map(disarmed)).leak()].leak(),
             ..*Balm.definition()
         });
         &DEFINITION

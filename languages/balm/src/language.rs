@@ -15,7 +15,7 @@ pub struct Balm;
 
 const DEFINITION: Definition = Definition {
     name: "BALM",
-    builtins: builtins::TOPICS,
+    builtins: &[builtins::TOPICS],
     known_names: known::KNOWN,
     notation: Notation {
         print: printer::print,

@@ -69,9 +69,9 @@ pub trait Language {
 pub struct Definition {
     /// What messages call it.
     pub name: &'static str,
-    /// All of its built-ins, in the order of its reference. Compiled code falls back on those of
-    /// [`SHARED`](crate::builtins::SHARED), so they must be among them.
-    pub builtins: &'static [Topic],
+    /// Lists of topics, which hold all of its built-ins. The engines rely on some of
+    /// [`SHARED`](crate::builtins::SHARED), so a language starts from that.
+    pub builtins: &'static [&'static [Topic]],
     /// The texts of the names that it has declared with [`known_names`](crate::known_names), from
     /// the end of [`Name::KNOWN`](crate::item::Name::KNOWN) on.
     pub known_names: &'static [&'static str],
@@ -84,7 +84,7 @@ pub struct Definition {
 
 impl Definition {
     /// A language with no more than these.
-    pub const fn new(name: &'static str, builtins: &'static [Topic]) -> Definition {
+    pub const fn new(name: &'static str, builtins: &'static [&'static [Topic]]) -> Definition {
         Definition {
             name,
             builtins,
@@ -96,6 +96,7 @@ impl Definition {
     }
 
     pub fn each_builtin(&self) -> impl Iterator<Item = &'static Builtin> + use<> {
-        self.builtins.iter().flat_map(|topic| topic.builtins)
+        let topics = self.builtins.iter().copied().flatten();
+        topics.flat_map(|topic| topic.builtins)
     }
 }
