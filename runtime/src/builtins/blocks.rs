@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::bit_strings;
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::item::{Block, Header, Item, RecordType};
 use crate::store::{Fault, FaultKind, Outcome, Store};
 use crate::text::describe;
@@ -43,7 +43,8 @@ pub const TOPIC: Topic = Topic {
             "MAKRECORD(TYPE, ITEM...)",
             "A new record of TYPE, with an ITEM for each field.",
             new_record,
-        ),
+        )
+        .instruction(Opcode::Record),
         Builtin::leaf(
             "RECORDTYPE(ITEM)",
             "The type of ITEM if it is a record, and otherwise NIL.",
@@ -60,7 +61,8 @@ pub const TOPIC: Topic = Topic {
                 let fits = |block: Block| wanted.is_none_or(|wanted| block.is_of(wanted.item()));
                 Ok(args.get(0).as_block().is_some_and(fits).into())
             },
-        ),
+        )
+        .instruction(Opcode::IfRecord),
         Builtin::leaf(
             "GETFIELD(RECORD, TYPE, I)",
             "Field I of RECORD, which must be of TYPE.",
@@ -68,7 +70,8 @@ pub const TOPIC: Topic = Topic {
                 let (record, index) = field(store, args)?;
                 Ok(record.get(index).expect("the index was checked"))
             },
-        ),
+        )
+        .instruction(Opcode::Field),
         Builtin::leaf(
             "SETFIELD(RECORD, TYPE, I, ITEM)",
             "Changes field I of RECORD, which must be of TYPE, to ITEM, and gives ITEM.",
@@ -77,7 +80,8 @@ pub const TOPIC: Topic = Topic {
                 store.heap.set_item(record, index, args.get(3));
                 Ok(args.get(3))
             },
-        ),
+        )
+        .instruction(Opcode::SetField),
     ],
 };
 

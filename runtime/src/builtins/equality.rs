@@ -1,7 +1,7 @@
 //! The two kinds of sameness, and the order that SORT uses by default.
 
 use super::common::{equal, order};
-use crate::engine::{Builtin, Topic};
+use crate::engine::{Builtin, Intrinsic, Opcode, Topic};
 use crate::item::Item;
 
 pub const TOPIC: Topic = Topic {
@@ -11,17 +11,17 @@ pub const TOPIC: Topic = Topic {
             "EQUAL(A, B)",
             "Whether A and B are numbers of the same value, or are alike in every part.",
             |store, args| Ok(equal(store, args.get(0), args.get(1))?.into()),
-        ),
+        ).intrinsic(Intrinsic::Equal),
         Builtin::leaf(
             "NEQUAL(A, B)",
             "Whether A and B are not EQUAL.",
             |store, args| Ok((!equal(store, args.get(0), args.get(1))?).into()),
-        ),
+        ).intrinsic(Intrinsic::Unequal),
         Builtin::leaf(
             "EQ(A, B)",
             "Whether A and B are the very same item. Numbers of one type, and short strings, are the same if their values are.",
             |_, args| Ok(args.get(0).is_same(args.get(1)).into()),
-        ),
+        ).instruction(Opcode::IfSame),
         Builtin::leaf(
             "COMPARE(A, B)",
             "-1, 0 or 1 as A comes before, with or after B. They are two numbers, two names, or two strings, long or short. Text goes by the codes of its characters.",

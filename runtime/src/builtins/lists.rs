@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::common::{Characters, ListBuilder, equal, has_key, reversed, starts_list};
 use super::strings;
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Intrinsic, Opcode, Topic};
 use crate::item::{Item, Pair, View};
 use crate::store::{Outcome, Store, interrupt};
 
@@ -13,17 +13,17 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf("CONS(HEAD, TAIL)", "A new pair.", |store, args| {
             Ok(store.heap.cons(args.get(0), args.get(1))?.item())
-        }),
+        }).instruction(Opcode::Cons),
         Builtin::leaf(
             "CAR(PAIR)",
             "The head of PAIR: the first element of a list.",
             |_, args| Ok(args.pair(0)?.head()),
-        ),
+        ).instruction(Opcode::Head),
         Builtin::leaf(
             "CDR(PAIR)",
             "The tail of PAIR: a list without its first element.",
             |_, args| Ok(args.pair(0)?.tail()),
-        ),
+        ).instruction(Opcode::Tail),
         Builtin::leaf(
             "RPLACA(PAIR, HEAD)",
             "Changes the head of PAIR, and gives PAIR.",
@@ -31,7 +31,7 @@ pub const TOPIC: Topic = Topic {
                 store.heap.set_head(args.pair(0)?, args.get(1));
                 Ok(args.get(0))
             },
-        ),
+        ).instruction(Opcode::SetHead),
         Builtin::leaf(
             "RPLACD(PAIR, TAIL)",
             "Changes the tail of PAIR, and gives PAIR.",
@@ -39,12 +39,12 @@ pub const TOPIC: Topic = Topic {
                 store.heap.set_tail(args.pair(0)?, args.get(1));
                 Ok(args.get(0))
             },
-        ),
+        ).instruction(Opcode::SetTail),
         Builtin::leaf(
             "LIST(ITEM...)",
             "A new list of the items.",
             |store, args| Ok(reversed(&mut store.heap, args.iter().rev())?),
-        ),
+        ).intrinsic(Intrinsic::List),
         Builtin::leaf(
             "LISTC(SEQUENCE)",
             "A list of the elements of a vector, or of the characters of a string as short strings. A list gives itself.",
@@ -54,7 +54,7 @@ pub const TOPIC: Topic = Topic {
             "LENGTH(SEQUENCE)",
             "The number of elements in a list or a vector, characters in a string, keys in a table, items in a block or bits in a bit string.",
             length,
-        ),
+        ).instruction(Opcode::Size),
         Builtin::leaf("LAST(LIST)", "The last element of LIST.", |_, args| {
             let last = walk(args, 0, |_| Ok(()))?;
             last.map(Pair::head)
@@ -94,7 +94,7 @@ pub const TOPIC: Topic = Topic {
                 let entry = find(args, 1, |entry| has_key(store, entry, args.get(0)))?;
                 Ok(entry.and_then(Item::as_pair).map_or(Item::NIL, Pair::tail))
             },
-        ),
+        ).instruction(Opcode::Lookup),
     ],
 };
 

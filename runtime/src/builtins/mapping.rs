@@ -2,7 +2,7 @@
 
 use super::common::{Characters, ListBuilder, starts_list};
 use super::strings::Pieces;
-use crate::engine::{Args, Builtin, System, Topic};
+use crate::engine::{Args, Builtin, Intrinsic, System, Topic};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind};
 
@@ -13,7 +13,7 @@ pub const TOPIC: Topic = Topic {
             "MAPX(SEQUENCE, PROCEDURE)",
             "The results of PROCEDURE on each element of a list or a vector, as a new one of the same kind.",
             map_elements,
-        ),
+        ).intrinsic(Intrinsic::Map),
         Builtin::calling(
             "MAP(LIST, PROCEDURE)",
             "Applies PROCEDURE to LIST and to each of its tails but NIL, and gives NIL.",

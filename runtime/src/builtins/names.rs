@@ -1,7 +1,7 @@
 //! Names: their values, their properties, and making and forgetting them.
 
 use super::common::{has_key, starts_list};
-use crate::engine::{Args, Builtin, System, Topic};
+use crate::engine::{Args, Builtin, Opcode, System, Topic};
 use crate::item::{Item, Pair};
 use crate::store::{Outcome, Store};
 
@@ -25,7 +25,8 @@ pub const TOPIC: Topic = Topic {
             "PROP(NAME, KEY)",
             "The newest value of the property KEY of NAME, or NIL.",
             |store, args| Ok(property(store, args)?.map_or(Item::NIL, |found| found.entry.tail())),
-        ),
+        )
+        .instruction(Opcode::Property),
         Builtin::leaf(
             "SETPROP(NAME, KEY, VALUE)",
             "Gives NAME the property KEY, above any value that it already has, and gives NAME.",

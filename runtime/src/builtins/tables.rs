@@ -1,7 +1,7 @@
 //! Hash tables. INDEX and SETINDEX reach them from `indexing`.
 
 use super::common::{ListBuilder, find_key};
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::item::{Item, Table};
 use crate::store::{Outcome, Store, hashing};
 
@@ -22,7 +22,8 @@ pub const TOPIC: Topic = Topic {
             "HASKEY(TABLE, KEY)",
             "Whether TABLE has KEY, even with the value NIL.",
             |store, args| Ok(find_key(store, table(args)?, args.get(1))?.is_some().into()),
-        ),
+        )
+        .instruction(Opcode::IfKey),
         Builtin::leaf(
             "DELKEY(TABLE, KEY)",
             "Takes KEY from TABLE, and says whether it was there.",

@@ -1,6 +1,6 @@
 //! Asking what type an item has. Each of these takes any item.
 
-use crate::engine::{Builtin, Topic};
+use crate::engine::{Builtin, Opcode, Topic};
 use crate::item::{Item, View};
 use crate::store::{Convention, Store};
 
@@ -16,8 +16,8 @@ macro_rules! predicate {
 pub const TOPIC: Topic = Topic {
     title: "Types",
     builtins: &[
-        predicate!("NULL(ITEM)", "Whether ITEM is NIL.", View::Nil),
-        predicate!("NOT(ITEM)", "The same as NULL.", View::Nil),
+        predicate!("NULL(ITEM)", "Whether ITEM is NIL.", View::Nil).instruction(Opcode::IfNil),
+        predicate!("NOT(ITEM)", "The same as NULL.", View::Nil).instruction(Opcode::IfNil),
         Builtin::leaf(
             "ATOM(ITEM)",
             "Whether ITEM is anything but a pair, a vector, a string, a table, a block or a bit string.",
@@ -34,15 +34,15 @@ pub const TOPIC: Topic = Topic {
                 ))
                 .into())
             },
-        ),
-        predicate!("PAIRQ(ITEM)", "Whether ITEM is a pair.", View::Pair(_)),
+        ).instruction(Opcode::IfAtom),
+        predicate!("PAIRQ(ITEM)", "Whether ITEM is a pair.", View::Pair(_)).instruction(Opcode::IfPair),
         predicate!(
             "IDQ(ITEM)",
             "Whether ITEM is a name. TRUE and NIL are not.",
             View::Name(_)
-        ),
-        predicate!("VECTQ(ITEM)", "Whether ITEM is a vector.", View::Vector(_)),
-        predicate!("BLOCKP(ITEM)", "The same as VECTQ.", View::Vector(_)),
+        ).instruction(Opcode::IfName),
+        predicate!("VECTQ(ITEM)", "Whether ITEM is a vector.", View::Vector(_)).instruction(Opcode::IfVector),
+        predicate!("BLOCKP(ITEM)", "The same as VECTQ.", View::Vector(_)).instruction(Opcode::IfVector),
         predicate!("TABLEQ(ITEM)", "Whether ITEM is a table.", View::Table(_)),
         predicate!(
             "BITSQ(ITEM)",
@@ -63,7 +63,7 @@ pub const TOPIC: Topic = Topic {
             "NUMBERP(ITEM)",
             "Whether ITEM is an integer, a real or an octal.",
             |_, args| Ok(args.get(0).is_number().into()),
-        ),
+        ).instruction(Opcode::IfNumber),
         predicate!(
             "FIXP(ITEM)",
             "Whether ITEM is an integer or an octal.",

@@ -3,7 +3,7 @@
 use super::common::{Characters, subrange, vector_of};
 use super::lists::{self, ANY_SEQUENCE};
 use super::{bit_strings, indexing};
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::item::{Header, Item};
 use crate::store::{Outcome, Store};
 
@@ -14,25 +14,25 @@ pub const TOPIC: Topic = Topic {
             "VECTOR(ITEM...)",
             "A new vector of the items.",
             |store, args| Ok(vector_of(&mut store.heap, args.count(), args.iter())?),
-        ),
-        Builtin::leaf("MAKVECTOR(LENGTH)", "A new vector of LENGTH NILs.", blank),
-        Builtin::leaf("MAKBLOCK(LENGTH)", "The same as MAKVECTOR.", blank),
+        ).instruction(Opcode::Vector),
+        Builtin::leaf("MAKVECTOR(LENGTH)", "A new vector of LENGTH NILs.", blank).instruction(Opcode::BlankVector),
+        Builtin::leaf("MAKBLOCK(LENGTH)", "The same as MAKVECTOR.", blank).instruction(Opcode::BlankVector),
         Builtin::leaf(
             "BLOCKC(SEQUENCE)",
             "A vector of the elements of a list, or of the characters of a string as short strings. A vector gives itself.",
             to_vector,
         ),
-        Builtin::leaf("SIZE(SEQUENCE)", "The same as LENGTH.", lists::length),
+        Builtin::leaf("SIZE(SEQUENCE)", "The same as LENGTH.", lists::length).instruction(Opcode::Size),
         Builtin::leaf(
             "INDEX(V, I)",
             "Element I of a vector, a block or a bit string, counting from 1; or the value of the key I in a table, or NIL.",
             indexing::get,
-        ),
+        ).instruction(Opcode::Index),
         Builtin::leaf(
             "SETINDEX(V, I, ITEM)",
             "Changes element I of V to ITEM, and gives ITEM.",
             indexing::set,
-        ),
+        ).instruction(Opcode::SetIndex),
         Builtin::leaf(
             "CONCATV(V, W)",
             "A new vector of the elements of V and then those of W. Two bit strings give a bit string.",

@@ -1,7 +1,7 @@
 //! The declaration of a built-in procedure. Its arity check, its messages, what the optimiser
 //! may assume of it and its page in the reference all come from this.
 
-use super::{Args, System};
+use super::{Args, Intrinsic, Opcode, System};
 use crate::host::Host;
 use crate::item::Item;
 use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind};
@@ -26,6 +26,7 @@ pub struct Builtin {
     /// A sentence or two of Markdown.
     pub help: &'static str,
     pub body: Body,
+    pub intrinsic: Option<Intrinsic>,
     least: usize,
     most: usize,
 }
@@ -86,9 +87,25 @@ impl Builtin {
             signature,
             help,
             body,
+            intrinsic: None,
             least,
             most,
         }
+    }
+
+    /// Lets `opcode` do the common cases, for each of which the body must give the same result.
+    pub const fn instruction(self, opcode: Opcode) -> Builtin {
+        let may_run_code = matches!(opcode, Opcode::Eval | Opcode::Throw);
+        assert!(
+            self.is_leaf() || may_run_code,
+            "the optimiser takes a simple instruction to see no variable"
+        );
+        self.intrinsic(Intrinsic::Instruction(opcode))
+    }
+
+    pub const fn intrinsic(mut self, intrinsic: Intrinsic) -> Builtin {
+        self.intrinsic = Some(intrinsic);
+        self
     }
 
     pub fn name(&self) -> &'static str {
@@ -111,7 +128,7 @@ impl Builtin {
     }
 
     /// Whether it can neither see a variable nor run BALM code.
-    pub fn is_leaf(&self) -> bool {
+    pub const fn is_leaf(&self) -> bool {
         matches!(self.body, Body::Leaf(_) | Body::Host(_))
     }
 

@@ -5,7 +5,7 @@ use dashu_int::ops::{BitTest, EstimatedLog2};
 
 use super::huge;
 use crate::builtins::common::{Integer, Number, check_length};
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::item::Item;
 use crate::store::{Fault, FaultKind, Outcome, Store, Unwind, interrupt};
 
@@ -16,25 +16,25 @@ pub const TOPIC: Topic = Topic {
             "PLUS(NUMBER...)",
             "The sum of the numbers.",
             |store, args| fold(store, args, 0, Operation::Add),
-        ),
+        ).instruction(Opcode::Add),
         Builtin::leaf("DIFFERENCE(A, B)", "A less B.", |store, args| {
             binary(store, args, Operation::Subtract)
-        }),
+        }).instruction(Opcode::Subtract),
         Builtin::leaf(
             "TIMES(NUMBER...)",
             "The product of the numbers.",
             |store, args| fold(store, args, 1, Operation::Multiply),
-        ),
+        ).instruction(Opcode::Multiply),
         Builtin::leaf(
             "QUOTIENT(A, B)",
             "A divided by B, truncated toward zero if both are integers.",
             |store, args| binary(store, args, Operation::Divide),
-        ),
+        ).instruction(Opcode::Divide),
         Builtin::leaf(
             "REMAINDER(A, B)",
             "What is left of A after taking away a whole number of Bs. It has the sign of A.",
             |store, args| binary(store, args, Operation::Remainder),
-        ),
+        ).instruction(Opcode::Remainder),
         Builtin::leaf(
             "DIVIDE(A, B)",
             "The list of `QUOTIENT(A, B)` and `REMAINDER(A, B)`.",
@@ -48,13 +48,13 @@ pub const TOPIC: Topic = Topic {
             "EXPT(BASE, POWER)",
             "BASE to the POWER: an integer if both are integers and POWER is not negative, and otherwise a real.",
             power,
-        ),
+        ).instruction(Opcode::Power),
         Builtin::leaf(
             "MINUS(NUMBER)",
             "NUMBER with the opposite sign.",
             |store, args| negate(store, args.number(0)?),
-        ),
-        Builtin::leaf("ABS(NUMBER)", "NUMBER without its sign.", magnitude),
+        ).instruction(Opcode::Negate),
+        Builtin::leaf("ABS(NUMBER)", "NUMBER without its sign.", magnitude).instruction(Opcode::Magnitude),
     ],
 };
 

@@ -6,7 +6,7 @@ use dashu_int::IBig;
 
 use crate::builtins::bit_strings;
 use crate::builtins::common::check_length;
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::item::Item;
 use crate::store::{Outcome, Store, interrupt};
 
@@ -17,22 +17,22 @@ pub const TOPIC: Topic = Topic {
             "LOGAND(INTEGER...)",
             "The integer with the bits that are in all of the integers, taken in two's complement. It also takes bit strings of one length, as LOGOR and LOGXOR do, and gives a new one.",
             |store, args| fold(store, args, IBig::NEG_ONE, IBig::bitand, u64::bitand),
-        ),
+        ).instruction(Opcode::BitAnd),
         Builtin::leaf(
             "LOGOR(INTEGER...)",
             "The integer with the bits that are in any of the integers.",
             |store, args| fold(store, args, IBig::ZERO, IBig::bitor, u64::bitor),
-        ),
+        ).instruction(Opcode::BitOr),
         Builtin::leaf(
             "LOGXOR(INTEGER...)",
             "The integer with the bits that are in an odd number of the integers.",
             |store, args| fold(store, args, IBig::ZERO, IBig::bitxor, u64::bitxor),
-        ),
+        ).instruction(Opcode::BitXor),
         Builtin::leaf(
             "LEFTSHIFT(INTEGER, COUNT)",
             "INTEGER shifted left by COUNT bits. A negative COUNT shifts it right, rounding down.",
             shift,
-        ),
+        ).instruction(Opcode::Shift),
     ],
 };
 

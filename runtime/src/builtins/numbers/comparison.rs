@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::builtins::common::Number;
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::store::{Outcome, Store, interrupt};
 
 pub const TOPIC: Topic = Topic {
@@ -11,46 +11,56 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf("LESSP(A, B)", "Whether A is less than B.", |_, args| {
             holds(args, args.number(1), Ordering::is_lt)
-        }),
+        })
+        .instruction(Opcode::IfLess),
         Builtin::leaf(
             "GREATERP(A, B)",
             "Whether A is greater than B.",
             |_, args| holds(args, args.number(1), Ordering::is_gt),
-        ),
+        )
+        .instruction(Opcode::IfGreater),
         Builtin::leaf("NLESSP(A, B)", "Whether A is at least B.", |_, args| {
             holds(args, args.number(1), Ordering::is_ge)
-        }),
+        })
+        .instruction(Opcode::IfAtLeast),
         Builtin::leaf("NGREATERP(A, B)", "Whether A is at most B.", |_, args| {
             holds(args, args.number(1), Ordering::is_le)
-        }),
+        })
+        .instruction(Opcode::IfAtMost),
         Builtin::leaf("ZEROP(NUMBER)", "Whether NUMBER is zero.", |_, args| {
             Ok(args.number(0)?.is_zero().into())
-        }),
+        })
+        .instruction(Opcode::IfZero),
         Builtin::leaf(
             "NZEROP(NUMBER)",
             "Whether NUMBER is not zero.",
             |_, args| Ok((!args.number(0)?.is_zero()).into()),
-        ),
+        )
+        .instruction(Opcode::IfNotZero),
         Builtin::leaf(
             "MINUSP(NUMBER)",
             "Whether NUMBER is less than zero.",
             |_, args| holds(args, Ok(Number::ZERO), Ordering::is_lt),
-        ),
+        )
+        .instruction(Opcode::IfNegative),
         Builtin::leaf(
             "NMINUSP(NUMBER)",
             "Whether NUMBER is at least zero.",
             |_, args| holds(args, Ok(Number::ZERO), Ordering::is_ge),
-        ),
+        )
+        .instruction(Opcode::IfNotNegative),
         Builtin::leaf(
             "MIN(NUMBER, OTHER...)",
             "The least of the numbers, or a NaN if one is among them.",
             |store, args| extreme(store, args, Ordering::Less),
-        ),
+        )
+        .instruction(Opcode::Least),
         Builtin::leaf(
             "MAX(NUMBER, OTHER...)",
             "The greatest of the numbers, or a NaN if one is among them.",
             |store, args| extreme(store, args, Ordering::Greater),
-        ),
+        )
+        .instruction(Opcode::Greatest),
     ],
 };
 

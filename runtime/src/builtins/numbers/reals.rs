@@ -4,7 +4,7 @@ use dashu_int::IBig;
 
 use super::huge::{self, Scaled};
 use crate::builtins::common::Number;
-use crate::engine::{Args, Builtin, Topic};
+use crate::engine::{Args, Builtin, Opcode, Topic};
 use crate::store::{Outcome, Store};
 
 const WITHIN_ONE: &str = "a number from -1 to 1";
@@ -16,12 +16,14 @@ pub const TOPIC: Topic = Topic {
             "REAL(NUMBER)",
             "The real nearest to NUMBER.",
             |store, args| total(store, args, |x| x),
-        ),
+        )
+        .instruction(Opcode::ToReal),
         Builtin::leaf(
             "INTEGER(NUMBER)",
             "NUMBER as an integer, truncated toward zero.",
             |store, args| whole(store, args, f64::trunc),
-        ),
+        )
+        .instruction(Opcode::ToInteger),
         Builtin::leaf(
             "OCTAL(NUMBER)",
             "`INTEGER(NUMBER)` as an octal.",
@@ -70,7 +72,8 @@ pub const TOPIC: Topic = Topic {
                 Some(x) => Ok(store.heap.real(x.square_root())?),
                 None => partial(store, args, f64::sqrt, |x| x < 0.0, "a number from 0 up"),
             },
-        ),
+        )
+        .instruction(Opcode::SquareRoot),
         Builtin::leaf("EXP(X)", "*e* to the power X.", |store, args| {
             total(store, args, f64::exp)
         }),

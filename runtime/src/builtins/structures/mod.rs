@@ -3,7 +3,7 @@
 mod copying;
 mod patterns;
 
-use crate::engine::{Builtin, Topic};
+use crate::engine::{Builtin, Intrinsic, Topic};
 
 pub const TOPIC: Topic = Topic {
     title: "Structures and patterns",
@@ -22,11 +22,11 @@ pub const TOPIC: Topic = Topic {
             "BREAKUP(PATTERN, ITEM)",
             "Assigns to each name in PATTERN the part of ITEM in the same position, and says whether all fits. Anything else in PATTERN, or an item after a quote mark, must be EQUAL to its part. It stops at the first misfit.",
             patterns::breakup,
-        ),
+        ).intrinsic(Intrinsic::Breakup),
         Builtin::calling(
             "CONSTRUCT(PATTERN)",
             "A copy of PATTERN with each name replaced by its value. An item after a quote mark stands for itself.",
             patterns::construct,
-        ),
+        ).intrinsic(Intrinsic::Construct),
     ],
 };

@@ -6,14 +6,9 @@
 
 use std::rc::Rc;
 
-use crate::engine::System;
-use crate::engine::mbalm::Opcode;
+use crate::engine::{Intrinsic, Opcode, System};
 use crate::item::Name;
 use crate::store::{Fault, FaultKind, Outcome, Unwind, interrupt};
-
-/// In compiled code, the instruction that fails in one of these does not give the form's value.
-/// Nor does a jump.
-const IRREPLACEABLE: [&str; 5] = ["BREAKUP", "CONSTRUCT", "FORLOOP", "MAPX", "SETINDEX"];
 
 /// Talks to the user while the program waits. The program goes on with what it gives.
 pub type BreakLoop = Rc<dyn Fn(&mut System, Cause) -> Outcome>;
@@ -120,10 +115,13 @@ impl System {
         if own.iter().all(|binding| binding.name == Name::EVAL_MARK) {
             return Err(unwind);
         }
-        let callee = callee.map(|name| self.store.names.text(name));
-        let is_replaceable = fault.kind != FaultKind::Control
-            && !callee.is_some_and(|callee| IRREPLACEABLE.contains(&callee));
-        let is_test = callee.is_some_and(Opcode::is_test);
+        let builtin = callee.and_then(|name| self.facts(name)?.builtin);
+        let intrinsic = builtin.and_then(|id| self.builtin(id).intrinsic);
+        let is_replaceable =
+            fault.kind != FaultKind::Control && intrinsic.is_none_or(Intrinsic::is_replaceable);
+        let is_test = intrinsic
+            .and_then(Intrinsic::opcode)
+            .is_some_and(Opcode::is_test);
         let value = self.suspend(Cause::Error {
             fault: fault.clone(),
             is_replaceable,

@@ -31,7 +31,7 @@ pub enum Shape {
 }
 
 macro_rules! opcodes {
-    ($($(#[$doc:meta])* $opcode:ident: $shape:ident $(= $($builtin:literal)|+)?,)*) => {
+    ($($(#[$doc:meta])* $opcode:ident: $shape:ident,)*) => {
         #[derive(Clone, Copy, PartialEq, Eq, Debug)]
         #[repr(u8)]
         pub enum Opcode { $($(#[$doc])* $opcode,)* }
@@ -46,20 +46,12 @@ macro_rules! opcodes {
             pub fn shape(self) -> Shape {
                 match self { $(Opcode::$opcode => Shape::$shape,)* }
             }
-
-            /// The instruction that does the common cases of the built-in with this name.
-            pub(super) fn for_builtin(name: &str) -> Option<Opcode> {
-                match name {
-                    $($($($builtin)|+ => Some(Opcode::$opcode),)?)*
-                    _ => None,
-                }
-            }
         }
     };
 }
 
-// An instruction with built-ins beside it means exactly what they do. It does the common cases
-// itself, as `operations` describes, and calls the built-in for the rest.
+// A built-in declares which instruction does its common cases, as `operations` describes them. For
+// the rest the instruction calls that built-in, so several built-ins can share one.
 opcodes! {
     Move: Unary,
     /// Reads a free variable, which may have no value.
@@ -67,59 +59,59 @@ opcodes! {
     /// Follows a store to a variable that has a built-in's name, in case it now holds a procedure.
     Vet: Consume,
 
-    Add: Binary = "PLUS",
-    Subtract: Binary = "DIFFERENCE",
-    Multiply: Binary = "TIMES",
-    Divide: Binary = "QUOTIENT",
-    Remainder: Binary = "REMAINDER",
-    Power: Binary = "EXPT",
-    Least: Binary = "MIN",
-    Greatest: Binary = "MAX",
-    BitAnd: Binary = "LOGAND",
-    BitOr: Binary = "LOGOR",
-    BitXor: Binary = "LOGXOR",
-    Shift: Binary = "LEFTSHIFT",
-    Negate: Unary = "MINUS",
-    Magnitude: Unary = "ABS",
-    SquareRoot: Unary = "SQRT",
-    ToReal: Unary = "REAL",
-    ToInteger: Unary = "INTEGER",
+    Add: Binary,
+    Subtract: Binary,
+    Multiply: Binary,
+    Divide: Binary,
+    Remainder: Binary,
+    Power: Binary,
+    Least: Binary,
+    Greatest: Binary,
+    BitAnd: Binary,
+    BitOr: Binary,
+    BitXor: Binary,
+    Shift: Binary,
+    Negate: Unary,
+    Magnitude: Unary,
+    SquareRoot: Unary,
+    ToReal: Unary,
+    ToInteger: Unary,
 
-    Head: Unary = "CAR",
-    Tail: Unary = "CDR",
-    Cons: Binary = "CONS",
-    SetHead: Binary = "RPLACA",
-    SetTail: Binary = "RPLACD",
-    Lookup: Binary = "LOOKUP",
-    Property: Binary = "PROP",
-    Index: Binary = "INDEX",
-    SetIndex: Ternary = "SETINDEX",
-    Size: Unary = "SIZE" | "LENGTH",
-    BlankVector: Unary = "MAKVECTOR" | "MAKBLOCK",
-    Vector: Spread = "VECTOR",
-    Record: Spread = "MAKRECORD",
-    Field: Spread = "GETFIELD",
-    SetField: Spread = "SETFIELD",
+    Head: Unary,
+    Tail: Unary,
+    Cons: Binary,
+    SetHead: Binary,
+    SetTail: Binary,
+    Lookup: Binary,
+    Property: Binary,
+    Index: Binary,
+    SetIndex: Ternary,
+    Size: Unary,
+    BlankVector: Unary,
+    Vector: Spread,
+    Record: Spread,
+    Field: Spread,
+    SetField: Spread,
 
-    IfNil: Test = "NULL" | "NOT",
-    IfPair: Test = "PAIRQ",
-    IfName: Test = "IDQ",
-    IfVector: Test = "VECTQ" | "BLOCKP",
-    IfAtom: Test = "ATOM",
-    IfNumber: Test = "NUMBERP",
-    IfZero: Test = "ZEROP",
-    IfNotZero: Test = "NZEROP",
-    IfNegative: Test = "MINUSP",
-    IfNotNegative: Test = "NMINUSP",
-    IfLess: Compare = "LESSP",
-    IfGreater: Compare = "GREATERP",
-    IfAtLeast: Compare = "NLESSP",
-    IfAtMost: Compare = "NGREATERP",
-    IfEqual: Compare = "EQUAL",
-    IfUnequal: Compare = "NEQUAL",
-    IfSame: Compare = "EQ",
-    IfRecord: Compare = "RECORDQ",
-    IfKey: Compare = "HASKEY",
+    IfNil: Test,
+    IfPair: Test,
+    IfName: Test,
+    IfVector: Test,
+    IfAtom: Test,
+    IfNumber: Test,
+    IfZero: Test,
+    IfNotZero: Test,
+    IfNegative: Test,
+    IfNotNegative: Test,
+    IfLess: Compare,
+    IfGreater: Compare,
+    IfAtLeast: Compare,
+    IfAtMost: Compare,
+    IfEqual: Compare,
+    IfUnequal: Compare,
+    IfSame: Compare,
+    IfRecord: Compare,
+    IfKey: Compare,
     /// Compares two words. It asks whether a label still has its first value.
     IfIdentical: Compare,
     /// EQUAL of a SUBSTR and `b`, without making the substring.
@@ -149,7 +141,7 @@ opcodes! {
     ReturnOut: Consume,
     /// A GO whose block is found only as it runs. `b` is the name written after GO, or NIL.
     Go: ConsumeTwo,
-    Throw: ConsumeTwo = "THROW",
+    Throw: ConsumeTwo,
 
     /// Evaluates the procedure of a call. One that takes forms falls through to `CallOnForms`.
     Callee: Fetch,
@@ -160,7 +152,7 @@ opcodes! {
     /// Calls the built-in whose index is `b`.
     CallBuiltin: Spread,
     /// EVAL of the one slot; `b` is the site.
-    Eval: Spread = "EVAL",
+    Eval: Spread,
     /// Gives the form `a` to the list interpreter.
     Interpret: Unary,
     /// Overwrites the start of each form once a built-in has been replaced: see `defer_to_lists`.
@@ -187,10 +179,9 @@ impl Opcode {
         )
     }
 
-    /// Whether the built-in with this name is compiled to a jump, which keeps only its truth.
-    pub(in crate::engine) fn is_test(builtin: &str) -> bool {
-        Opcode::for_builtin(builtin)
-            .is_some_and(|it| matches!(it.shape(), Shape::Test | Shape::Compare))
+    /// Whether it is a jump, which keeps only the truth of its built-in's result.
+    pub fn is_test(self) -> bool {
+        matches!(self.shape(), Shape::Test | Shape::Compare)
     }
 
     /// Whether it has a case for reals.

@@ -92,7 +92,7 @@ impl Sight {
             Go => Sight::OnlyOperands,
             Move | Load | Vet | Pass | Jump | Loop | Enter | Catch | Leave | Return | ReturnOut
             | Throw => Sight::OnlyOperands,
-            // Their slow cases go to built-ins that are leaves, as the compiler of MBALM asserts.
+            // Their slow cases go to built-ins that are leaves, as their declarations assert.
             Add | Subtract | Multiply | Divide | Remainder | Power | Least | Greatest | BitAnd
             | BitOr | BitXor | Shift | Negate | Magnitude | SquareRoot | ToReal | ToInteger | Head
             | Tail | Cons | SetHead | SetTail | Lookup | Property | Index | SetIndex | Size

@@ -1,6 +1,7 @@
 //! Calls of procedures, and of built-ins, many of which are single instructions.
 
 use super::Compiler;
+use crate::engine::Intrinsic;
 use crate::engine::mbalm::code::Then;
 use crate::engine::mbalm::{Location, Opcode, Operand, Shape};
 use crate::item::{BuiltinId, Item, Name, Pair};
@@ -50,31 +51,31 @@ impl Compiler<'_> {
         then: Then,
     ) -> Option<()> {
         let count = u8::try_from(arguments.len()).ok()?;
-        let name = self.system.builtin(id).name();
-        let opcode =
-            Opcode::for_builtin(name).filter(|_| self.system.builtin(id).accepts(arguments.len()));
-        debug_assert!(
-            matches!(opcode, None | Some(Opcode::Eval | Opcode::Throw))
-                || self.system.builtin(id).is_leaf(),
-            "the optimiser takes {name} to see no variable"
-        );
+        let builtin = self.system.builtin(id);
+        let intrinsic = builtin
+            .intrinsic
+            .filter(|_| builtin.accepts(arguments.len()));
+        let opcode = intrinsic.and_then(Intrinsic::opcode);
         match (
-            name,
+            intrinsic,
             opcode.map(|opcode| (opcode, opcode.shape())),
             arguments,
         ) {
-            ("LIST", _, [_, ..]) if arguments.len() <= INLINE_LIST_LIMIT => {
+            (Some(Intrinsic::List), _, [_, ..]) if arguments.len() <= INLINE_LIST_LIMIT => {
                 let elements = self.operands(arguments);
                 let nil = self.out.constant(Item::NIL);
                 self.list(&elements, nil, then);
             }
-            ("BREAKUP", _, &[pattern, subject])
+            (Some(Intrinsic::Breakup), _, &[pattern, subject])
                 if self.breakup(id, pattern, subject, then).is_some() => {}
-            ("CONSTRUCT", _, &[pattern]) if self.construct(id, pattern, then).is_some() => {}
-            ("MAPX", _, &[structure, procedure]) => self.map(id, structure, procedure, then),
-            ("EQUAL" | "NEQUAL", _, &[left, right])
+            (Some(Intrinsic::Construct), _, &[pattern])
+                if self.construct(id, pattern, then).is_some() => {}
+            (Some(Intrinsic::Map), _, &[structure, procedure]) => {
+                self.map(id, structure, procedure, then)
+            }
+            (Some(test @ (Intrinsic::Equal | Intrinsic::Unequal)), _, &[left, right])
                 if self
-                    .compare_substring(left, right, name == "EQUAL", then)
+                    .compare_substring(left, right, test == Intrinsic::Equal, then)
                     .is_some() => {}
             (_, Some((Opcode::IfNil, _)), &[operand]) => self.decide(then, |this, when, target| {
                 this.form(

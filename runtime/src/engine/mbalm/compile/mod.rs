@@ -20,7 +20,7 @@ use rustc_hash::FxHashSet;
 use super::code::{Bypass, Then};
 use super::{Code, CodeId, Location, Opcode, Operand, Role, ScopeKind};
 use crate::engine::xlisp::shapes::{self, Lambda};
-use crate::engine::{Body, System};
+use crate::engine::{Body, Intrinsic, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::Call;
 use assembler::Assembler;
@@ -219,21 +219,21 @@ impl Compiler<'_> {
         if !matches!(builtin.body, Body::Special(_)) {
             return self.call_builtin(id, operands, then);
         }
-        match (builtin.name(), operands) {
-            ("QUOTE", &[constant]) => self.deliver_constant(constant.head(), then),
-            ("SETQ", &[target, value]) => self.setq(target.head().as_name()?, value, then),
-            ("PROGN", _) => self.sequence(operands, then),
-            ("AND", _) => self.and(operands, then),
-            ("OR", _) => self.or(operands, then),
-            ("COND", _) => self.cond(operands, then)?,
-            ("WHILE", &[test, body]) => self.while_loop(test, body, then),
-            ("FORLOOP", &[counter, first, last, step, body]) => {
+        match (builtin.intrinsic?, operands) {
+            (Intrinsic::Quote, &[constant]) => self.deliver_constant(constant.head(), then),
+            (Intrinsic::Setq, &[target, value]) => self.setq(target.head().as_name()?, value, then),
+            (Intrinsic::Progn, _) => self.sequence(operands, then),
+            (Intrinsic::And, _) => self.and(operands, then),
+            (Intrinsic::Or, _) => self.or(operands, then),
+            (Intrinsic::Cond, _) => self.cond(operands, then)?,
+            (Intrinsic::While, &[test, body]) => self.while_loop(test, body, then),
+            (Intrinsic::ForLoop, &[counter, first, last, step, body]) => {
                 self.for_loop(counter.head().as_name()?, [first, last, step], body, then)
             }
-            ("PROG", &[variables, ..]) => self.block(variables, then)?,
-            ("GO", &[target]) => self.go(target),
-            ("RETURN", [] | [_]) => self.leave(operands.first().copied()),
-            ("CATCH", &[tag, body]) => self.catch(tag, body, then),
+            (Intrinsic::Prog, &[variables, ..]) => self.block(variables, then)?,
+            (Intrinsic::Go, &[target]) => self.go(target),
+            (Intrinsic::Return, [] | [_]) => self.leave(operands.first().copied()),
+            (Intrinsic::Catch, &[tag, body]) => self.catch(tag, body, then),
             _ => return None,
         }
         Some(())

@@ -2,9 +2,10 @@
 //! change before it is used.
 
 use super::Compiler;
-use crate::engine::mbalm::Operand;
+use crate::engine::Intrinsic;
 use crate::engine::mbalm::code::Then;
-use crate::item::{Item, Name, Pair};
+use crate::engine::mbalm::{Opcode, Operand};
+use crate::item::{Item, Pair};
 
 /// A larger form is taken to be noisy. It may share its parts, or contain itself.
 const QUIET_PARTS: usize = 40;
@@ -17,9 +18,9 @@ impl Compiler<'_> {
         };
         let [_, operand] = form.exactly()?;
         let builtin = self.builtin_called(pair)?;
-        let value = match self.system.builtin(builtin).name() {
-            "QUOTE" => operand.head(),
-            "MINUS" => match operand.head().as_small() {
+        let value = match self.system.builtin(builtin).intrinsic? {
+            Intrinsic::Quote => operand.head(),
+            Intrinsic::Instruction(Opcode::Negate) => match operand.head().as_small() {
                 Some(n) => Item::small(-n)?,
                 None => Item::immediate_real(-operand.head().as_real()?)?,
             },
@@ -41,7 +42,7 @@ impl Compiler<'_> {
         let builtin = (pair.head().as_name()).and_then(|name| self.system.standing_builtin(name));
         builtin.is_some_and(|id| {
             let mut operands = pair.tail().elements();
-            pair.head() == Name::QUOTE.item()
+            self.system.builtin(id).intrinsic == Some(Intrinsic::Quote)
                 || (self.system.builtin(id).is_leaf()
                     && operands.all(|it| self.is_quiet(it, parts)))
         })
