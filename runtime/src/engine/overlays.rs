@@ -64,7 +64,7 @@ pub struct Overlays {
     /// The one that gets this one's next reply.
     caller: Title,
     yielder: Option<*const Yielder<Letter, Letter>>,
-    /// While COMPILETO is running commands here: how many files of commands there are with that.
+    /// While it runs commands from another overlay's file: how many files of commands are running.
     pub compiling_depth: Option<usize>,
     /// How many collections the tapes had called for, at this system's last major one.
     pub(super) tape_collections: u64,
@@ -78,7 +78,7 @@ struct Shared {
     /// While another is running: the files that the main one may hold.
     main_files: FxHashSet<FileId>,
     chores: Vec<Chore>,
-    /// Where the next commands are to go, once a COMPILETO has ended.
+    /// Where the next commands are to go, once an overlay has stopped running them.
     redirection: Option<Title>,
 }
 

@@ -107,18 +107,13 @@ impl System {
 
     fn define_builtin(&mut self, builtin: &'static Builtin) {
         let id = BuiltinId(self.builtins.len() as u32);
-        let name = self
-            .store
-            .names
-            .intern(builtin.name())
-            .expect("a new table has room");
+        let text = builtin.name();
+        let name = self.store.names.intern(text).expect("a new table has room");
         self.builtins.push(builtin);
-        self.store
-            .entry_points
-            .push((builtin.name(), builtin.convention()));
+        self.store.entry_points.push((text, builtin.convention()));
         self.store.names.cell(name).set(id.into());
         let earlier = self.facts_mut(name).builtin.replace(id);
-        assert!(earlier.is_none(), "{} is declared twice", builtin.name());
+        assert!(earlier.is_none(), "{text} is declared twice");
     }
 
     /// The language in which it reads commands and words errors.

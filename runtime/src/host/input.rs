@@ -15,7 +15,7 @@ pub(super) struct Input {
     pub lines: Lines,
     /// Whether the program last took an item, so that blank lines before the end do not count.
     pub gave_item: bool,
-    /// How many lines had been begun when EOFP last said that nothing was left.
+    /// How many lines had been begun when the program was last told that nothing was left.
     pub end_found_at: Option<usize>,
     pub inode: Option<Inode>,
 }

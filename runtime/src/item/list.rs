@@ -78,6 +78,7 @@ impl Item {
     }
 
     /// The length of a list that ends in NIL; `None` for anything else.
+    #[inline]
     pub fn list_length(self) -> Option<usize> {
         let (length, end) = self
             .pairs()

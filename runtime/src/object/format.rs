@@ -62,7 +62,13 @@ pub(super) fn identity(language: &dyn Language) -> u128 {
     let (definition, mut hasher) = (language.definition(), Xxh3::new());
     (env!("BALM_RUNTIME_SOURCE"), definition.name).hash(&mut hasher);
     for builtin in definition.each_builtin() {
-        (builtin.signature, discriminant(&builtin.body)).hash(&mut hasher);
+        let intrinsic = builtin.intrinsic.map(|intrinsic| {
+            (
+                discriminant(&intrinsic),
+                intrinsic.opcode().map(|it| it as u8),
+            )
+        });
+        (builtin.signature, discriminant(&builtin.body), intrinsic).hash(&mut hasher);
     }
     hasher.digest128()
 }

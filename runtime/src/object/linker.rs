@@ -15,12 +15,12 @@ use crate::engine::System;
 use crate::engine::mbalm::{Code, CodeId, Fingerprint, Instruction, Opcode, Role};
 use crate::engine::native::{Compiler, Entry, Inspector, Translation};
 
-/// The native code of an object. It is put in memory only when something first gets hot, so that
-/// start-up does not pay for it.
+/// The native code of an object. It is checked and put in memory only when something first gets
+/// hot, so that start-up does not pay for it.
 pub struct NativeCode {
     /// That of the runtime and the language that it was compiled for.
     identity: u128,
-    index: LazyCell<Option<Index>, Box<dyn FnOnce() -> Option<Index>>>,
+    load: Box<dyn FnOnce() -> Option<MachineCode>>,
 }
 
 impl NativeCode {
@@ -28,21 +28,21 @@ impl NativeCode {
         identity: u128,
         load: impl FnOnce() -> Option<MachineCode> + 'static,
     ) -> NativeCode {
-        NativeCode {
-            identity,
-            index: LazyCell::new(Box::new(|| Index::of(load()?))),
-        }
+        let load = Box::new(load);
+        NativeCode { identity, load }
     }
 
     /// Offers it to the code blocks that get hot from now on, if it was compiled for this runtime
     /// and language. It has no assertions in it, so a system that asserts facts does without.
     pub fn offer_to(self, system: &mut System) {
-        if system.options().asserts_facts || self.identity != identity(system.language()) {
+        if system.options().asserts_facts {
             return;
         }
+        let language = system.language();
+        let index = move || Index::of((self.identity == identity(language)).then(self.load)??);
         system.wrap_compiler(|next| {
             Box::new(Linker {
-                native_code: Rc::new(self),
+                index: Rc::new(LazyCell::new(Box::new(index))),
                 fingerprints: FxHashMap::default(),
                 next,
             })
@@ -50,8 +50,10 @@ impl NativeCode {
     }
 }
 
+type LazyIndex = LazyCell<Option<Index>, Box<dyn FnOnce() -> Option<Index>>>;
+
 struct Linker {
-    native_code: Rc<NativeCode>,
+    index: Rc<LazyIndex>,
     fingerprints: FxHashMap<CodeId, Fingerprint>,
     /// Gets what the object does not have.
     next: Option<Box<dyn Compiler>>,
@@ -146,7 +148,7 @@ impl Linker {
         code: &Rc<Code>,
         entry: Entry,
     ) -> Option<Translation> {
-        let index = self.native_code.index.as_ref()?;
+        let index = Option::as_ref(&self.index)?;
         let mut fingerprint = |inspector: &Inspector, code: &Code| {
             let known = self.fingerprints.entry(code.id);
             *known.or_insert_with(|| code.fingerprint(&inspector.system().store))
@@ -179,14 +181,14 @@ impl Compiler for Linker {
 
     fn sibling(&self) -> Option<Box<dyn Compiler>> {
         Some(Box::new(Linker {
-            native_code: self.native_code.clone(),
+            index: self.index.clone(),
             fingerprints: FxHashMap::default(),
             next: self.next.as_ref().and_then(|next| next.sibling()),
         }))
     }
 
     fn trampoline(&mut self, arity: usize) -> Option<usize> {
-        let index = self.native_code.index.as_ref();
+        let index = Option::as_ref(&self.index);
         let own = index.and_then(|index| index.trampolines.get(&arity).copied());
         own.or_else(|| self.next.as_mut()?.trampoline(arity))
     }

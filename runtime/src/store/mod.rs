@@ -69,6 +69,7 @@ impl Store {
         self.heap.outside_limit().clamp(16 << 20, 512 << 20)
     }
 
+    #[inline]
     pub fn place(&self, pair: Pair) -> Option<Place> {
         self.places.get(pair).copied()
     }
@@ -78,6 +79,7 @@ impl Store {
     }
 
     /// A pair of a program, whose head was written at `place`.
+    #[inline]
     pub fn cons_at(&mut self, head: Item, tail: Item, place: Option<Place>) -> Outcome<Pair> {
         let pair = self.heap.cons(head, tail)?;
         if let Some(place) = place {

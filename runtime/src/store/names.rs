@@ -21,6 +21,9 @@ const SPARE_NAMES: usize = 1 << 20;
 /// The cells of this many names are committed at a time.
 const NAMES_PER_STEP: usize = 8 << 10;
 
+/// A language starts with about this many, for which the tables need not grow.
+const FIRST_NAMES: usize = 400;
+
 pub struct Names {
     pub sets: Namesets,
     registers: SharedRegisters,
@@ -48,8 +51,8 @@ impl Names {
         let mut names = Names {
             sets: Namesets::default(),
             registers,
-            texts: Vec::new(),
-            by_text: FxHashMap::default(),
+            texts: Vec::with_capacity(FIRST_NAMES),
+            by_text: FxHashMap::with_capacity_and_hasher(FIRST_NAMES, Default::default()),
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
             free: Vec::new(),

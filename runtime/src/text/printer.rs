@@ -261,10 +261,12 @@ impl<'a> Printer<'a> {
         self.text.push('}');
     }
 
+    #[inline(never)]
     fn bare(&mut self, characters: &[char]) {
         self.text.extend(characters.iter().take(self.limit + 1));
     }
 
+    #[inline(never)]
     fn quoted(&mut self, characters: &[char]) {
         let string = String::from_iter(characters.iter().take(self.limit + 1));
         self.push(format_args!("{string:?}"));

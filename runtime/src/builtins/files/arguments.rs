@@ -13,6 +13,7 @@ pub const COUNT_LIMIT: usize = 1_000_000;
 /// The most bytes in a path, as on Linux.
 const PATH_LIMIT: usize = 4096;
 
+#[inline]
 pub fn tape(args: Args, index: usize) -> Outcome<FileId> {
     args.expect(index, "a file", Item::as_file)
 }
