@@ -96,6 +96,7 @@ pub unsafe extern "C" fn verify(
         let mut copies = constants.chain(belief.places.iter().map(found));
         let facts = Facts {
             record_type: belief.facts.record_type.map(now),
+            procedure: belief.facts.procedure.map(now),
             ..belief.facts
         };
         match copies.next() {
@@ -205,7 +206,7 @@ impl Assertion {
 type Applies = fn(&Assertion) -> bool;
 
 /// The sorts of belief, other than an item's kind.
-const FACTS: [(&str, Applies); 13] = [
+const FACTS: [(&str, Applies); 14] = [
     ("lower bound", |it| {
         it.any_learnt(|facts| facts.low > Item::SMALL_MIN)
     }),
@@ -220,6 +221,9 @@ const FACTS: [(&str, Applies); 13] = [
     }),
     ("record type of a constant", |it| {
         it.any(|belief| belief.known.is_some() && belief.facts.record_type.is_some())
+    }),
+    ("procedure of a closure", |it| {
+        it.any_learnt(|facts| facts.procedure.is_some())
     }),
     ("constant", |it| it.any(|belief| belief.known.is_some())),
     ("unboxed in a register", |it| {

@@ -1,25 +1,28 @@
 //! Calls of procedures, and EVAL, which is a call of a form. From cheapest to dearest, a call is
-//! a jump back, inlined, direct, or by way of the call cache.
+//! a jump back, inlined, or a real one, which [`super::dispatch`] makes.
 
-use std::mem::offset_of;
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{
-    Class, Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Part, Seen,
+    Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, ScopeKind, Seen,
 };
-use balm_runtime::engine::native::{EVAL_KEY, Link, Outline, Pause, Routine, key_offset};
-use balm_runtime::heap::{CALL_CACHE_SIZE, CacheLine, Registers};
-use balm_runtime::item::{BuiltinId, Item, Name};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, Block, InstBuilder};
+use balm_runtime::engine::native::{Link, Outline, Pause, Routine};
+use balm_runtime::item::{BuiltinId, Item, Type};
+use cranelift_codegen::ir::{self, InstBuilder};
 
+use super::Emitter;
 use super::conditions::Test;
 use super::instructions::Case;
 use super::integers::small;
 use super::state::Value;
-use super::{Emitter, procedure_signature};
-use crate::optimise::{Candidate, Caution, Facts, Home, Known};
+use crate::optimise::{Candidate, Caution, Facts, Home, Kinds, Known};
+
+/// The code block that a call is known to run.
+pub struct Callee {
+    pub code: Rc<Code>,
+    /// The closure that it takes before the arguments, if it is a closure's.
+    pub closure: Option<Value>,
+}
 
 impl Emitter<'_, '_> {
     pub(super) fn callee(&mut self, instruction: &Instruction) {
@@ -35,47 +38,99 @@ impl Emitter<'_, '_> {
             self.next = instruction.target();
         } else {
             let has_slow_way = self.expects(Seen::SLOW) || procedure.known.is_some();
-            self.try_cases(
-                instruction,
-                &[Case::Integers],
-                has_slow_way,
-                Self::lambda_callee,
-            );
+            let ways = self.ways_of_calling(procedure, call);
+            let has_lists = ways.any_of(Seen::LAMBDAS.and(Seen::WRAPPERS));
+            let cases = match (ways.any_of(Seen::CLOSURES), has_lists) {
+                (true, true) => &[Case::Closures, Case::Integers][..],
+                (true, false) => &[Case::Closures],
+                (false, _) => &[Case::Integers],
+            };
+            self.try_cases(instruction, cases, has_slow_way, Self::callee_of_values);
         }
     }
 
-    fn lambda_callee(&mut self, instruction: &Instruction) -> Fast {
+    fn callee_of_values(&mut self, instruction: &Instruction) -> Fast {
         let procedure = self.read(instruction.a);
-        self.require(Test::is(procedure, Class::Pair))?;
-        let kind = self.part(procedure, Part::Head);
-        self.require(Test::identical(kind, Value::immediate(Name::LAMBDA.item())))?;
+        match self.attempt.case {
+            Case::Closures => self.require_closure(procedure).map(drop)?,
+            _ => self.require_lambda(procedure)?,
+        }
+        let procedure = self.read(instruction.a);
         self.write(instruction.b, procedure);
         self.next = instruction.target();
         Ok(())
     }
 
-    /// The item at `operand`. If the call at `pc` has only ever reached one list, a guard makes it
-    /// known.
+    /// What `call` should be ready to find that `procedure` is.
+    pub(super) fn ways_of_calling(&self, procedure: Value, call: &Instruction) -> Seen {
+        let is_expected = |&(way, kinds): &(Seen, Kinds)| {
+            let was_seen = self.plan.caution == Caution::Certain || call.seen().any_of(way);
+            was_seen && procedure.may_be(kinds)
+        };
+        let ways = [
+            (Seen::LAMBDAS, Kinds::ITEM),
+            (Seen::CLOSURES, Kinds::CLOSURE),
+            (Seen::WRAPPERS, Kinds::PAIR),
+        ];
+        let expected = ways.into_iter().filter(is_expected).map(|(way, _)| way);
+        match call.opcode() {
+            Opcode::Eval => Seen::LAMBDAS,
+            _ if procedure.is(Kinds::CLOSURE) => Seen::CLOSURES,
+            _ => expected.reduce(Seen::and).unwrap_or(Seen::LAMBDAS),
+        }
+    }
+
+    /// The one code block that the call at `pc` has reached, and its list, if that is to be trusted.
+    fn usual_list(&mut self, pc: usize) -> Option<Value> {
+        let code = self.current().code.clone();
+        (self.plan.caution < Caution::Certain).then_some(())?;
+        let usual = self.survey.usual_callee(&code, pc)?;
+        Some(Value::known(self.survey.constant(&usual, 0)))
+    }
+
+    /// The item at `operand`. If the call at `pc` has only ever been given one list, a guard makes
+    /// it known.
     fn guess(&mut self, operand: Operand, pc: usize) -> Value {
         let (value, code) = (self.read(operand), self.current().code.clone());
         if value.known.is_none()
-            && self.plan.caution < Caution::Certain
-            && let Some(usual) = self.survey.usual_callee(&code, pc)
+            && self.ways_of_calling(value, &code.instructions[pc]) == Seen::LAMBDAS
+            && let Some(expected) = self.usual_list(pc)
+            && self.require(Test::identical(value, expected)).is_ok()
         {
-            let expected = Value::known(self.survey.constant(&usual, 0));
-            if self.require(Test::identical(value, expected)).is_ok() {
-                return expected;
-            }
+            return expected;
         }
         value
     }
 
-    /// The code that `call` runs when it is given `target`, if that is known.
-    fn code_called(&mut self, target: Value, call: &Instruction) -> Option<Rc<Code>> {
-        match call.opcode() {
-            Opcode::Eval => self.survey.form_code(target.known?),
-            _ => self.survey.procedure_code(target.known?, call.count() - 1),
-        }
+    /// If `call` has only ever reached closures of one list, guards make that its callee.
+    fn guess_closure(&mut self, target: Value, call: &Instruction) -> Option<Callee> {
+        let ways = self.ways_of_calling(target, call);
+        [Seen::CLOSURES, Seen::WRAPPERS]
+            .contains(&ways)
+            .then_some(())?;
+        let expected = self.usual_list(self.current().pc)?;
+        let closure = match ways {
+            Seen::CLOSURES => self.require_closure(target).ok()?,
+            _ => self.require_wrapper(target).ok()?,
+        };
+        let (list, learnt) = (self.procedure_of(closure), Facts::closure(expected.known));
+        self.require(Test::identical(list, expected)).ok()?;
+        self.state.refine(closure, learnt);
+        let facts = closure.facts.meet(learnt);
+        self.code_called(Value { facts, ..closure }, call)
+    }
+
+    /// What `call` runs when it is given `target`, if that is known.
+    fn code_called(&mut self, target: Value, call: &Instruction) -> Option<Callee> {
+        let count = call.count() - 1;
+        let list = (target.facts.procedure).filter(|_| target.is(Kinds::CLOSURE));
+        let code = match (call.opcode(), target.known) {
+            (Opcode::Eval, form) => self.survey.form_code(form?)?,
+            (_, Some(procedure)) => self.survey.procedure_code(procedure, count)?,
+            (_, None) => self.survey.procedure_code(list?, 1 + count)?,
+        };
+        let closure = (code.arity() > count).then_some(target);
+        Some(Callee { code, closure })
     }
 
     fn leaf_called(&mut self, target: Value) -> Option<BuiltinId> {
@@ -86,12 +141,10 @@ impl Emitter<'_, '_> {
     pub(super) fn call(&mut self, instruction: &Instruction) {
         let is_eval = instruction.opcode() == Opcode::Eval;
         let target = self.guess(instruction.a, self.current().pc);
-        let arguments: Vec<Value> = instruction
-            .sources()
-            .skip(1)
-            .map(|source| self.read(source))
-            .collect();
-        let callee = self.code_called(target, instruction);
+        let callee = (self.code_called(target, instruction))
+            .or_else(|| self.guess_closure(target, instruction));
+        let mut arguments = Vec::from_iter(callee.as_ref().and_then(|callee| callee.closure));
+        arguments.extend(instruction.sources().skip(1).map(|it| self.read(it)));
         if let Some(leaf) = self.leaf_called(target).filter(|_| !is_eval) {
             let words: Vec<ir::Value> = arguments
                 .into_iter()
@@ -99,17 +152,12 @@ impl Emitter<'_, '_> {
                 .collect();
             return self.call_leaf(leaf, &words);
         }
-        match &callee {
-            Some(callee) if !is_eval && self.is_self_tail_call(callee, instruction) => {
+        match callee.map(|callee| callee.code) {
+            Some(callee) if !is_eval && self.is_self_tail_call(&callee, instruction) => {
                 self.start_again(arguments)
             }
-            Some(callee) if self.inline(callee, &arguments).is_some() => {}
-            _ => self.real_call(
-                target,
-                callee.as_ref(),
-                &arguments,
-                if is_eval { EVAL_KEY } else { arguments.len() },
-            ),
+            Some(callee) if self.inline(&callee, &arguments).is_some() => {}
+            callee => self.real_call(instruction, target, callee.as_ref(), &arguments),
         }
     }
 
@@ -119,7 +167,14 @@ impl Emitter<'_, '_> {
         let next = &activation.code.instructions[activation.pc + 1];
         let is_assigned = call.to.as_cell().is_some();
         let is_last = next.opcode() == Opcode::Return && next.a == call.to && !is_assigned;
-        is_last && callee.id == activation.code.id && callee.scopes_at(activation.pc).count() == 1
+        let is_unseen = |kind: &ScopeKind| {
+            matches!(
+                kind,
+                ScopeKind::Whole | ScopeKind::Variables { are_lexical: true }
+            )
+        };
+        let mut scopes = activation.code.scopes_at(activation.pc);
+        is_last && callee.id == activation.code.id && scopes.all(|it| is_unseen(&it.kind))
     }
 
     /// Endless recursion is an error through tail calls too, so slot 0 counts them down.
@@ -156,6 +211,7 @@ impl Emitter<'_, '_> {
                 ..left
             },
         );
+        self.unbind_all_but(1 + arguments.len());
         for (parameter, argument) in self.current().bindings().into_iter().skip(1).zip(arguments) {
             let home = if parameter.is_exposed {
                 Home::Cell(parameter.name)
@@ -184,7 +240,8 @@ impl Emitter<'_, '_> {
             .any(|instruction| instruction.opcode() == Opcode::Eval);
         let is_runnable = |argument: &Value| match argument.known.map(Known::outline) {
             Some(Outline::Pair { is_procedure }) => is_procedure || evaluates,
-            _ => false,
+            Some(Outline::Object(header)) => header.kind() == Type::CLOSURE,
+            _ => argument.facts.procedure.is_some(),
         };
         let path = self.plan.inline(Candidate {
             caller: self.current().path,
@@ -227,89 +284,5 @@ impl Emitter<'_, '_> {
         self.complete(result);
         self.suspend_path(false);
         self.activations.push(callee);
-    }
-
-    /// The runtime makes the call if the callee has no native code or a safepoint is due. So a
-    /// path checks the stack at its first call, and a procedure that calls nothing never does.
-    fn real_call(
-        &mut self,
-        target: Value,
-        callee: Option<&Rc<Code>>,
-        arguments: &[Value],
-        key: usize,
-    ) {
-        self.expose_to(callee);
-        let words: Vec<ir::Value> = arguments
-            .iter()
-            .map(|&argument| self.word(argument))
-            .collect();
-        let target = target
-            .known
-            .map_or_else(|| self.boxed(target), Value::known);
-        let site = self.spill(Pause::During, true);
-        let (slow, done) = (self.cold_block(), self.builder.create_block());
-        let own = self
-            .own
-            .filter(|_| callee.is_some_and(|callee| callee.id == self.activations[0].code.id));
-        let needs_poll = !std::mem::replace(&mut self.state.polled, true);
-        if needs_poll {
-            let must_stop = self.poll_fails(false);
-            self.unless(Test::Flag(must_stop), slow);
-        }
-        let result = match own {
-            Some(own) => self.call_at(&site, |emitter| emitter.ins().call(own, &words)),
-            None => {
-                let entry = self.native_entry(target, callee, key, slow);
-                let signature = self
-                    .builder
-                    .import_signature(procedure_signature(words.len()));
-                self.call_at(&site, |emitter| {
-                    emitter.ins().call_indirect(signature, entry, &words)
-                })
-            }
-        };
-        self.ins().jump(done, &[result.into()]);
-        if needs_poll || own.is_none() {
-            self.builder.switch_to_block(slow);
-            let sources: Vec<ir::Value> = [self.word(target)].into_iter().chain(words).collect();
-            let instruction = self.current_instruction();
-            let result = self.call_routine(&site, Routine::Perform, instruction, &sources);
-            self.ins().jump(done, &[result.into()]);
-        }
-        let result = self.continue_with(done, I64);
-        let result = self.check_result(&site, result, true);
-        self.complete(result);
-    }
-
-    /// The address of the callee's native code. If there is none to be had, goes to `slow`.
-    fn native_entry(
-        &mut self,
-        target: Value,
-        callee: Option<&Rc<Code>>,
-        key: usize,
-        slow: Block,
-    ) -> ir::Value {
-        let code = match callee {
-            Some(callee) => self.link(Link::Code(callee.clone())),
-            None => {
-                const _: () = assert!(size_of::<CacheLine>() == 16);
-                let (word, registers) = (self.word(target), self.ins().get_pinned_reg(I64));
-                let distance = self
-                    .ins()
-                    .band_imm_s(word, 16 * (CALL_CACHE_SIZE as i64 - 1));
-                let (line, cache) = (
-                    self.ins().iadd(registers, distance),
-                    offset_of!(Registers, call_cache),
-                );
-                let wanted = self.ins().iadd_imm_s(word, key_offset(key) as i64);
-                let found = self.load(line, (cache + offset_of!(CacheLine, key)) as i32);
-                let misses = self.ins().icmp(IntCC::NotEqual, wanted, found);
-                self.unless(Test::Flag(misses), slow);
-                self.load(line, (cache + offset_of!(CacheLine, code)) as i32)
-            }
-        };
-        let entry = self.load(code, Code::ENTRY_OFFSET as i32);
-        self.unless(Test::Flag(entry).negated(), slow);
-        entry
     }
 }

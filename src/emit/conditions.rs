@@ -21,7 +21,7 @@ pub enum Test {
     /// The first is a record whose type is the second.
     Record(Value, Value),
     Integers(Comparison, Value, Value),
-    /// The vector is at least so long, as the test within finds.
+    /// The vector or closure is at least so long, as the test within finds.
     Reaches(Value, i64, Box<Test>),
     /// Holds if the register is not zero.
     Flag(ir::Value),
@@ -51,6 +51,7 @@ impl Test {
     pub fn identical(a: Value, b: Value) -> Test {
         match (a.known, b.known) {
             (Some(a), Some(b)) => Test::Always(a == b),
+            _ if a.tagged.is_some() && a.tagged == b.tagged => Test::Always(true),
             _ if !a.may_be(b.facts.kinds) => Test::Always(false),
             _ if a.is(Kinds::SMALL) && b.is(Kinds::SMALL) => {
                 Test::integers(Comparison::Equal, a, b)
@@ -110,7 +111,7 @@ impl Test {
                 state.refine(b, b.facts.given(how.mirrored(), a.facts));
             }
             Test::Reaches(vector, length, _) if holds => {
-                state.refine(vector, Facts::vector(length))
+                state.refine(vector, Facts::at_least(length))
             }
             Test::Record(record, record_type) if holds => {
                 state.refine(record, Facts::record(record_type.known))
@@ -193,6 +194,7 @@ impl Emitter<'_, '_> {
             Class::Table => self.is_object_of(word, Type::TABLE, no),
             Class::Block => self.is_object_of(word, Type::BLOCK, no),
             Class::RecordType => self.is_object_of(word, Type::RECORD_TYPE, no),
+            Class::Closure => self.is_object_of(word, Type::CLOSURE, no),
             Class::Plain => {
                 self.unless(Test::small(value, value), yes);
                 self.has_tag(word, tag::MASK)
@@ -207,7 +209,9 @@ impl Emitter<'_, '_> {
                 let is_builtin = self.has_byte_tag(word, tag::BUILTIN);
                 self.unless(Test::Flag(is_builtin), yes);
                 let is_compiled = self.is_object_of(word, Type::COMPILED, no);
-                self.ins().brif(is_compiled, yes, &[], no, &[]);
+                self.unless(Test::Flag(is_compiled), yes);
+                let is_closure = self.is_object_of(word, Type::CLOSURE, no);
+                self.ins().brif(is_closure, yes, &[], no, &[]);
                 self.builder.switch_to_block(pair);
                 let head = self.load(word, -(tag::PAIR as i32));
                 let kinds = [Name::LAMBDA, Name::FLAMBDA, Name::NLAMBDA]

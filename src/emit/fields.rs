@@ -48,7 +48,7 @@ impl Emitter<'_, '_> {
         });
     }
 
-    fn remember_field(&mut self, field: Field) {
+    pub(super) fn remember_field(&mut self, field: Field) {
         if self.state.fields.len() == FIELD_LIMIT {
             self.state.fields.remove(0);
         }

@@ -19,6 +19,7 @@ pub enum Case {
     Words,
     Reals,
     Sequences(Sequence),
+    Closures,
 }
 
 /// One try at an instruction.
@@ -184,6 +185,30 @@ impl Emitter<'_, '_> {
         self.attempt = Attempt::default();
         self.perform_slowly(instruction);
         self.suspend_path(is_cold);
+    }
+
+    /// Emits `step`, whose guards go to `otherwise` when they fail. What they teach is forgotten,
+    /// so the paths can meet again with no label. `None` is for a step that always fails.
+    pub(super) fn speculate<T>(
+        &mut self,
+        otherwise: Block,
+        step: impl FnOnce(&mut Self) -> Result<T, Slow>,
+    ) -> Option<T> {
+        let attempt = Attempt {
+            has_successor: true,
+            successor: Some(otherwise),
+            ..Attempt::default()
+        };
+        let outer = (
+            std::mem::replace(&mut self.attempt, attempt),
+            self.state.clone(),
+        );
+        let result = step(self).ok();
+        (self.attempt, self.state) = outer;
+        if result.is_none() {
+            self.ins().jump(otherwise, &[]);
+        }
+        result
     }
 
     /// Where the current try goes when one of its guards fails.

@@ -219,13 +219,7 @@ impl Machine for Emitter<'_, '_> {
     }
 
     fn reaches(&mut self, vector: Value, length: Value) -> Test {
-        if vector.facts.least_length >= length.facts.high {
-            return Test::Always(true);
-        }
-        match Test::integers(Comparison::AtLeast, self.vector_length(vector), length) {
-            settled @ Test::Always(_) => settled,
-            test => Test::Reaches(vector, length.facts.low, Box::new(test)),
-        }
+        self.has_length(vector, length, Self::vector_length)
     }
 
     fn text_length(&mut self, text: Value) -> Value {
@@ -288,6 +282,25 @@ impl Machine for Emitter<'_, '_> {
     fn set_record_field(&mut self, record: Value, index: Value, value: Value) {
         let slot = self.record_slot(record, index);
         self.write_element(slot, value);
+    }
+
+    fn has_captured(&mut self, closure: Value, count: Value) -> Test {
+        self.has_length(closure, count, Self::count_captured)
+    }
+
+    fn captured(&mut self, closure: Value, index: Value) -> Value {
+        let slot = self.captured_slot(closure, index);
+        self.read_element(slot)
+    }
+
+    fn set_captured(&mut self, closure: Value, index: Value, value: Value) {
+        let slot = self.captured_slot(closure, index);
+        self.write_element(slot, value);
+    }
+
+    fn closure(&mut self, first_slot: Operand, captured: usize) -> Fast<Value> {
+        let slots = self.slots_from(first_slot, 1 + captured);
+        Ok(self.closure_of(slots[0], &slots[1..]))
     }
 
     fn cons(&mut self, head: Value, tail: Value) -> Fast<Value> {

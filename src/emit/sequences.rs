@@ -88,8 +88,24 @@ impl Emitter<'_, '_> {
             index.facts.high.min(length.facts.high),
         );
         self.state.refine(index, checked);
-        self.state.refine(vector, Facts::vector(checked.low));
+        self.state.refine(vector, Facts::at_least(checked.low));
         Ok(())
+    }
+
+    /// Whether a vector or a closure, whose length `measure` gives, has at least `length` items.
+    pub(super) fn has_length(
+        &mut self,
+        object: Value,
+        length: Value,
+        measure: fn(&mut Self, Value) -> Value,
+    ) -> Test {
+        if object.facts.least_length >= length.facts.high {
+            return Test::Always(true);
+        }
+        match Test::integers(Comparison::AtLeast, measure(self, object), length) {
+            settled @ Test::Always(_) => settled,
+            test => Test::Reaches(object, length.facts.low, Box::new(test)),
+        }
     }
 
     pub(super) fn vector_length(&mut self, vector: Value) -> Value {

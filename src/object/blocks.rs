@@ -29,7 +29,9 @@ pub fn gather(inspector: &mut Inspector, commands: &[Command], is_profiled: bool
                     .into_iter()
                     .flat_map(|vector| vector.elements()),
             );
-            if let Some(list) = item.as_pair() {
+            if let Some(converted) = item.as_pair().and_then(|it| inspector.converted_ahead(it)) {
+                unvisited.push(converted.item());
+            } else if let Some(list) = item.as_pair() {
                 unvisited.extend(item.elements());
                 blocks.extend(
                     runnable_parts(inspector, list)

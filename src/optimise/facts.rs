@@ -1,14 +1,15 @@
 //! What can be known of an item before the code runs.
 //!
 //! A [`Facts`] stands for a set of items, those that it [admits](Facts::admits). It names the kinds
-//! that they may be of, and says more of three of those kinds:
+//! that they may be of, and says more of four of those kinds:
 //!
 //! | kind | fact | weakest | join | meet |
 //! |---|---|---|---|---|
 //! | any | a set of [`Kinds`] | all | union | intersection |
 //! | small integer | `low..=high` | all that are small | hull | intersection |
-//! | vector | `least_length` | 0 | minimum | maximum |
+//! | vector, closure | `least_length` | 0 | minimum | maximum |
 //! | block | `record_type` | none | kept if they agree | no block if they differ |
+//! | closure | `procedure` | none | kept if they agree | no closure if they differ |
 //!
 //! A fact about a kind that is ruled out is always at its weakest, so equal sets have equal
 //! `Facts`. They form a lattice whose bottom has no kinds, and whose top is [`Kinds::CELL`].
@@ -32,10 +33,12 @@ pub struct Facts {
     /// If it is a small integer.
     pub low: i64,
     pub high: i64,
-    /// If it is a vector.
+    /// If it is a vector, or a closure, whose length is the number of items that it has captured.
     pub least_length: i64,
     /// If it is a block.
     pub record_type: Option<Known>,
+    /// If it is a closure: its list.
+    pub procedure: Option<Known>,
 }
 
 impl Facts {
@@ -46,6 +49,7 @@ impl Facts {
             high: Item::SMALL_MAX,
             least_length: 0,
             record_type: None,
+            procedure: None,
         }
     }
 
@@ -54,10 +58,10 @@ impl Facts {
         small.meet(Facts { low, high, ..small })
     }
 
-    pub fn vector(least_length: i64) -> Facts {
+    pub fn at_least(least_length: i64) -> Facts {
         Facts {
             least_length: least_length.max(0),
-            ..Facts::of(Kinds::VECTOR)
+            ..Facts::of(Kinds::MEASURED)
         }
     }
 
@@ -66,6 +70,14 @@ impl Facts {
         Facts {
             record_type,
             ..Facts::of(Kinds::BLOCK)
+        }
+    }
+
+    /// `None` is for a closure of a list that is not known.
+    pub fn closure(procedure: Option<Known>) -> Facts {
+        Facts {
+            procedure,
+            ..Facts::of(Kinds::CLOSURE)
         }
     }
 
@@ -85,9 +97,12 @@ impl Facts {
     /// The meaning of these facts. The rest of this module is sound with respect to it.
     pub fn admits(self, item: Item) -> bool {
         let record_type = item.as_block().zip(self.record_type);
+        let procedure = item.as_closure().zip(self.procedure);
         self.kinds.meets(Kinds::of(item))
+            && procedure.is_none_or(|(closure, wanted)| wanted.is_procedure_of(closure))
             && (item.as_small()).is_none_or(|n| (self.low..=self.high).contains(&n))
             && (item.as_vector()).is_none_or(|it| it.length() as i64 >= self.least_length)
+            && (item.as_closure()).is_none_or(|it| it.length() as i64 >= self.least_length)
             && record_type.is_none_or(|(block, wanted)| wanted.is_type_of(block))
     }
 
@@ -108,13 +123,15 @@ impl Facts {
             (true, false) => [self; 2],
             (false, _) => [other; 2],
         };
-        let [small, vector, block] = [Kinds::SMALL, Kinds::VECTOR, Kinds::BLOCK].map(sides);
+        let [small, measured, block, closure] =
+            [Kinds::SMALL, Kinds::MEASURED, Kinds::BLOCK, Kinds::CLOSURE].map(sides);
         Facts {
             kinds: self.kinds | other.kinds,
             low: small[0].low.min(small[1].low),
             high: small[0].high.max(small[1].high),
-            least_length: vector[0].least_length.min(vector[1].least_length),
+            least_length: measured[0].least_length.min(measured[1].least_length),
             record_type: (block[0].record_type).filter(|&it| Some(it) == block[1].record_type),
+            procedure: (closure[0].procedure).filter(|&it| Some(it) == closure[1].procedure),
         }
     }
 
@@ -128,15 +145,21 @@ impl Facts {
         if (self.record_type.zip(other.record_type)).is_some_and(|(one, other)| one != other) {
             kinds = kinds & !Kinds::BLOCK;
         }
+        if (self.procedure.zip(other.procedure)).is_some_and(|(one, other)| one != other) {
+            kinds = kinds & !Kinds::CLOSURE;
+        }
         let mut both = Facts::of(kinds);
         if kinds.meets(Kinds::SMALL) {
             (both.low, both.high) = (low, high);
         }
-        if kinds.meets(Kinds::VECTOR) {
+        if kinds.meets(Kinds::MEASURED) {
             both.least_length = self.least_length.max(other.least_length);
         }
         if kinds.meets(Kinds::BLOCK) {
             both.record_type = self.record_type.or(other.record_type);
+        }
+        if kinds.meets(Kinds::CLOSURE) {
+            both.procedure = self.procedure.or(other.procedure);
         }
         both
     }

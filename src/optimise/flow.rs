@@ -1,6 +1,6 @@
 //! The global pass over one code block: where its loops start, and which slots are live where.
 
-use balm_runtime::engine::mbalm::{Code, Location, Opcode, Operand};
+use balm_runtime::engine::mbalm::{Code, Location, Opcode, Operand, ScopeKind};
 
 /// A set of a frame's slots.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -66,7 +66,8 @@ impl Flow {
             let after = successors.fold(0, |live, next| live | self.live_before[next].0);
             // Any instruction may end in a transfer to the exit of a scope around it. A label's
             // statements need no slot that their block's exit does not.
-            let scopes = code.scopes_at(pc).filter(|scope| scope.parent.is_some());
+            let scopes = (code.scopes_at(pc))
+                .filter(|scope| matches!(scope.kind, ScopeKind::Block(_) | ScopeKind::Catch));
             let on_transfer = scopes.fold(0, |live, scope| {
                 live | self.live_before[scope.exit].0 & !SlotSet::bit(scope.result)
             });

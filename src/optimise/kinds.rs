@@ -26,11 +26,14 @@ impl Kinds {
     pub const TABLE: Kinds = Kinds(1024);
     pub const BLOCK: Kinds = Kinds(2048);
     pub const RECORD_TYPE: Kinds = Kinds(4096);
-    pub const NO_VALUE: Kinds = Kinds(8192);
+    pub const CLOSURE: Kinds = Kinds(8192);
+    pub const NO_VALUE: Kinds = Kinds(16384);
 
     pub const REAL: Kinds = Kinds(2 | 4);
-    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512 | 1024 | 2048 | 4096);
+    pub const OBJECT: Kinds = Kinds(4 | 16 | 32 | 512 | 1024 | 2048 | 4096 | 8192);
     pub const POINTER: Kinds = Kinds(8 | Kinds::OBJECT.0);
+    /// Those of which a least length can be known.
+    pub const MEASURED: Kinds = Kinds(Kinds::VECTOR.0 | Kinds::CLOSURE.0);
     /// The immediates that are not numbers.
     pub const SYMBOLIC: Kinds = Kinds(64 | 128 | 256);
     pub const ITEM: Kinds = Kinds(Kinds::NO_VALUE.0 - 1);
@@ -38,7 +41,7 @@ impl Kinds {
     pub const CELL: Kinds = Kinds(Kinds::ITEM.0 | Kinds::NO_VALUE.0);
 
     /// The name of each kind, by its bit.
-    const NAMES: [&str; 14] = [
+    const NAMES: [&str; 15] = [
         "small integer",
         "immediate real",
         "boxed real",
@@ -52,6 +55,7 @@ impl Kinds {
         "table",
         "block",
         "record type",
+        "closure",
         "no value",
     ];
 
@@ -78,6 +82,7 @@ impl Kinds {
                 Type::TABLE => Kinds::TABLE,
                 Type::BLOCK => Kinds::BLOCK,
                 Type::RECORD_TYPE => Kinds::RECORD_TYPE,
+                Type::CLOSURE => Kinds::CLOSURE,
                 _ => Kinds::OTHER_OBJECT,
             },
         }
@@ -95,14 +100,15 @@ impl Kinds {
             Class::Table => Kinds::TABLE,
             Class::Block => Kinds::BLOCK,
             Class::RecordType => Kinds::RECORD_TYPE,
+            Class::Closure => Kinds::CLOSURE,
             Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC | Kinds::NO_VALUE,
             Class::Object => Kinds::OBJECT,
             Class::ObjectOrReal => Kinds::OBJECT | Kinds::REAL,
             Class::ImmediateNumber => Kinds::SMALL | Kinds::IMMEDIATE_REAL,
             Class::Procedure => {
                 return (
-                    Kinds::PAIR | Kinds::OTHER_OBJECT | Kinds::OTHER_IMMEDIATE,
-                    Kinds::NONE,
+                    Kinds::PAIR | Kinds::CLOSURE | Kinds::OTHER_OBJECT | Kinds::OTHER_IMMEDIATE,
+                    Kinds::CLOSURE,
                 );
             }
         };

@@ -23,7 +23,7 @@ const NUMBERS: &[i64] = &[
 const CLASSES: &[Class] = &[
     Class::Nil, Class::NoValue, Class::Pair, Class::Name, Class::Vector, Class::Text, Class::Table,
     Class::Block, Class::RecordType, Class::Plain, Class::Object, Class::ObjectOrReal,
-    Class::ImmediateNumber, Class::Procedure,
+    Class::ImmediateNumber, Class::Procedure, Class::Closure,
 ];
 
 #[rustfmt::skip]
@@ -65,6 +65,9 @@ impl Universe {
             let record = heap.blank_record(record_type).unwrap();
             items.extend([record_type.item(), record.item()]);
         }
+        for list in Vec::from_iter(items.iter().filter_map(|item| item.as_pair())) {
+            items.extend((0..5).map(|length| heap.blank_closure(list, length).unwrap().item()));
+        }
         Universe {
             items: Vec::from_iter(items.into_iter().map(Cell::new)).leak(),
         }
@@ -99,6 +102,12 @@ fn types_if_known() -> impl Strategy<Value = Option<Known>> {
     prop::option::of(select(record_types()))
 }
 
+fn procedures_if_known() -> impl Strategy<Value = Option<Known>> {
+    let mut lists = constants();
+    lists.retain(|known| Facts::of_known(*known).kinds == Kinds::PAIR);
+    prop::option::of(select(lists))
+}
+
 fn ranges() -> impl Strategy<Value = Facts> {
     (select(NUMBERS), select(NUMBERS)).prop_map(|(a, b)| Facts::between(a.min(b), a.max(b)))
 }
@@ -106,18 +115,35 @@ fn ranges() -> impl Strategy<Value = Facts> {
 /// Each field is set by hand, so that a fault in `join` or `meet` cannot narrow what is tried.
 fn facts() -> impl Strategy<Value = Facts> {
     let mut kinds = Vec::from_iter(Kinds::CELL.each().map(|(kind, _)| kind));
-    kinds.extend([Kinds::SMALL, Kinds::VECTOR, Kinds::BLOCK, Kinds::REAL].repeat(4));
+    kinds.extend(
+        [
+            Kinds::SMALL,
+            Kinds::VECTOR,
+            Kinds::BLOCK,
+            Kinds::CLOSURE,
+            Kinds::REAL,
+        ]
+        .repeat(4),
+    );
     kinds.push(Kinds::CELL);
     let kinds = prop::collection::vec(select(kinds), 0..4);
-    (kinds, ranges(), 0..4i64, types_if_known()).prop_map(|(kinds, range, length, record_type)| {
+    let parts = (
+        kinds,
+        ranges(),
+        0..4i64,
+        types_if_known(),
+        procedures_if_known(),
+    );
+    parts.prop_map(|(kinds, range, length, record_type, procedure)| {
         let mut facts = Facts::of(kinds.into_iter().fold(Kinds::NONE, |all, it| all | it));
         if facts.kinds.meets(Kinds::SMALL) {
             (facts.low, facts.high) = (range.low, range.high);
         }
-        if facts.kinds.meets(Kinds::VECTOR) {
+        if facts.kinds.meets(Kinds::MEASURED) {
             facts.least_length = length;
         }
         facts.record_type = record_type.filter(|_| facts.kinds.meets(Kinds::BLOCK));
+        facts.procedure = procedure.filter(|_| facts.kinds.meets(Kinds::CLOSURE));
         facts
     })
 }
@@ -228,8 +254,9 @@ proptest! {
             changes += usize::from(widened != head && widened.kinds == head.kinds);
             head = widened;
         }
-        // The lower bound and the length each move twice, the upper bound and the type once.
-        prop_assert!(changes <= 6);
+        // The lower bound and the length each move twice, the upper bound, the type and the
+        // procedure once.
+        prop_assert!(changes <= 7);
     }
 
     #[test]

@@ -62,14 +62,11 @@ fn meaning(system: &mut System, name: Name) -> Option<String> {
         return Some(entry(system, system.builtin(id)));
     }
     let text = system.store.names.text(name);
-    Some(match value.procedure_list() {
+    Some(match value.running_list() {
         Some(list) => {
-            let parameters = list
-                .item()
-                .elements()
-                .nth(1)
-                .unwrap_or(Item::NIL)
-                .elements();
+            let parameters = list.item().elements().nth(1).unwrap_or(Item::NIL);
+            let own = system.closure_parameter(parameters);
+            let parameters = own.map_or(parameters, |own| own.tail()).elements();
             let parameters: Vec<_> = parameters.map(|it| describe(&system.store, it)).collect();
             let language = system.language().definition().name;
             let help = wrapped(

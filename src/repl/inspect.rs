@@ -3,7 +3,7 @@
 use balm_runtime::engine::native::NativeStatus;
 use balm_runtime::engine::{Engine, Stage, System, Tier};
 use balm_runtime::host::Host;
-use balm_runtime::item::Pair;
+use balm_runtime::item::{Item, Pair};
 use balm_runtime::store::Outcome;
 use balm_runtime::text::Style;
 
@@ -15,8 +15,18 @@ pub const STAGES: [&str; 5] = ["source", "xlisp", "mbalm", "clif", "asm"];
 pub fn show(system: &mut System, words: &str) -> Outcome<Next> {
     let (name, stage) = split_word(words);
     let name = (system.store.notation.spelling)(name);
-    let procedure = procedure_called(system, &name)?;
+    let value = procedure_called(system, &name)?;
+    let running = running_list(value);
+    let procedure = value.procedure_list().unwrap_or(running);
     let stage = match stage.to_lowercase().as_str() {
+        "" | "source" if value.as_closure().is_some() => {
+            let fault = misuse(format!(
+                "{name} is a closure, which keeps only its converted code"
+            ));
+            return Err(fault
+                .help(format!("`:show {name} xlisp` shows that"))
+                .into());
+        }
         "" | "source" => {
             let source = system.language().unparse(system, &name, procedure)?;
             return say(system, &source);
@@ -31,17 +41,17 @@ pub fn show(system: &mut System, words: &str) -> Outcome<Next> {
         "asm" => Stage::Asm,
         _ => return Err(misuse(format!("the stages are {}", STAGES.join(", "))).into()),
     };
-    let listing = system.listing(procedure, stage).ok_or_else(|| {
+    let listing = system.listing(running, stage).ok_or_else(|| {
         misuse(format!("{name} cannot reach that stage")).help(format!("`:engine {name}` says why"))
     })?;
     say(system, &listing)
 }
 
-fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
+fn procedure_called(system: &mut System, text: &str) -> Outcome {
     let name = system.store.names.visible(text);
     let value = name.and_then(|name| system.value(name));
     let complaint = match value {
-        Some(value) if let Some(list) = value.procedure_list() => return Ok(list),
+        Some(value) if value.running_list().is_some() => return Ok(value),
         Some(value) if value.as_builtin().is_some() => {
             let language = system.language().definition().name;
             &format!("is built in, and not written in {language}")
@@ -52,9 +62,15 @@ fn procedure_called(system: &mut System, text: &str) -> Outcome<Pair> {
     Err(misuse(format!("{text} {complaint}")).into())
 }
 
+fn running_list(procedure: Item) -> Pair {
+    procedure.running_list().expect("it was checked")
+}
+
 pub fn engine(system: &mut System, name: &str) -> Outcome<Next> {
     let name = (system.store.notation.spelling)(name);
-    let procedure = procedure_called(system, &name)?;
+    let value = procedure_called(system, &name)?;
+    let traced = (value.procedure_list()).filter(|it| system.traced_procedures().contains(it));
+    let procedure = traced.unwrap_or(running_list(value));
     let engine = system.options().engine;
     let reason = match system.tier(procedure) {
         Tier::Traced => "it is traced".to_owned(),

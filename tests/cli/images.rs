@@ -321,6 +321,27 @@ fn the_second_format_still_opens() {
     assert_eq!(folder.read("unfinished"), "half\n");
 }
 
+/// What `fixtures/format_3.balm` leaves: closures, and the variables that they share.
+const LOOK_AT_CLOSURES: &str = "BALANCE = N = 0;
+    PRINT(LIST(PAY(9), LOOK(), NAMES[ADD_TWO], ADDER(3)(4), COUNT(), EQ(LOOP(), LOOP)));
+    PRINT(LET(I), FOR I = (1, 2000) REPEAT PAY(ADD_TWO(-1)), LOOK() END);";
+const CLOSURES: &str = "(110 110 TWO 7 2 TRUE)\n2110\n";
+
+#[test]
+fn closures_are_kept_with_the_variables_that_they_share() {
+    let folder = Folder::new().with("a.balm", include_str!("../fixtures/format_3.balm"));
+    folder.run(&["a.balm"]).success();
+    let resumed = folder.run(&["--resume", "format_3.image", "-e", LOOK_AT_CLOSURES]);
+    assert_eq!(resumed.success(), CLOSURES);
+}
+
+#[test]
+fn the_third_format_still_opens() {
+    let folder = Folder::new().with("old", include_bytes!("../fixtures/format_3.image"));
+    let resumed = folder.run(&["--resume", "old", "-e", LOOK_AT_CLOSURES]);
+    assert_eq!(resumed.success(), CLOSURES);
+}
+
 #[test]
 fn a_line_that_was_begun_goes_on() {
     let begin = "F = FILE(<f>, 20); CARRIAGE(TRUE, F); WRITETEXT(<fourteen wide:>, F);";

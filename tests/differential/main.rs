@@ -83,6 +83,7 @@ fn check_coverage(totals: &Figures) {
         "fact record type",
         "invalidation name seen",
         "FUNARG",
+        "LET",
     ] {
         assert!(
             totals.contains_key(&format!("covered {sample}")),

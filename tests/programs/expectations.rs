@@ -1,5 +1,6 @@
 //! What a program's comments say that it does, and whether it did.
 
+use std::cmp::Ordering;
 use std::process::Output;
 
 #[derive(Default)]
@@ -7,8 +8,8 @@ pub struct Expectations {
     pub flags: Vec<String>,
     pub input: String,
     pub stress: Option<String>,
-    /// Figures, each with a number that it must exceed.
-    pub figures: Vec<(String, u64)>,
+    /// Figures, each with how it must compare with a number.
+    pub figures: Vec<(String, Ordering, u64)>,
     output: Vec<String>,
     reports: Vec<Report>,
     status: Option<i32>,
@@ -47,8 +48,11 @@ impl Expectations {
             }),
             "expect status" => self.status = Some(value.parse().ok()?),
             "expect stat" => {
-                let (name, bound) = value.split_once(" > ")?;
-                self.figures.push((name.to_owned(), bound.parse().ok()?));
+                let signs = [(" > ", Ordering::Greater), (" < ", Ordering::Less)];
+                let split = |(sign, order)| Some((value.split_once(sign)?, order));
+                let ((name, bound), order) = signs.into_iter().find_map(split)?;
+                self.figures
+                    .push((name.to_owned(), order, bound.parse().ok()?));
             }
             "flags" => self
                 .flags
@@ -95,17 +99,17 @@ impl Expectations {
         build.status.code() == Some(1) && !errors.is_empty() && errors.iter().all(is_meant)
     }
 
-    /// Each figure that the output of `--stats` does not show to be large enough.
+    /// Each figure that the output of `--stats` does not show to be within its bound.
     pub fn figure_differences(&self, errors: &str) -> impl Iterator<Item = String> {
-        self.figures.iter().filter_map(move |(name, bound)| {
+        self.figures.iter().filter_map(move |(name, order, bound)| {
             let figure = errors.lines().find_map(|line| {
                 line.strip_prefix(name.as_str())?
                     .strip_prefix(": ")?
                     .parse::<u64>()
                     .ok()
             });
-            (figure <= Some(*bound))
-                .then(|| format!("expected {name} > {bound}, but got {figure:?}"))
+            (figure.map(|figure| figure.cmp(bound)) != Some(*order))
+                .then(|| format!("expected {name} {order:?} than {bound}, but got {figure:?}"))
         })
     }
 

@@ -8,7 +8,7 @@
 //! | `// expect: TEXT` | the next line of standard output |
 //! | `// expect error: TEXT`, `// expect warning: TEXT` | a report that points at this line |
 //! | `// expect status: N` | the exit status, if not 1 after an error and otherwise 0 |
-//! | `// expect stat: NAME > N` | a figure of `--stats`, under the default engine |
+//! | `// expect stat: NAME > N`, or `<` | a figure of `--stats`, under the default engine |
 //! | `// flags: WORDS` | more of the command line |
 //! | `// stdin: LINE` | a line of standard input |
 //! | `// stress: N` | the interval for `--gc-stress`, if 1 is too slow |

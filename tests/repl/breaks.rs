@@ -40,6 +40,31 @@ fn an_error_stops_inside_its_bindings() {
 }
 
 #[test]
+fn lexical_variables_can_be_seen_and_assigned() {
+    on_each_engine(|terminal| {
+        terminal.enter("ACCESS(\"LEXICAL);");
+        terminal.enter(
+            "MAKE = FN(CALLS), FN(D), LET(N = 6), CALLS = CALLS + 1, N / D + N END END END;",
+        );
+        terminal.enter("PART = MAKE(0); FOR I = (1, 2000) REPEAT PART(I);");
+        terminal.expect("PART(0);", "division by zero");
+        assert_eq!(
+            terminal.enter(":where"),
+            "  1  PART: D = 0, CALLS = 2001, N = 6"
+        );
+        assert_eq!(
+            terminal.enter("LIST(D, CALLS, N, FN(), N END());"),
+            "= (0 2001 6 6)"
+        );
+        terminal.enter("N = 10; CALLS = 0; RECLAIM();");
+        assert_eq!(terminal.enter(":continue N + 1"), "= 21");
+        terminal.expect("PART(0);", "division by zero");
+        assert_eq!(terminal.enter("CALLS;"), "= 1");
+        terminal.enter(":abort");
+    });
+}
+
+#[test]
 fn a_test_that_is_given_a_value_gives_its_truth() {
     on_each_engine(|terminal| {
         terminal.enter("ASK = PROC(X), LIST(X LT 1) END;");

@@ -44,7 +44,7 @@ impl Language for Balm {
         system.assign(errors, Host::ERRORS.into());
         translate::install(system)?;
         // T and F are too common as variables for namesets to share them, so they come after this.
-        system.store.names.fix_standard();
+        system.store.names.fix_standard(translate::PRIVATE_BUILTINS);
         for (text, value) in [("T", Item::TRUE), ("F", Item::NIL), ("FALSE", Item::NIL)] {
             let name = system.store.names.intern(text)?;
             system.assign(name, value);

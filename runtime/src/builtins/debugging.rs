@@ -50,7 +50,7 @@ fn procedures(system: &mut System, args: Args) -> Outcome<Vec<Pair>> {
     let mut lists = Vec::new();
     for (index, item) in args.iter().enumerate() {
         let value = item.as_name().map_or(Some(item), |name| system.value(name));
-        let list = value.and_then(Item::procedure_list);
+        let list = value.and_then(|value| value.procedure_list().or(value.running_list()));
         lists.push(list.ok_or_else(|| args.refuse(index, phrases::TRACEABLE))?);
     }
     Ok(lists)

@@ -1,6 +1,6 @@
 //! Signalling errors, and catching them.
 
-use crate::engine::{Args, Builtin, System, Topic};
+use crate::engine::{Args, Builtin, Intrinsic, System, Topic};
 use crate::executive::recover;
 use crate::item::Item;
 use crate::store::{Fault, FaultKind, Outcome};
@@ -18,7 +18,8 @@ pub const TOPIC: Topic = Topic {
             "ERRORSET(FORM)",
             "The list of the value of FORM. After an error it gives NIL, and prints nothing.",
             attempt,
-        ),
+        )
+        .intrinsic(Intrinsic::Errorset),
         Builtin::calling(
             "LASTERROR()",
             "The list of the kind and the message of the error that ERRORSET last caught, or NIL before any. The kind is SYNTAX, NOVALUE, ARGUMENT, CALL, ARITHMETIC, CONTROL, STACK, HEAP, FILE, or USER for a call of ERROR.",

@@ -1,6 +1,6 @@
 //! The forms of XLISP, whose meaning is in the list interpreter.
 
-use crate::engine::{Builtin, Intrinsic, Opcode, Topic, xlisp};
+use crate::engine::{Builtin, Intrinsic, Opcode, Topic, lexical, xlisp};
 
 pub const TOPIC: Topic = Topic {
     title: "Evaluation and control",
@@ -36,6 +36,16 @@ pub const TOPIC: Topic = Topic {
             "A block, in which a STATEMENT that is a name is a label.",
             xlisp::prog,
         ).intrinsic(Intrinsic::Prog),
+        Builtin::special(
+            "LET(BINDINGS, FORM...)",
+            "Evaluates the form of each binding `(NAME FORM)`, and then each FORM with the names as lexical variables. Gives the last value.",
+            lexical::bind,
+        ).intrinsic(Intrinsic::Let),
+        Builtin::special(
+            "CLOSURE(PARAMETERS, FORM...)",
+            "A procedure that evaluates each FORM with the list PARAMETERS as lexical variables, and keeps those that are around it.",
+            lexical::close,
+        ).intrinsic(Intrinsic::Closure),
         Builtin::special(
             "GO(STATEMENTS)",
             "Continues at STATEMENTS, which is usually the value of a label.",

@@ -92,7 +92,7 @@ pub const TOPIC: Topic = Topic {
 fn is_entry_point(store: &Store, item: Item, wanted: Convention) -> Item {
     let convention = match item.view() {
         View::Builtin(id) => Some(store.entry_point(id).1),
-        View::Compiled(entry) => Convention::of_list(entry.procedure()),
+        View::Compiled(_) | View::Closure(_) => item.list_convention(),
         _ => None,
     };
     (convention == Some(wanted)).into()

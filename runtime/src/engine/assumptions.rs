@@ -243,11 +243,12 @@ impl System {
 }
 
 impl Item {
-    /// Whether this is an entry point, or a LAMBDA, FLAMBDA or NLAMBDA list.
+    /// Whether this is an entry point, a closure, or a LAMBDA, FLAMBDA or NLAMBDA list.
     #[inline]
     pub fn is_procedure(self) -> bool {
         self.as_builtin().is_some()
             || Convention::of_list(self).is_some()
             || self.as_compiled().is_some()
+            || self.as_closure().is_some()
     }
 }

@@ -4,8 +4,8 @@ use std::cell::Cell;
 
 use super::mbalm::{CodeRef, Role};
 use super::{Args, Body, Engine, System};
-use crate::item::{BuiltinId, Item, Name, Pair};
-use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Unwind};
+use crate::item::{BuiltinId, Closure, Item, Name, Pair};
+use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Scoping, Unwind};
 use crate::text::describe;
 
 impl System {
@@ -61,6 +61,7 @@ impl System {
 
     /// Evaluates a command, through the program's own EVAL if it has one.
     pub fn evaluate_command(&mut self, form: Item) -> Outcome {
+        let form = self.in_scope_of_break(form)?;
         if self.means_builtin(Name::EVAL) {
             self.evaluate_as(form, Role::Command)
         } else {
@@ -174,12 +175,29 @@ impl System {
         }
     }
 
-    /// Calls a LAMBDA, FLAMBDA or NLAMBDA list, or the entry point that COMPILE made of one.
+    #[inline(never)]
+    pub(super) fn call_closure(&mut self, closure: Closure, values: &[Cell<Item>]) -> Outcome {
+        self.store.check_stack()?;
+        let height = self.values.height();
+        let arguments = self.values.extend(1 + values.len())?;
+        arguments[0].set(closure.item());
+        (arguments[1..].iter().zip(values)).for_each(|(slot, value)| slot.set(value.get()));
+        let outcome = self.call(closure.procedure().item(), arguments);
+        self.values.cut(height);
+        outcome
+    }
+
+    /// Calls a closure, a LAMBDA, FLAMBDA or NLAMBDA list, or the entry point that COMPILE made.
     /// The values are read before anything can collect.
     fn call_list(&mut self, procedure: Item, values: &[Cell<Item>]) -> Outcome {
-        let list = procedure
-            .procedure_list()
-            .expect("the convention was checked");
+        let list = procedure.procedure_list();
+        let is_traced = list.is_some_and(|list| self.debugging.traces.include(list));
+        if let Some(closure) = list.map_or(procedure, Pair::item).called_closure()
+            && !is_traced
+        {
+            return self.call_closure(closure, values);
+        }
+        let list = list.expect("the convention was checked");
         match self.code_if_warm(list, Role::Procedure) {
             Some(code) if code.get().arity() == values.len() => {
                 if Convention::of_list(list.item()) == Some(Convention::Values) {
@@ -213,8 +231,18 @@ impl System {
         self.attend_if_asked(outcome)
     }
 
+    /// The first pair of `parameters`, if it is for a closure and so is not the program's.
+    pub fn closure_parameter(&self, parameters: Item) -> Option<Pair> {
+        let first = parameters.as_pair()?;
+        (self.store.names.scoping(first.head().as_name()?) == Scoping::Temporary).then_some(first)
+    }
+
     #[cold]
     pub(super) fn wrong_arity(&self, variables: Item, given: usize) -> Unwind {
+        let (variables, given) = match self.closure_parameter(variables) {
+            Some(own) => (own.tail(), given.saturating_sub(1)),
+            None => (variables, given),
+        };
         let wanted = variables.elements().count();
         let fault = Fault::from(Complaint::Count { wanted, given });
         match variables.as_pair() {

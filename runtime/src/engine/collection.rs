@@ -47,10 +47,16 @@ impl System {
         );
         *moved += self.native.trace(&mut collector);
         *moved += generators.visit_roots(&mut collector, &self.native);
-        let drain = |collector: &mut Collector, native: &_| {
+        let conversions = &mut self.conversions;
+        conversions.visit_roots(&mut collector);
+        let drain = |collector: &mut Collector, native: &_| loop {
             *moved += generators.table.drain(collector, native);
+            if !conversions.trace_reached(collector) {
+                break;
+            }
         };
         let dead_code = self.library.trace(&mut collector, &mut self.native, drain);
+        conversions.sweep(&mut collector);
         generators.table.sweep(generation, collector.heap());
         store.places.follow(&mut collector, |_, _, _| {});
         store.names.sweep(&collector, |name| {

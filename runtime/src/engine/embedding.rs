@@ -70,10 +70,7 @@ impl System {
     pub fn add_closure(&mut self, signature: String, closure: Closure) -> Item {
         let builtin = declaration(signature, self.embedding.closures.len());
         self.embedding.closures.insert(builtin, closure);
-        self.builtins.push(builtin);
-        let entry_point = (builtin.name(), builtin.convention());
-        self.store.entry_points.push(entry_point);
-        BuiltinId(self.builtins.len() as u32 - 1).into()
+        self.add_builtin(builtin).into()
     }
 }
 

@@ -21,6 +21,10 @@ pub enum Intrinsic {
     Go,
     Return,
     Catch,
+    Let,
+    Closure,
+    /// What a LET is converted to.
+    Bind,
 
     // Procedures that become several instructions, or share one with an operand.
     List,
@@ -29,6 +33,10 @@ pub enum Intrinsic {
     Construct,
     Equal,
     Unequal,
+    Funarg,
+
+    /// It is called as usual, but a quoted operand is code, which sees lexical variables.
+    Errorset,
 }
 
 impl Intrinsic {
@@ -45,10 +53,10 @@ impl Intrinsic {
     /// Whether an instruction that fails in its code is the one that gives the call's value, so
     /// that a break loop can supply that value instead.
     pub fn is_replaceable(self) -> bool {
-        use Intrinsic::{Breakup, Construct, ForLoop, Instruction, Map};
+        use Intrinsic::{Breakup, Construct, ForLoop, Funarg, Instruction, Map};
         !matches!(
             self,
-            Breakup | Construct | ForLoop | Map | Instruction(Opcode::SetIndex)
+            Breakup | Construct | ForLoop | Funarg | Map | Instruction(Opcode::SetIndex)
         )
     }
 }

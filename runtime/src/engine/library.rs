@@ -117,10 +117,7 @@ impl Library {
         for table in &mut self.standings {
             table.follow(collector, |_, _, _| {});
         }
-        self.watchers.follow(collector, |heap, old, new| {
-            heap.set_watched(old, false);
-            new.inspect(|&new| heap.set_watched(new, true));
-        });
+        self.watchers.follow_watched(collector);
         dead
     }
 
@@ -286,7 +283,11 @@ impl System {
 
     pub(super) fn retire_edited_code(&mut self) {
         for pair in self.store.heap.take_edited() {
-            for id in self.library.watchers.remove(pair).unwrap_or_default() {
+            let watchers = self.library.watchers.remove(pair).unwrap_or_default();
+            for id in watchers
+                .into_iter()
+                .chain(self.conversions.drop_edited(pair))
+            {
                 if let Some(code) = self.library.get(id).cloned() {
                     self.retire(&code);
                 }

@@ -19,6 +19,7 @@ mod embedding;
 mod generators;
 mod intrinsic;
 pub mod language;
+pub(crate) mod lexical;
 mod library;
 pub mod mbalm;
 pub mod native;

@@ -10,6 +10,7 @@ use super::debug::Debugging;
 use super::dump::Capture;
 use super::embedding::Embedding;
 use super::generators::Generators;
+use super::lexical::{Conversions, PRIMITIVES};
 use super::library::Library;
 use super::native::NativeState;
 use super::roots::ValueStack;
@@ -41,6 +42,7 @@ pub struct System {
     pub(super) generators: Generators,
     pub(super) cell_facts: Vec<CellFacts>,
     pub(super) library: Library,
+    pub(super) conversions: Conversions,
     pub(super) native: NativeState,
     pub(super) debugging: Debugging,
     pub(super) embedding: Embedding,
@@ -89,6 +91,7 @@ impl System {
             tags,
             cell_facts: Vec::new(),
             library: Library::new(registers),
+            conversions: Conversions::default(),
             native: NativeState::new(registers),
             debugging: Debugging::default(),
             embedding: Embedding::default(),
@@ -99,18 +102,27 @@ impl System {
             options,
             store,
         };
+        for primitive in PRIMITIVES {
+            system.add_builtin(primitive);
+        }
         for builtin in definition.each_builtin() {
             system.define_builtin(builtin);
         }
         Ok(system)
     }
 
-    fn define_builtin(&mut self, builtin: &'static Builtin) {
-        let id = BuiltinId(self.builtins.len() as u32);
-        let text = builtin.name();
-        let name = self.store.names.intern(text).expect("a new table has room");
+    /// Gives `builtin` an entry point, which no name has as its value yet.
+    pub(super) fn add_builtin(&mut self, builtin: &'static Builtin) -> BuiltinId {
         self.builtins.push(builtin);
-        self.store.entry_points.push((text, builtin.convention()));
+        let entry_point = (builtin.name(), builtin.convention());
+        self.store.entry_points.push(entry_point);
+        BuiltinId(self.builtins.len() as u32 - 1)
+    }
+
+    fn define_builtin(&mut self, builtin: &'static Builtin) {
+        let id = self.add_builtin(builtin);
+        let (text, _) = self.store.entry_point(id);
+        let name = self.store.names.intern(text).expect("a new table has room");
         self.store.names.cell(name).set(id.into());
         let earlier = self.facts_mut(name).builtin.replace(id);
         assert!(earlier.is_none(), "{text} is declared twice");

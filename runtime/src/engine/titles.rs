@@ -28,7 +28,8 @@ impl System {
     /// frames can hide a binding from it, unless [`System::evacuate_all`] comes first.
     pub fn name_of(&self, procedure: Pair) -> Option<Name> {
         let (names, bindings) = (&self.store.names, &self.bindings);
-        let is_it = |value: Item| value.procedure_list() == Some(procedure);
+        let is_it =
+            |value: Item| [value.procedure_list(), value.running_list()].contains(&Some(procedure));
         let global_value = |name| {
             let outermost = bindings.iter().find(|binding| binding.name == name);
             outermost.map_or(names.cell(name).get(), |binding| binding.saved)

@@ -66,6 +66,14 @@ impl<V> AddressTable<V> {
             }
         }
     }
+
+    /// As [`AddressTable::follow`], for a table whose keys the write barrier watches.
+    pub fn follow_watched(&mut self, collector: &mut Collector) {
+        self.follow(collector, |heap, old, new| {
+            heap.set_watched(old, false);
+            new.inspect(|&new| heap.set_watched(new, true));
+        });
+    }
 }
 
 /// How many neighbouring pairs share a page of a [`PairMap`].

@@ -9,6 +9,7 @@ mod addresses;
 mod barrier;
 mod blocks;
 mod chains;
+mod closures;
 mod collector;
 mod commitment;
 mod construct;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::{Heap, Space, WORD};
-use crate::item::{Block, Entry, Header, Item, Object, Table, Text, Type, tag};
+use crate::item::{Block, Closure, Entry, Header, Item, Object, Table, Text, Type, tag};
 
 /// A map of a heap that has been found sound.
 pub(super) struct Census {
@@ -139,6 +139,9 @@ fn is_well_formed(object: Object) -> bool {
             length == 1 && (object.field(0).as_small().is_some() || is_big())
         }
         Type::COMPILED => length == 3 && object.field(1).is_pair(),
+        Type::CLOSURE => {
+            length >= Closure::FIRST_CAPTURED && object.field(Closure::PROCEDURE).is_pair()
+        }
         Type::RECORD_TYPE => length > 0,
         Type::GENERATOR => {
             length == 2 && (object.field(0).as_object().is_none() || is_of(0, Type::TICKET))

@@ -81,6 +81,7 @@ impl<'a, 'image> Reader<'a, 'image> {
                 View::Pair(pair) => heap.set_tail(pair, part),
                 View::Vector(vector) => heap.set_element(vector, index, part),
                 View::Block(block) => heap.set_item(block, index, part),
+                View::Closure(closure) => heap.set_captured(closure, index, part),
                 View::Table(table) => {
                     // The key may not be filled yet, so its true hash has to wait.
                     let (hash, value) = (Hash::of_word(0), self.mention(0)?);
@@ -179,6 +180,17 @@ impl<'a, 'image> Reader<'a, 'image> {
             }
             Kind::RecordType => self.record_type(depth)?.item(),
             Kind::Compiled => self.entry_point(depth)?,
+            Kind::Closure => {
+                let count = decoder.count()?;
+                let procedure = or_damaged(self.nested(depth)?.as_pair())?;
+                let closure = self.system.store.heap.blank_closure(procedure, count)?;
+                self.queued(closure.item(), count)
+            }
+            Kind::LexicalName => {
+                let (text, scoping) = decoder.take()?;
+                self.has_made_unlisted = true;
+                store.names.fresh_variable(text, scoping)?.item()
+            }
             Kind::Generator => {
                 let generator = heap.blank_generator()?;
                 if let Some(call) = self.nested(depth)?.as_pair() {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::errors::{damaged, or_damaged, require, unknown};
 use crate::store::Outcome;
 
-pub const VERSION: u64 = 2;
+pub const VERSION: u64 = 3;
 
 macro_rules! kinds {
     ($($kind:ident = $name:literal,)*) => {
@@ -48,6 +48,8 @@ kinds! {
     Compiled = "compiled",
     Generator = "generator",
     EditedTable = "edited",
+    Closure = "closure",
+    LexicalName = "lexical",
 }
 
 #[derive(Default)]

@@ -14,7 +14,7 @@ use super::numbering::Numbering;
 use super::wire::{Encoder, Kind};
 use crate::engine::System;
 use crate::item::{Bits, Block, Career, Generator, Item, Name, Pair, Table, View};
-use crate::store::{Outcome, hashing, interrupt};
+use crate::store::{Outcome, Scoping, hashing, interrupt};
 
 /// What makes a name the same on the other side.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +71,7 @@ impl<'a> Writer<'a> {
                 View::Pair(pair) => self.mention_all([pair.head(), pair.tail()])?,
                 View::Vector(vector) => self.mention_all(vector.elements())?,
                 View::Block(block) => self.mention_all(block.items())?,
+                View::Closure(closure) => self.mention_all(closure.captured())?,
                 View::Table(table) => {
                     let entries = table.entries();
                     self.mention_all(entries.flat_map(|it| [table.key(it), table.value(it)]))?;
@@ -171,6 +172,10 @@ impl<'a> Writer<'a> {
                 self.encoder.put_kind(Kind::Compiled);
                 self.mention_all([entry.name(), entry.procedure()])?;
             }
+            View::Closure(closure) => {
+                self.start(Kind::Closure, closure.length());
+                self.mention(closure.procedure().item())?;
+            }
             View::Generator(generator) => self.introduce_generator(generator)?,
             View::Nil
             | View::True
@@ -180,7 +185,10 @@ impl<'a> Writer<'a> {
             | View::File(_)
             | View::Pair(_) => unreachable!("it has been dealt with"),
         }
-        if matches!(view, View::Vector(_) | View::Table(_) | View::Block(_)) {
+        if matches!(
+            view,
+            View::Vector(_) | View::Table(_) | View::Block(_) | View::Closure(_)
+        ) {
             self.unfilled.push_back(item);
         }
         Ok(())
@@ -189,7 +197,9 @@ impl<'a> Writer<'a> {
     fn introduce_name(&mut self, name: Name) {
         let names = &self.system.store.names;
         let text = names.text(name);
-        if self.naming == Naming::Spelling || names.is_general(name) {
+        if names.scoping(name) != Scoping::Dynamic {
+            return self.start(Kind::LexicalName, (text, names.scoping(name)));
+        } else if self.naming == Naming::Spelling || names.is_general(name) {
             return self.start(Kind::Name, text);
         }
         let kind = match self.held.contains(&name) {

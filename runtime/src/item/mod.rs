@@ -14,6 +14,7 @@
 
 mod bits;
 mod block;
+mod closure;
 mod generator;
 mod list;
 mod name;
@@ -23,6 +24,7 @@ mod view;
 
 pub use bits::Bits;
 pub use block::{Block, RecordType};
+pub use closure::Closure;
 pub use generator::{Career, Generator};
 pub use list::Pair;
 pub use name::Name;

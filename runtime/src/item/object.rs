@@ -33,6 +33,7 @@ impl Type {
     pub const TICKET: Type = Type(13);
     /// The call that it is to make, its ticket once it has started, or NIL once it has finished.
     pub const GENERATOR: Type = Type(14);
+    pub const CLOSURE: Type = Type(16);
 
     #[inline]
     pub(crate) fn holds_items(self) -> bool {

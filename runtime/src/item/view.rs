@@ -1,8 +1,8 @@
 //! An item taken apart by its type, for `match`.
 
 use super::{
-    Big, Bits, Block, BuiltinId, Compiled, FileId, Generator, Item, Name, Object, Pair, RecordType,
-    Table, Text, Type, Vector, tag,
+    Big, Bits, Block, BuiltinId, Closure, Compiled, FileId, Generator, Item, Name, Object, Pair,
+    RecordType, Table, Text, Type, Vector, tag,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +25,7 @@ pub enum View {
     RecordType(RecordType),
     Builtin(BuiltinId),
     Compiled(Compiled),
+    Closure(Closure),
     File(FileId),
     Generator(Generator),
 }
@@ -65,6 +66,7 @@ impl Item {
                 Type::CHARACTERS => View::Short(Short(Storage::Boxed(object))),
                 Type::OCTAL => View::Octal(object.field(0)),
                 Type::COMPILED => View::Compiled(Compiled(object)),
+                Type::CLOSURE => View::Closure(Closure(object)),
                 Type::POSITIVE_BIG | Type::NEGATIVE_BIG => View::Big(Big(object)),
                 Type::TABLE => View::Table(Table(object)),
                 Type::BITS => View::Bits(Bits(object)),

@@ -47,6 +47,7 @@ fn combine(item: Item, mut of_part: impl FnMut(Item) -> Option<u64>) -> Option<u
         View::RecordType(kind) => (kind.field_names().chain([kind.name()])).try_fold(6, add)?,
         View::Octal(value) => of_part(value)?,
         View::Compiled(entry) => entry.serial_number().bits(),
+        View::Closure(closure) => closure.identity_hash(),
         View::Generator(generator) => generator.serial_number().bits(),
         _ if item.is_plain() => item.bits(),
         View::Real(x) => real(x),

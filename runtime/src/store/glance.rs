@@ -14,8 +14,8 @@ const GLIMPSE: usize = 256;
 
 #[derive(Clone, Copy)]
 pub(super) struct Glance<'a> {
-    /// Without them, a name or a built-in goes by its index, and a generator or a compiled entry
-    /// by its serial number.
+    /// Without them, a name or a built-in goes by its index, and a generator, a compiled entry
+    /// or a closure by its identity.
     pub spellings: Option<&'a Store>,
 }
 
@@ -47,7 +47,8 @@ impl Glance<'_> {
             (View::Compiled(entry), Some(_)) => self.part(entry.name(), parts_left),
             (View::Compiled(entry), None) => entry.serial_number().bits(),
             (View::RecordType(record_type), _) => self.part(record_type.name(), parts_left),
-            (View::Generator(_), Some(_)) => 0,
+            (View::Generator(_) | View::Closure(_), Some(_)) => 0,
+            (View::Closure(closure), None) => closure.identity_hash(),
             (View::Generator(generator), None) => generator.serial_number().bits(),
             (View::Pair(pair), _) => self.all([pair.head(), pair.tail()], parts_left),
             (View::Vector(vector), _) => self.all(vector.elements(), parts_left),

@@ -19,7 +19,7 @@ use std::io;
 use rustc_hash::FxHashSet;
 
 pub use convention::Convention;
-pub use names::Names;
+pub use names::{Names, Scoping};
 pub use namesets::{Entry, Nameset, Namesets, Title};
 pub use notation::Notation;
 pub use source::{Place, Source, SourceId, Sources};

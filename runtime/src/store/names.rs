@@ -24,11 +24,25 @@ const NAMES_PER_STEP: usize = 8 << 10;
 /// A language starts with about this many, for which the tables need not grow.
 const FIRST_NAMES: usize = 400;
 
+/// What kind of variable a name is. All but the first are made by closure conversion. Images
+/// store the position of each variant.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, serde::Serialize, serde::Deserialize)]
+pub enum Scoping {
+    Dynamic,
+    Lexical,
+    /// A lexical variable that closures share. Its value is in the head of the pair that it holds.
+    Boxed,
+    /// It stands for no variable of the program.
+    Temporary,
+}
+
 pub struct Names {
     pub sets: Namesets,
     registers: SharedRegisters,
     texts: Vec<Rc<str>>,
     by_text: FxHashMap<Rc<str>, Name>,
+    /// For the names that are not dynamic.
+    scopings: FxHashMap<Name, Scoping>,
     /// Names that reading cannot find, and that are freed when nothing refers to them.
     pub(super) unlisted: Vec<Name>,
     unlisted_after_collection: usize,
@@ -53,6 +67,7 @@ impl Names {
             registers,
             texts: Vec::with_capacity(FIRST_NAMES),
             by_text: FxHashMap::with_capacity_and_hasher(FIRST_NAMES, Default::default()),
+            scopings: FxHashMap::default(),
             unlisted: Vec::new(),
             unlisted_after_collection: 0,
             free: Vec::new(),
@@ -103,6 +118,17 @@ impl Names {
         Ok(name)
     }
 
+    /// As [`Names::fresh`], for a variable that only the code which is being made will mention.
+    pub fn fresh_variable(&mut self, text: &str, scoping: Scoping) -> Allocated<Name> {
+        let name = self.fresh(text)?;
+        self.scopings.insert(name, scoping);
+        Ok(name)
+    }
+
+    pub fn scoping(&self, name: Name) -> Scoping {
+        *self.scopings.get(&name).unwrap_or(&Scoping::Dynamic)
+    }
+
     fn hold_weakly(&mut self, name: Name) {
         self.unlisted.push(name);
         if self.wants_collection() {
@@ -138,9 +164,12 @@ impl Names {
         self.removed.iter().map(|text| &**text).collect()
     }
 
-    /// Makes the spellings that exist now those of the standard language.
-    pub fn fix_standard(&mut self) {
+    /// Makes the spellings that exist now those of the standard language, which namesets share.
+    pub fn fix_standard(&mut self, exceptions: &[&str]) {
         self.sets.standard = self.by_text.keys().cloned().collect();
+        for &spelling in exceptions {
+            self.sets.standard.remove(spelling);
+        }
     }
 
     pub(crate) fn is_full(&self) -> bool {
@@ -242,6 +271,7 @@ impl Names {
         for name in self.unlisted.extract_if(.., is_dead) {
             self.bytes -= NAME_BYTES + self.texts[name.index()].len();
             self.registers.properties(name).set(Item::NIL);
+            self.scopings.remove(&name);
             self.free.push(name);
         }
         self.unlisted_after_collection = self.unlisted.len();

@@ -185,6 +185,7 @@ impl<'a> Printer<'a> {
             View::Name(name) => text.push_str(self.store.names.text(name)),
             View::Short(short) => self.quoted(short.chars()),
             View::Text(string) => self.quoted(string.chars()),
+            View::Closure(_) => text.push_str("{CLOSURE}"),
             View::Generator(_) => text.push_str("{GENERATOR}"),
             View::File(id) => self.push(format_args!("{{FILE {}}}", id.0)),
             View::Builtin(id) => {

@@ -10,6 +10,7 @@ mod conditions;
 mod control;
 mod data;
 mod events;
+mod lexical;
 mod narrowing;
 mod numbers;
 mod procedures;
@@ -63,6 +64,8 @@ struct Generator {
     has_generators: bool,
     /// Whether there is an overlay, which `ABROAD` calls and which calls back.
     has_overlay: bool,
+    /// Whether it uses LET and FN too.
+    is_lexical: bool,
     procedures: Vec<Procedure>,
     names_made: usize,
     /// The most steps that the code made so far takes, in one call of its procedure.
@@ -85,8 +88,10 @@ struct Scope {
 }
 
 pub fn generate(mut choices: Choices) -> Program {
+    let percentile = choices.below(100);
     let mut generator = Generator {
-        scale: if choices.one_in(100) { LONG } else { 1 },
+        scale: if percentile == 99 { LONG } else { 1 },
+        is_lexical: percentile % 3 == 2,
         climate: choices.pick(Climate::ALL),
         has_generators: choices.one_in(3),
         has_overlay: choices.one_in(8),
@@ -108,6 +113,9 @@ pub fn generate(mut choices: Choices) -> Program {
 impl Generator {
     fn program(&mut self) -> String {
         let mut text = String::from(include_str!("prelude.balm"));
+        if self.is_lexical {
+            text += include_str!("lexical.balm");
+        }
         if self.has_generators {
             text += include_str!("scheduler.balm");
         }
@@ -115,10 +123,11 @@ impl Generator {
             // It is now too large to be moved.
             text += "KEEP = CONCATV(KEEP, MAKVECTOR(66000));\n";
         }
-        let (procedures, round) = match self.choices.below(11) {
+        let kinds = if self.is_lexical { 7 } else { 11 };
+        let (procedures, round) = match self.choices.below(kinds) {
             8.. => self.narrowing_program(),
             7 => (self.untyped_procedure(), untyped::ROUND.into()),
-            5 | 6 => (self.control_procedures(), control::ROUND.into()),
+            5 | 6 if !self.is_lexical => (self.control_procedures(), control::ROUND.into()),
             _ => {
                 let count = 1 + self.choices.below(3);
                 let procedures = (0..count).map(|_| self.new_procedure());

@@ -39,6 +39,7 @@ impl Generator {
         (self.cost, self.repeats) = (0, if procedure.is_recursive { 4 } else { 1 });
         let depth = least_depth + self.choices.below(2);
         let mut body = match self.choices.below(3) {
+            0 | 1 if self.is_lexical => format!("0 + {}", self.lexical_scope(depth)),
             0 => format!("0 + {}", self.number(depth)),
             1 => format!("0 + ({} + {})", self.call(0), self.number(depth)),
             _ => format!(
@@ -60,6 +61,7 @@ impl Generator {
                 ),
                 5 => format!("({} AND {again} OR RETURN 0)", self.test(0)),
                 1 => format!("CATCH(\"INNER, {again})"),
+                6 if self.is_lexical => format!("LET(DEPTH = DEPTH), {again} END"),
                 2 => format!("Q{index}({arguments})"),
                 _ => again,
             };
@@ -105,10 +107,9 @@ impl Generator {
     pub(super) fn closure(&mut self, depth: usize) -> String {
         let parameter = self.choices.pick(NUMBERS);
         match self.choices.below(12) {
+            0..6 if self.is_lexical => self.lexical_closure(depth),
             7 => "PROC(G), USING(\"COMPILE, COMPILE(\"G)) END(PROC(C), C*N END)".into(),
-            // Each closure is compiled afresh, so few are made.
-            6 | 11 if self.repeats == 1 && self.scale == 1 => {
-                self.spend(100);
+            6 | 11 => {
                 let (own, step) = (self.choices.pick(NUMBERS), self.without_calls(depth));
                 let procedure = format!("PROC({parameter}), {own} = {step} END");
                 format!("USING(\"FUNARG, FUNARG({procedure}, \"({own})))")

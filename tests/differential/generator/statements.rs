@@ -105,6 +105,9 @@ impl Generator {
 
     /// A block whose value is a number. Its one label lies ahead of every GO to it.
     pub(super) fn block(&mut self, depth: usize) -> String {
+        if self.is_lexical && self.choices.one_in(2) {
+            return self.lexical_scope(depth);
+        }
         let name = self.any_variable();
         let (outer, label) = (self.value_for(name, 1), self.fresh("SKIP"));
         let could_return = std::mem::replace(&mut self.scope.may_return, true);

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use balm_runtime::engine::{Args, Builtin, System, Topic};
-use balm_runtime::item::{Item, Name};
+use balm_runtime::engine::{Args, Builtin, Intrinsic, System, Topic};
+use balm_runtime::item::{Item, Name, Pair};
 use balm_runtime::store::{
-    Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind,
+    Convention, Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind,
 };
 
 use crate::known;
-use crate::libraries::{CLOSURES, OFFERED};
+use crate::libraries::OFFERED;
 use crate::translate::{SyntaxList, twin};
 
 pub const TOPIC: Topic = Topic {
@@ -43,8 +43,9 @@ pub const TOPIC: Topic = Topic {
         Builtin::calling(
             "FUNARG(PROCEDURE, NAMES)",
             "A procedure that does what PROCEDURE does, with variables of its own for the list NAMES. They start with the present values, and last from call to call.",
-            closure,
-        ),
+            funarg,
+        )
+        .intrinsic(Intrinsic::Funarg),
     ],
 };
 
@@ -257,14 +258,27 @@ fn listing(store: &mut Store, args: Args) -> Outcome {
     Ok(store.heap.list(&listed)?)
 }
 
-fn closure(system: &mut System, args: Args) -> Outcome {
+fn funarg(system: &mut System, args: Args) -> Outcome {
     let procedure = args.expect(0, "a procedure", |it| it.is_procedure().then_some(it))?;
-    let mut variables = Vec::new();
-    for name in name_list(args, 1)? {
-        let value = system.variable(name)?;
-        let cell = system.store.heap.list(&[value])?;
-        variables.push(system.store.heap.cons(name.item(), cell)?.item());
-    }
-    let variables = system.store.heap.list(&variables)?;
-    CLOSURES.call(system, "CLOSURE", &[procedure, variables])
+    let names = name_list(args, 1)?;
+    let list = match procedure.procedure_list().filter(|_| procedure.is_pair()) {
+        Some(list) => list,
+        None => applying(system, procedure)?,
+    };
+    system.funarg(list, &names)
+}
+
+/// A list that passes its arguments on to `entry_point`.
+fn applying(system: &mut System, entry_point: Item) -> Outcome<Pair> {
+    let kind = match system.convention(entry_point)? {
+        Convention::Forms => Name::FLAMBDA,
+        _ => Name::NLAMBDA,
+    };
+    let store = &mut system.store;
+    let apply = store.find_builtin("APPLY").expect("it is built in");
+    let given = store.names.fresh("GIVEN")?.item();
+    let parameters = store.heap.list(&[given])?;
+    let body = store.heap.list(&[apply.into(), entry_point, given])?;
+    let rest = store.heap.list(&[parameters, body])?;
+    Ok(store.heap.cons(kind.item(), rest)?)
 }

@@ -38,15 +38,15 @@ macro_rules! library {
     };
 }
 
-pub const CLOSURES: Library = library!("closures");
 const GRAMMARS: Library = library!("grammars": "tables", "scanner", "parser", "phrases");
+const LEXICAL: Library = library!("lexical");
 const MEANS: Library = library!("means");
 pub const RECORDS: Library = library!("records");
 
 /// The libraries that ACCESS knows by name.
-pub const OFFERED: &[Library] = &[GRAMMARS];
+pub const OFFERED: &[Library] = &[GRAMMARS, LEXICAL];
 
-const ALL: &[Library] = &[CLOSURES, GRAMMARS, MEANS, RECORDS];
+const ALL: &[Library] = &[GRAMMARS, LEXICAL, MEANS, RECORDS];
 
 /// What tells this release's library with `title` from another's. `None` if there is no such.
 pub fn digest(title: &str) -> Option<u64> {

@@ -48,7 +48,7 @@ pub fn is_inert(system: &mut System, form: Item, skipped: &Reach, uses: &mut Use
     let operator = call.head().as_name();
     (uses.names).extend(operator.filter(|&name| skipped.may_assign(name)));
     let first_operand = match builtin_called(system, form).as_deref() {
-        Some("QUOTE") => return true,
+        Some("QUOTE" | "CLOSURE") => return true,
         Some("SETQ") => 2,
         Some(name) if CONSTRUCTORS.contains(&name) => 1,
         Some(name) if SYNTAX_DEFINERS.contains(&name) => {

@@ -181,6 +181,9 @@ impl Iterator for Walk {
             self.unvisited.extend(vector.elements());
         } else if let Some(entry) = item.as_compiled() {
             self.unvisited.push(entry.procedure());
+        } else if let Some(closure) = item.as_closure() {
+            self.unvisited.push(closure.procedure().item());
+            self.unvisited.extend(closure.captured());
         } else if let Some(block) = item.as_block() {
             self.unvisited.extend(block.items());
         } else if let Some(table) = item.as_table() {

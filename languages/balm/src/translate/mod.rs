@@ -19,7 +19,7 @@ pub use analyze::analyze;
 pub use command::{is_stop_statement, translate_command};
 pub use lists::SyntaxList;
 pub use operators::Operator;
-pub use seal::{seal, twin};
+pub use seal::{PRIVATE_BUILTINS, seal, twin};
 pub use standard::{install, with_standard_syntax};
 
 use balm_runtime::engine::System;

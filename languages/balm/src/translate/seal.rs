@@ -33,6 +33,10 @@ const SHARED: [Name; 16] = [
     known::EXPAND,
 ];
 
+/// Built-ins whose names are private even in a nameset's constants, where each starts as a twin.
+/// Libraries from before they existed use these words for records and operators of their own.
+pub const PRIVATE_BUILTINS: &[&str] = &["LET", "CLOSURE"];
+
 /// What a part of a command is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
@@ -50,6 +54,16 @@ enum Role {
 pub fn seal(system: &mut System, form: Item) -> Outcome {
     if system.store.names.sets.is_in_main() {
         return Ok(form);
+    }
+    for spelling in PRIVATE_BUILTINS {
+        let names = &system.store.names;
+        let name = names.sets.entry(spelling).filter(|it| it.origin.is_none());
+        if let Some(name) = name.map(|entry| entry.name)
+            && !system.has_value(name)
+            && let Some(builtin) = system.store.find_builtin(spelling)
+        {
+            system.make_twin(name, builtin);
+        }
     }
     let copies = FxHashMap::default();
     Sealer { system, copies }.item(form, Role::Form)

@@ -20,7 +20,8 @@ pub fn compile(system: &mut System, args: Args) -> Outcome {
         None => system.store.names.text(name).chars().collect(),
     };
     let value = system.variable(name)?;
-    if value.as_builtin().is_some() || value.as_compiled().is_some() {
+    if value.as_builtin().is_some() || value.as_compiled().is_some() || value.as_closure().is_some()
+    {
         return Ok(value);
     }
     if !is_procedure_list(value) {

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use crate::engine::{Intrinsic, Opcode, System};
-use crate::item::Name;
+use crate::item::{Item, Name};
 use crate::store::{Fault, FaultKind, Outcome, Unwind, interrupt};
 
 /// Talks to the user while the program waits. The program goes on with what it gives.
@@ -86,6 +86,19 @@ impl System {
         let outcome = break_loop(self, cause);
         self.debugging.breaks.level = outer;
         outcome
+    }
+
+    /// Lets a command that was typed in a break loop use the lexical variables of the procedure
+    /// that has stopped. It does not collect.
+    pub(in crate::engine) fn in_scope_of_break(&mut self, command: Item) -> Outcome {
+        if self.bindings.len() != self.debugging.breaks.level.base {
+            return Ok(command);
+        }
+        let innermost_first = self.bindings.iter().rev().map(|binding| binding.name);
+        let mut bound =
+            Vec::from_iter(innermost_first.take_while(|&it| it != Name::PROCEDURE_MARK));
+        bound.reverse();
+        self.converted_among(&bound, command)
     }
 
     /// Whether [`System::offer`] will want the frames that `fault` is in. With the stack or the

@@ -1,18 +1,18 @@
 //! The procedures that are running, and their variables.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::engine::System;
 use crate::engine::bindings::Binding;
 use crate::engine::xlisp::shapes;
 use crate::item::{Item, Name, Pair};
-use crate::store::{Transfer, Unwind};
+use crate::store::{Scoping, Transfer, Unwind};
 
 /// One running call, with the blocks inside it. Its items are good until the next collection.
 pub struct StackFrame {
     /// `None` for blocks that are outside any procedure.
     pub procedure: Option<Pair>,
-    /// Parameters, and then the variables of blocks from the outermost on.
+    /// Parameters, and then the variables of blocks and LETs from the outermost on.
     pub variables: Vec<(Name, Item)>,
     /// Whether it waits for the generator that is running, and so is beyond the reach of a RETURN.
     pub is_resuming: bool,
@@ -42,11 +42,18 @@ impl System {
             for scope in call.chunk_by(|_, next| !next.name.is_mark()).rev() {
                 let (mark, bound) = scope.split_first()?;
                 passed += usize::from(mark.name != Name::EVAL_MARK);
-                for (index, &Binding { name, saved }) in bound.iter().enumerate().rev() {
-                    let value = shadowed.insert(name, saved);
-                    if index + label_count(mark) < bound.len() {
-                        variables.push((name, value.unwrap_or(names.cell(name).get())));
-                    }
+                let labels = labels_of(mark);
+                for &Binding { name, saved } in bound.iter().rev() {
+                    let value = shadowed
+                        .insert(name, saved)
+                        .unwrap_or(names.cell(name).get());
+                    let value = match names.scoping(name) {
+                        Scoping::Dynamic => Some(value).filter(|_| !labels.contains(&name)),
+                        Scoping::Lexical => Some(value),
+                        Scoping::Boxed => value.as_pair().map(Pair::head),
+                        Scoping::Temporary => None,
+                    };
+                    variables.extend(value.map(|value| (name, value)));
                 }
             }
             variables.reverse();
@@ -77,10 +84,9 @@ fn procedure_of(mark: &Binding) -> Option<Pair> {
     (mark.saved.as_pair()).filter(|_| mark.name == Name::PROCEDURE_MARK)
 }
 
-/// A block binds its labels after its variables.
-fn label_count(mark: &Binding) -> usize {
+fn labels_of(mark: &Binding) -> FxHashSet<Name> {
     match mark.name {
-        Name::BLOCK_MARK => shapes::labels(mark.saved).count(),
-        _ => 0,
+        Name::BLOCK_MARK => shapes::labels(mark.saved).map(|(label, _)| label).collect(),
+        _ => FxHashSet::default(),
     }
 }

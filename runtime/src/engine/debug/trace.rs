@@ -8,7 +8,7 @@ use std::cell::Cell;
 use crate::engine::System;
 use crate::heap::Collector;
 use crate::host::Host;
-use crate::item::{Item, Pair};
+use crate::item::{Closure, Item, Pair};
 use crate::store::Outcome;
 use crate::text::describe;
 
@@ -51,14 +51,21 @@ impl System {
         if !self.debugging.traces.include(procedure) {
             let entry = (procedure.item(), self.procedure_title(procedure));
             self.debugging.traces.procedures.push(entry);
-            self.forbid_compiling(procedure);
+            self.forbid_compiling_traced();
         }
     }
 
     pub fn stop_tracing(&mut self, procedure: Pair) {
         if self.debugging.traces.include(procedure) {
             (self.debugging.traces.procedures).retain(|(list, _)| *list != procedure.item());
-            self.allow_compiling(procedure);
+            lists_run_by(procedure).for_each(|list| self.allow_compiling(list));
+            self.forbid_compiling_traced();
+        }
+    }
+
+    fn forbid_compiling_traced(&mut self) {
+        for list in self.traced_procedures().into_iter().flat_map(lists_run_by) {
+            self.forbid_compiling(list);
         }
     }
 
@@ -70,13 +77,19 @@ impl System {
     ) -> Outcome {
         let title = self.debugging.traces.title(procedure);
         let title = title.unwrap_or_default().to_owned();
+        let parameters = procedure.item().elements().nth(1);
+        let own = parameters.and_then(|parameters| self.closure_parameter(parameters));
         let arguments = values
             .iter()
+            .skip(own.iter().count())
             .map(|value| describe(&self.store, value.get()));
         let arguments = arguments.collect::<Vec<_>>().join(", ");
         self.write_trace(&format!("{title}({arguments})"))?;
         self.debugging.traces.depth += 1;
-        let outcome = self.bind_and_interpret(procedure, values);
+        let outcome = match procedure.item().wrapped_closure() {
+            Some(closure) => self.call_closure(closure, values),
+            None => self.bind_and_interpret(procedure, values),
+        };
         self.debugging.traces.depth -= 1;
         self.write_trace(&match outcome {
             Ok(value) => format!("{title} gives {}", describe(&self.store, value)),
@@ -92,4 +105,12 @@ impl System {
         };
         self.host.write(Host::ERRORS, &format!("{margin}{line}\n"))
     }
+}
+
+/// Compiled code goes straight through a wrapper, unless its closure has no code block either.
+fn lists_run_by(procedure: Pair) -> impl Iterator<Item = Pair> {
+    let wrapped = procedure.item().wrapped_closure();
+    [procedure]
+        .into_iter()
+        .chain(wrapped.map(Closure::procedure))
 }

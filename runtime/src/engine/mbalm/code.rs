@@ -33,7 +33,7 @@ pub enum Role {
 pub struct Scope {
     pub parent: Option<usize>,
     pub kind: ScopeKind,
-    /// What it pushes on the binding stack, its mark first, and the constant that each starts as.
+    /// What it pushes on the binding stack, any mark first, and the constant that each starts as.
     /// A procedure's parameters take its arguments instead.
     pub bindings: Vec<(Name, Operand)>,
     /// A transfer that ends the scope leaves its value in `result` and goes to `exit`.
@@ -46,6 +46,10 @@ pub enum ScopeKind {
     /// Holds each tail of the statements, as a constant, and where its code starts.
     Block(Vec<(Operand, usize)>),
     Catch,
+    /// It only binds, with no mark. No transfer ends here, so it has no use for its exit.
+    Variables {
+        are_lexical: bool,
+    },
 }
 
 /// What becomes of the value of a form.

@@ -1,12 +1,14 @@
 //! The [`Machine`] that does each step at once, and notes what it met for the optimiser.
 
+use std::cell::Cell;
+
 use super::frame::Addressing;
 use super::{
     Class, Comparison, Fast, Instruction, IntegerOp, LIST_WALK_LIMIT, Machine, Numbers, Operand,
     Part, RealFunction, RealOp, Seen, Sequence, Slow,
 };
 use crate::heap::Heap;
-use crate::item::{Block, Entry, Hash, Item, RecordType, Table, Text};
+use crate::item::{Block, Closure, Entry, Hash, Item, RecordType, Table, Text};
 
 pub(super) struct Direct<'a> {
     pub heap: &'a mut Heap,
@@ -365,6 +367,30 @@ impl Machine for Direct<'_> {
     }
 
     #[inline(always)]
+    fn has_captured(&mut self, closure: Item, count: Doubled) -> bool {
+        required_closure(closure).length() as i64 * 2 >= count.0
+    }
+
+    #[inline(always)]
+    fn captured(&mut self, closure: Item, index: Doubled) -> Item {
+        let item = required_closure(closure).get(position(index));
+        item.expect("the index was required to be within the closure")
+    }
+
+    #[inline(always)]
+    fn set_captured(&mut self, closure: Item, index: Doubled, value: Item) {
+        (self.heap).set_captured(required_closure(closure), position(index), value);
+    }
+
+    #[inline(always)]
+    fn closure(&mut self, first_slot: Operand, captured: usize) -> Fast<Item> {
+        let procedure = self.get(first_slot).as_pair().ok_or(Slow)?;
+        let captured = self.operands.spread(first_slot.after(1), captured);
+        let closure = self.heap.closure(procedure, captured.iter().map(Cell::get));
+        closure.map(Item::from).map_err(|_| Slow)
+    }
+
+    #[inline(always)]
     fn cons(&mut self, head: Item, tail: Item) -> Fast<Item> {
         self.heap.cons(head, tail).map(Item::from).map_err(|_| Slow)
     }
@@ -406,6 +432,11 @@ fn required_table(item: Item) -> Table {
 #[inline(always)]
 fn required_block(item: Item) -> Block {
     item.as_block().expect("it was required to be a record")
+}
+
+#[inline(always)]
+fn required_closure(item: Item) -> Closure {
+    item.as_closure().expect("it was required to be a closure")
 }
 
 #[inline(always)]

@@ -113,8 +113,10 @@ impl Code {
             } = scope;
             (parent, unless_cell(*result), exit, bindings.len()).hash(hasher);
             std::mem::discriminant(kind).hash(hasher);
-            if let ScopeKind::Block(starts) = kind {
-                starts.hash(hasher);
+            match kind {
+                ScopeKind::Block(starts) => starts.hash(hasher),
+                ScopeKind::Variables { are_lexical } => are_lexical.hash(hasher),
+                ScopeKind::Whole | ScopeKind::Catch => {}
             }
             for &(name, first) in bindings {
                 (unless_cell(Operand::new(Location::Cell(name))), first).hash(hasher);

@@ -26,6 +26,12 @@ impl Seen {
     pub const LISTS: Seen = Seen::WORDS;
     pub const TABLES: Seen = Seen::INTEGER_AND_REAL;
 
+    /// What a `Call` notes of the procedures that it is given: those whose list takes just the
+    /// arguments, closures, and the wrappers of closures.
+    pub const LAMBDAS: Seen = Seen::INTEGERS;
+    pub const CLOSURES: Seen = Seen::REALS;
+    pub const WRAPPERS: Seen = Seen::WORDS;
+
     pub const ANY_REAL: Seen = Seen::REALS
         .and(Seen::INTEGER_AND_REAL)
         .and(Seen::REAL_AND_INTEGER);

@@ -8,10 +8,11 @@ use super::code::Callees;
 use super::direct::Direct;
 use super::frame::Addressing;
 use super::{
-    Code, CodeRef, Frame, Instruction, Opcode, Operand, ScopeKind, Seen, Shape, Slow, perform,
+    Code, CodeRef, Frame, Instruction, Opcode, Operand, Scope, ScopeKind, Seen, Shape, Slow,
+    perform,
 };
 use crate::engine::System;
-use crate::item::{BuiltinId, Item, Name};
+use crate::item::{BuiltinId, Closure, Item, Name};
 use crate::store::{Convention, Outcome};
 
 /// How a frame goes on.
@@ -70,10 +71,7 @@ impl System {
                 }
                 Opcode::Loop => None,
                 Opcode::Enter => {
-                    self.enter_block(
-                        &frame.code.scopes[instruction.b.number()].bindings,
-                        &operands,
-                    );
+                    self.enter_scope(&frame.code.scopes[instruction.b.number()], &operands);
                     continue;
                 }
                 Opcode::Leave => {
@@ -89,10 +87,7 @@ impl System {
                     self.unbind_announced(instruction.b.number());
                     return Ok(value);
                 }
-                Opcode::Callee
-                    if Convention::of_list(operands.at(instruction.a).get())
-                        == Some(Convention::Values) =>
-                {
+                Opcode::Callee if is_lambda_or_closure(operands.at(instruction.a).get()) => {
                     operands
                         .at(instruction.b)
                         .set(operands.at(instruction.a).get());
@@ -108,10 +103,15 @@ impl System {
                         Opcode::Eval => self.library.cache.form(called),
                         _ => self.library.cache.procedure(called, values.len()),
                     };
-                    let outcome = cached.map(|code| {
-                        note_callee(frame.code, instruction, called, code);
-                        self.invoke(code, values)
-                    });
+                    let outcome = match cached {
+                        Some(code) => {
+                            instruction.note(Seen::LAMBDAS);
+                            note_callee(frame.code, instruction, called, code);
+                            Some(self.invoke(code, values))
+                        }
+                        None if opcode == Opcode::Eval => None,
+                        None => self.call_cached_closure(frame.code, instruction, slots),
+                    };
                     if let Some(Ok(value)) = outcome {
                         operands.at(instruction.to).set(value);
                         continue;
@@ -146,11 +146,33 @@ impl System {
     }
 
     #[inline(always)]
-    fn enter_block(&mut self, bindings: &[(Name, Operand)], operands: &Addressing) {
-        self.push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
-        for &(name, first_value) in &bindings[1..] {
+    fn enter_scope(&mut self, scope: &Scope, operands: &Addressing) {
+        let mut bindings = &scope.bindings[..];
+        if let ScopeKind::Block(_) = scope.kind {
+            self.push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
+            bindings = &bindings[1..];
+        }
+        for &(name, first_value) in bindings {
             self.bind_announced(name, operands.at(first_value).get());
         }
+    }
+
+    /// Makes a `Call` of a closure or its wrapper, if the call cache has the code. The first of
+    /// the `slots`, which held the procedure, becomes the closure's own argument.
+    #[inline(never)]
+    fn call_cached_closure(
+        &mut self,
+        caller: &Code,
+        call: &Instruction,
+        slots: &[Cell<Item>],
+    ) -> Option<Outcome> {
+        let (way, closure) = way_of_calling(slots[0].get());
+        let list = closure?.procedure().item();
+        let code = self.library.cache.procedure(list, slots.len())?;
+        call.note(way);
+        note_callee(caller, call, list, code);
+        slots[0].set(closure?.item());
+        Some(self.invoke(code, slots))
     }
 
     /// Notes what `call` has been given, when the call cache has not said which code that is.
@@ -240,7 +262,10 @@ impl System {
                 self.call_with_list(procedure, value(1))
             }
             Opcode::Call => {
-                self.note_stranger(code, instruction, value(0));
+                let (way, closure) = way_of_calling(value(0));
+                instruction.note(way);
+                let list = closure.map_or(value(0), |closure| closure.procedure().item());
+                self.note_stranger(code, instruction, list);
                 self.call(value(0), &values[1..])
             }
             Opcode::CallBuiltin => {
@@ -271,6 +296,23 @@ impl System {
             Some(name) => self.procedure_given(name, value),
             None => Ok(value),
         }
+    }
+}
+
+#[inline(always)]
+fn is_lambda_or_closure(item: Item) -> bool {
+    Convention::of_list(item) == Some(Convention::Values) || item.as_closure().is_some()
+}
+
+/// What a `Call` is to note of `procedure`, and the closure that it passes its values to, if any.
+#[inline(always)]
+fn way_of_calling(procedure: Item) -> (Seen, Option<Closure>) {
+    match (procedure.as_closure(), Convention::of_list(procedure)) {
+        (Some(closure), _) => (Seen::CLOSURES, Some(closure)),
+        (_, Some(Convention::Values)) if let Some(closure) = procedure.wrapped_closure() => {
+            (Seen::WRAPPERS, Some(closure))
+        }
+        _ => (Seen::LAMBDAS, None),
     }
 }
 

@@ -31,7 +31,8 @@ fn operands(store: &Store, code: &Code, instruction: &Instruction) -> String {
             store.entry_point(BuiltinId(instruction.b.0)).0.to_owned(),
         ),
         (_, Shape::Scope) => {
-            let bindings = code.scopes[instruction.b.number()].bindings.iter().skip(1);
+            let bindings = code.scopes[instruction.b.number()].bindings.iter();
+            let bindings = bindings.filter(|(name, _)| !name.is_mark());
             parts.extend(bindings.map(|&(name, _)| store.names.text(name).to_owned()));
         }
         _ => {}

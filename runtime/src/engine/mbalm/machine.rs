@@ -111,9 +111,16 @@ pub trait Machine: Sized {
     fn record_field(&mut self, record: Self::Value, index: Self::Integer) -> Self::Value;
     fn set_record_field(&mut self, record: Self::Value, index: Self::Integer, value: Self::Value);
 
+    /// Whether `closure` has captured at least `count` items.
+    fn has_captured(&mut self, closure: Self::Value, count: Self::Integer) -> Self::Test;
+    fn captured(&mut self, closure: Self::Value, index: Self::Integer) -> Self::Value;
+    fn set_captured(&mut self, closure: Self::Value, index: Self::Integer, value: Self::Value);
+
     fn cons(&mut self, head: Self::Value, tail: Self::Value) -> Fast<Self::Value>;
     fn blank_vector(&mut self, length: Self::Integer) -> Fast<Self::Value>;
     fn vector(&mut self, first_slot: Operand, count: usize) -> Fast<Self::Value>;
     /// The type is in the first slot, and the `fields` follow.
     fn record(&mut self, first_slot: Operand, fields: usize) -> Fast<Self::Value>;
+    /// The procedure's list is in the first slot, and the `captured` items follow.
+    fn closure(&mut self, first_slot: Operand, captured: usize) -> Fast<Self::Value>;
 }

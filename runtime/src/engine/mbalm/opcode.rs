@@ -92,6 +92,10 @@ opcodes! {
     Record: Spread,
     Field: Spread,
     SetField: Spread,
+    /// Makes a closure of the list in the first slot, which captures the others.
+    Close: Spread,
+    Captured: Binary,
+    SetCaptured: Ternary,
 
     IfNil: Test,
     IfPair: Test,
@@ -129,11 +133,11 @@ opcodes! {
     Jump: Jump,
     /// The only way backward. It is a safepoint, and where native code can take over.
     Loop: Jump,
-    /// Starts a block, binding its variables and labels.
+    /// Starts a block or a LET, binding its variables and labels.
     Enter: Scope,
     /// Starts a CATCH, with the tag `a`; `b` is its scope.
     Catch: Consume,
-    /// Ends a block or a CATCH.
+    /// Ends a block, a LET or a CATCH.
     Leave: Scope,
     /// Undoes all of the frame's bindings, of which there are `b`, and gives `a` to the caller.
     Return: Consume,

@@ -115,6 +115,7 @@ impl System {
         for scope in frame.code.scopes_at(pc) {
             let outcome = match &scope.kind {
                 ScopeKind::Whole => break,
+                ScopeKind::Variables { .. } => Err(unwind),
                 ScopeKind::Catch => self.reach_catch(unwind),
                 ScopeKind::Block(starts) => match unwind.arrive() {
                     Ok(Arrival::Continue(statements)) => {

@@ -14,6 +14,7 @@ pub enum Class {
     Table,
     Block,
     RecordType,
+    Closure,
     /// A small integer, or an immediate that is no number.
     Plain,
     /// Has a header.
@@ -132,6 +133,7 @@ impl Class {
             Class::Table => item.as_table().is_some(),
             Class::Block => item.as_block().is_some(),
             Class::RecordType => item.as_record_type().is_some(),
+            Class::Closure => item.as_closure().is_some(),
             Class::Plain => item.is_plain(),
             Class::Object => item.as_object().is_some(),
             Class::ObjectOrReal => item.is_object_or_real(),

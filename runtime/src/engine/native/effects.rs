@@ -99,7 +99,8 @@ impl Sight {
             | BlankVector | Vector | Record | Field | SetField | IfNil | IfPair | IfName | IfVector
             | IfAtom | IfNumber | IfZero | IfNotZero | IfNegative | IfNotNegative | IfLess
             | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal | IfSame | IfRecord | IfKey
-            | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches => Sight::OnlyOperands,
+            | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches | Close | Captured
+            | SetCaptured => Sight::OnlyOperands,
         }
     }
 }

@@ -82,15 +82,20 @@ impl Inspector<'_> {
     pub fn named_procedures(&self) -> Vec<Pair> {
         let names = &self.system.store.names;
         let values = names.all().map(|name| names.cell(name).get());
-        values.filter_map(Item::procedure_list).collect()
+        values.filter_map(Item::running_list).collect()
     }
 
-    /// The code of `procedure`, if it takes `count` values.
+    /// The code of `procedure`, if it takes `count` values. That of a closure takes the closure too.
+    /// A wrapper has none.
     pub(super) fn procedure_code(&mut self, procedure: Item, count: usize) -> Option<Rc<Code>> {
-        let list = procedure.procedure_list()?.item();
-        Convention::of_list(list).filter(|&convention| convention == Convention::Values)?;
+        let (list, arity) = match procedure.as_closure() {
+            Some(closure) => (closure.procedure().item(), count + 1),
+            None => (procedure.procedure_list()?.item(), count),
+        };
+        let takes_values = Convention::of_list(list) == Some(Convention::Values);
+        (takes_values && list.wrapped_closure().is_none()).then_some(())?;
         self.code_for(list, Role::Procedure)
-            .filter(|code| code.arity() == count)
+            .filter(|code| code.arity() == arity)
     }
 
     /// The code of `list` in any role but that of a command.
@@ -102,6 +107,11 @@ impl Inspector<'_> {
     /// The code of a command that is not going to be run.
     pub fn command_code(&mut self, command: Pair) -> Option<Rc<Code>> {
         self.system.compile_block(command, Role::Command)
+    }
+
+    /// See [`System::converted_ahead`].
+    pub fn converted_ahead(&mut self, form: Pair) -> Option<Pair> {
+        self.system.converted_ahead(form)
     }
 
     pub fn has_loop(&self, form: Pair) -> bool {

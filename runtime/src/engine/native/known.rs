@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::{Held, Link};
-use crate::item::{Block, Header, Item, Name};
+use crate::item::{Block, Closure, Header, Item, Name};
 use crate::store::Convention;
 
 /// An item that is the same whenever the code runs. A compiler can learn only its [`Outline`] and
@@ -92,6 +92,10 @@ impl Known {
 
     pub fn is_type_of(self, block: Block) -> bool {
         block.is_of(self.item)
+    }
+
+    pub fn is_procedure_of(self, closure: Closure) -> bool {
+        closure.procedure().item() == self.item
     }
 
     /// For a verifier: this as it is now, since a collection may have moved it.

@@ -23,6 +23,7 @@ use super::{Assumption, Findings, Inspector, Known, Link, Question, Routine};
 use crate::engine::mbalm::{Code, CodeId, Opcode, Role};
 use crate::heap::Registers;
 use crate::item::{BuiltinId, Name};
+use crate::store::Scoping;
 
 pub struct Survey<'system> {
     inspector: Inspector<'system>,
@@ -194,7 +195,9 @@ impl<'system> Survey<'system> {
                 return Some(routine as usize);
             }
             Question::IsUnseen { name } => {
-                !inspector.assumes_little && !inspector.system().is_used_free(name_at(name)?)
+                let (name, system) = (name_at(name)?, inspector.system());
+                let is_lexical = system.store.names.scoping(name) != Scoping::Dynamic;
+                (is_lexical || !inspector.assumes_little) && !system.is_used_free(name)
             }
             Question::IsUnseenBy { name, block } => {
                 let (name, callee) = (name_at(name)?, findings.blocks.get(block)?);

@@ -1,11 +1,11 @@
 //! Blocks, and the forms that leave things.
 
 use super::rooted_pair;
-use super::shapes::{self, operands};
+use super::shapes::{self, LexicalForm, operands};
 use crate::engine::System;
 use crate::engine::control::Arrival;
 use crate::engine::mbalm::Role;
-use crate::item::{Item, Name};
+use crate::item::{Item, Name, Pair};
 use crate::store::{Outcome, Transfer, Unwind};
 
 pub fn prog(system: &mut System, forms: Item) -> Outcome {
@@ -24,6 +24,27 @@ pub fn prog(system: &mut System, forms: Item) -> Outcome {
     let outcome = system.interpret_block_from(statements);
     system.unbind(count);
     outcome
+}
+
+/// Binds as a procedure does, but is no target for RETURN or GO.
+pub fn bind(system: &mut System, operands: Item) -> Outcome {
+    let operands = operands.as_pair().expect("the arity was checked");
+    let LexicalForm { names, values } = LexicalForm::parse_let(operands)?;
+    let holders = values.into_iter().map(Pair::item);
+    let parts = holders.chain(names.iter().map(|name| name.item()));
+    let parts = Vec::from_iter(parts.chain([operands.tail()]));
+    system.rooted_all(&parts, |system, parts| {
+        let (values, forms) = (&parts[..names.len()], &parts[2 * names.len()]);
+        for value in values {
+            value.set(system.interpret_head(rooted_pair(value))?);
+        }
+        for (&name, value) in names.iter().zip(values) {
+            system.bind(name, value.get());
+        }
+        let outcome = super::progn(system, forms.get());
+        system.unbind(names.len());
+        outcome
+    })
 }
 
 impl System {

@@ -6,7 +6,7 @@ pub(super) mod shapes;
 
 use std::cell::Cell;
 
-pub use blocks::{catch, finally, go, leave, prog};
+pub use blocks::{bind, catch, finally, go, leave, prog};
 pub use forms::{and, cond, for_loop, or, progn, quote, setq, while_loop};
 
 use super::{Root, System};

@@ -28,6 +28,58 @@ impl Lambda {
     }
 }
 
+/// The variables of a LET, a `%BIND` or a CLOSURE.
+pub struct LexicalForm {
+    pub names: Vec<Name>,
+    /// The pair that holds the form of each. A CLOSURE has none.
+    pub values: Vec<Pair>,
+}
+
+impl LexicalForm {
+    /// Takes the operands `(((name form) ...) form ...)`.
+    pub fn parse_let(operands: Pair) -> Outcome<LexicalForm> {
+        let bindings = LexicalForm::first_operand(operands)?;
+        if bindings.list_length().is_none() {
+            return Err(malformed(
+                "the bindings of LET are a list, unlike",
+                bindings,
+            ));
+        }
+        let parse = |binding: Item| {
+            let parts = binding.exactly();
+            let parsed = parts.and_then(|[name, value]| Some((name.head().as_name()?, value)));
+            parsed.ok_or_else(|| {
+                malformed(
+                    "a binding of LET is a list of a name and a form, unlike",
+                    binding,
+                )
+            })
+        };
+        let (names, values) = bindings.elements().map(parse).collect::<Outcome<_>>()?;
+        Ok(LexicalForm { names, values })
+    }
+
+    /// Takes the operands `((name ...) form ...)`.
+    pub fn parse_closure(operands: Pair) -> Outcome<LexicalForm> {
+        let parameters = LexicalForm::first_operand(operands)?;
+        count_variables(parameters)?;
+        Ok(LexicalForm {
+            names: names(parameters).collect(),
+            values: Vec::new(),
+        })
+    }
+
+    fn first_operand(operands: Pair) -> Outcome {
+        match operands.item().list_length() {
+            Some(_) => Ok(operands.head()),
+            None => Err(malformed(
+                "a form is a list that ends in NIL, unlike",
+                operands.item(),
+            )),
+        }
+    }
+}
+
 /// The length of a list of names.
 pub fn count_variables(variables: Item) -> Outcome<usize> {
     variables

@@ -32,7 +32,7 @@ impl Compiler<'_> {
     ) {
         let index = self.out.scopes.len();
         let parent = self.open.last().map(|open| open.index);
-        let result = if parent.is_some() {
+        let result = if matches!(kind, ScopeKind::Block(_) | ScopeKind::Catch) {
             self.out.slot()
         } else {
             Operand::default()
@@ -62,6 +62,16 @@ impl Compiler<'_> {
         self.leave_scopes(depth);
         self.open.pop();
         self.deliver(result, then);
+    }
+
+    /// Ends a scope that only binds, unless its code has returned.
+    pub(super) fn close_variables(&mut self, has_returned: bool) {
+        let depth = self.open.len() - 1;
+        self.out.place(self.scope(depth).exit);
+        if !has_returned {
+            self.leave_scopes(depth);
+        }
+        self.open.pop();
     }
 
     fn scope(&self, depth: usize) -> &Scope {
@@ -193,8 +203,9 @@ impl Compiler<'_> {
                 Operand::default(),
             );
         };
-        // Only CATCHes can lie between here and the target, and `Return` does not end those.
-        if self.open[depth].then == Then::Return && depth + 1 == self.open.len() {
+        // `Return` undoes bindings, but does not end a CATCH.
+        let is_catch = |inner| matches!(self.scope(inner).kind, ScopeKind::Catch);
+        if self.open[depth].then == Then::Return && !(depth + 1..self.open.len()).any(is_catch) {
             evaluate(self, Then::Return);
         } else if depth > 0 {
             let Scope { result, exit, .. } = *self.scope(depth);

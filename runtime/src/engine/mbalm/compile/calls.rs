@@ -70,6 +70,8 @@ impl Compiler<'_> {
                 if self.breakup(id, pattern, subject, then).is_some() => {}
             (Some(Intrinsic::Construct), _, &[pattern])
                 if self.construct(id, pattern, then).is_some() => {}
+            (Some(Intrinsic::Funarg), _, &[procedure, names])
+                if self.funarg(procedure, names, then).is_some() => {}
             (Some(Intrinsic::Map), _, &[structure, procedure]) => {
                 self.map(id, structure, procedure, then)
             }

@@ -10,6 +10,7 @@ mod calls;
 mod delivery;
 mod expansions;
 mod forms;
+mod lexical;
 mod operands;
 mod patterns;
 
@@ -19,6 +20,7 @@ use rustc_hash::FxHashSet;
 
 use super::code::{Bypass, Then};
 use super::{Code, CodeId, Location, Opcode, Operand, Role, ScopeKind};
+use crate::engine::lexical::Request;
 use crate::engine::xlisp::shapes::{self, Lambda};
 use crate::engine::{Body, Intrinsic, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
@@ -35,15 +37,16 @@ const PAIR_LIMIT: usize = 1 << 20;
 /// How many elements are looked at for a loop. The list may share its parts, or contain itself.
 const LOOP_SEARCH_LIMIT: usize = 40_000;
 
-/// The code for `source`, and every pair whose change would make it wrong. It does not allocate.
+/// The code for `source`, and every pair whose change would make it wrong. It does not collect.
 pub(in crate::engine) fn compile(
-    system: &System,
+    system: &mut System,
     id: CodeId,
     source: Pair,
     role: Role,
 ) -> Option<(Code, Vec<Pair>)> {
     let mut compiler = Compiler {
         system,
+        id,
         role,
         out: Assembler::new(source),
         open: Vec::new(),
@@ -80,7 +83,7 @@ pub(in crate::engine) fn has_loop(list: Pair) -> bool {
     while let Some(list) = lists.pop() {
         match list.head().as_name() {
             Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
-            Some(Name::QUOTE) => {}
+            Some(Name::QUOTE | Name::LAMBDA) => {}
             _ => {
                 let elements = list.item().elements().take(budget);
                 lists.extend(elements.inspect(|_| budget -= 1).filter_map(Item::as_pair));
@@ -91,7 +94,8 @@ pub(in crate::engine) fn has_loop(list: Pair) -> bool {
 }
 
 struct Compiler<'system> {
-    system: &'system System,
+    system: &'system mut System,
+    id: CodeId,
     role: Role,
     out: Assembler,
     /// Outermost first.
@@ -234,6 +238,9 @@ impl Compiler<'_> {
             (Intrinsic::Go, &[target]) => self.go(target),
             (Intrinsic::Return, [] | [_]) => self.leave(operands.first().copied()),
             (Intrinsic::Catch, &[tag, body]) => self.catch(tag, body, then),
+            (Intrinsic::Let, &[first, ..]) => self.lexical(first, &Request::Let, then)?,
+            (Intrinsic::Closure, &[first, ..]) => self.lexical(first, &Request::Closure, then)?,
+            (Intrinsic::Bind, [_, ..]) => self.bind(operands, then)?,
             _ => return None,
         }
         Some(())
@@ -241,7 +248,9 @@ impl Compiler<'_> {
 
     /// The built-in that `form` calls, if its operator can be taken to mean one.
     fn builtin_called(&mut self, form: Pair) -> Option<BuiltinId> {
-        let name = form.head().as_name()?;
+        let Some(name) = form.head().as_name() else {
+            return form.head().as_builtin();
+        };
         let id = self.system.standing_builtin(name)?;
         self.builtins.insert(name);
         Some(id)

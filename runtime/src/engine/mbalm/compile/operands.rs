@@ -5,7 +5,7 @@ use super::Compiler;
 use crate::engine::Intrinsic;
 use crate::engine::mbalm::code::Then;
 use crate::engine::mbalm::{Opcode, Operand};
-use crate::item::{Item, Pair};
+use crate::item::{Item, Name, Pair};
 
 /// A larger form is taken to be noisy. It may share its parts, or contain itself.
 const QUIET_PARTS: usize = 40;
@@ -40,7 +40,7 @@ impl Compiler<'_> {
             return true;
         };
         let builtin = (pair.head().as_name()).and_then(|name| self.system.standing_builtin(name));
-        builtin.is_some_and(|id| {
+        builtin.or(pair.head().as_builtin()).is_some_and(|id| {
             let mut operands = pair.tail().elements();
             self.system.builtin(id).intrinsic == Some(Intrinsic::Quote)
                 || (self.system.builtin(id).is_leaf()
@@ -71,6 +71,16 @@ impl Compiler<'_> {
         let slot = self.out.slot();
         self.form(holder, Then::Store(slot));
         slot
+    }
+
+    /// Copies to the slot `to` a variable that no form names.
+    pub(super) fn fetch(&mut self, name: Name, to: Operand) {
+        let opcode = match self.is_bound(name) {
+            true => Opcode::Move,
+            false => Opcode::Load,
+        };
+        let cell = self.cell(name);
+        self.out.emit(opcode, to, cell, Operand::default());
     }
 
     /// Evaluates the forms in order.

@@ -182,17 +182,7 @@ impl Compiler<'_> {
         let slots = self.out.slots_in_use;
         match pattern {
             Pattern::Constant(constant) => self.deliver_constant(*constant, Then::Store(to)),
-            Pattern::Variable(name) => {
-                let (opcode, cell) = (
-                    if self.is_bound(*name) {
-                        Opcode::Move
-                    } else {
-                        Opcode::Load
-                    },
-                    self.cell(*name),
-                );
-                self.out.emit(opcode, to, cell, Operand::default());
-            }
+            Pattern::Variable(name) => self.fetch(*name, to),
             Pattern::Pair(parts) => {
                 let head = self.out.slot();
                 self.build(&parts[0], head);

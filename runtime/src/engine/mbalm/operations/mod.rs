@@ -25,8 +25,8 @@ use numbers::{
 use operands::{assign, both, expect, is, real, reject, test};
 use predicates::{equal, is_atom, is_substring, same};
 use structures::{
-    blank_vector, entry, field, index, indexing, is_record, record, replace_part, set_index, size,
-    take_part, walk_list,
+    blank_vector, capture, entry, field, index, indexing, is_record, record, replace_part,
+    set_index, size, take_part, walk_list,
 };
 
 /// Does `instruction`, whose opcode is `opcode`, on `m`. One that is not simple is all `Slow`.
@@ -84,6 +84,19 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
             m.set_record_field(record, index, value);
             Ok(value)
         }),
+
+        Opcode::Close => assign(m, i, |m| {
+            expect(m, i.a, Class::Pair)?;
+            m.closure(i.a, i.count() - 1)
+        }),
+        Opcode::Captured => assign(m, i, |m| {
+            capture(m, i).map(|(closure, index)| m.captured(closure, index))
+        }),
+        Opcode::SetCaptured => {
+            let ((closure, index), value) = (capture(m, i)?, m.get(i.to));
+            m.set_captured(closure, index, value);
+            Ok(())
+        }
 
         Opcode::IfNil => test(m, |m| Ok(is(m, i.a, Class::Nil))),
         Opcode::IfPair => test(m, |m| Ok(is(m, i.a, Class::Pair))),

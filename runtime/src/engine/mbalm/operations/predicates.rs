@@ -54,6 +54,8 @@ pub(super) fn same<M: Machine>(m: &mut M, i: &Instruction) -> Fast<M::Test> {
         is(m, i.a, Class::Block),
     );
     let words_decide = m.either(words_decide, a_is_block);
+    let are_identical = both(m, i, |m, a, b| m.identical(a, b));
+    let words_decide = m.either(words_decide, are_identical);
     m.require(words_decide)?;
     Ok(both(m, i, |m, a, b| m.identical(a, b)))
 }

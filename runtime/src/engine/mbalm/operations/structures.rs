@@ -1,4 +1,4 @@
-//! Pairs, vectors, strings, tables and records.
+//! Pairs, vectors, strings, tables, records and closures.
 
 use super::operands::{assign, bounded, expect, integer};
 use crate::engine::mbalm::{
@@ -92,6 +92,15 @@ pub(super) fn record<M: Machine>(m: &mut M, first: Operand, fields: usize) -> Fa
     let given = m.integer_constant(fields as i32);
     within_type(m, given, Comparison::Equal, first)?;
     m.record(first, fields)
+}
+
+/// A closure, and the index of an item that it has captured.
+#[inline(always)]
+pub(super) fn capture<M: Machine>(m: &mut M, i: &Instruction) -> Fast<(M::Value, M::Integer)> {
+    let (closure, index) = (expect(m, i.a, Class::Closure)?, integer(m, i.b)?);
+    bounded(m, index, Comparison::AtLeast, 1)?;
+    let fits = m.has_captured(closure, index);
+    m.require(fits).map(|()| (closure, index))
 }
 
 #[inline(always)]

@@ -1,0 +1,179 @@
+//! Converting the procedure of a FUNARG, whose variables are dynamic and yet last from call to call.
+//!
+//! The closure holds each variable's lasting value, and a call binds the variable to that, for
+//! callees to see. The closure may be called again while it runs, so its own code reads and assigns
+//! the lasting value. But a callee may assign the variable. So a *witness* remembers what the
+//! variable last held: if the two differ, it is the variable that is up to date. A call saves such
+//! variables as it returns.
+
+use super::Primitive;
+use super::builder::{Builder, Rewrite};
+use crate::engine::Intrinsic;
+use crate::engine::xlisp::shapes::{self, LexicalForm};
+use crate::item::{Item, Name, Pair};
+use crate::store::{Fault, FaultKind, Outcome};
+
+#[derive(Clone, Copy)]
+struct Variable {
+    name: Name,
+    witness: Name,
+    /// Among the items that the closure has captured, from 1.
+    position: usize,
+}
+
+struct Converter<'a, 'system> {
+    out: &'a mut Builder<'system>,
+    /// The parameter that is the closure itself.
+    own: Name,
+    /// Those that no parameter or block hides.
+    variables: Vec<Variable>,
+    is_in_block: bool,
+}
+
+/// The kind and the parameters of the wrapper, once `procedure` has been converted.
+pub fn wrapper_parts(procedure: Pair) -> [Item; 2] {
+    let [kind, parameters, _] = procedure.item().exactly().expect("it was converted");
+    [kind.head(), parameters.head()]
+}
+
+/// The list that all FUNARGs of `procedure` and `names` share. Each captures a value for each name.
+pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcome<Pair> {
+    out.read(procedure.item())?;
+    let Some([_, parameters, body]) = procedure.item().exactly() else {
+        let message = "FUNARG needs a procedure that has parameters and a body";
+        return Err(Fault::new(FaultKind::User, message).into());
+    };
+    out.read(parameters.head())?;
+    let mut converter = Converter {
+        own: out.temporary("closure")?,
+        out,
+        variables: Vec::new(),
+        is_in_block: false,
+    };
+    let mut bindings = Vec::new();
+    for (position, &name) in (1..).zip(names) {
+        let is_parameter = shapes::names(parameters.head()).any(|it| it == name);
+        if !is_parameter && converter.find(name.item()).is_none() {
+            let variable = Variable {
+                name,
+                witness: converter.out.temporary("witness")?,
+                position,
+            };
+            converter.variables.push(variable);
+            let value = converter.lasting_value(variable)?;
+            bindings.extend([(name, value), (variable.witness, value)]);
+        }
+    }
+    let value = converter.form(body.head())?;
+    // A name that has no value is reported at the place of the pair that holds it.
+    let value = converter.out.copy(&[body], &[value])?;
+    let value = converter.out.bind(&[], value)?;
+    let value = converter.then_save(value)?;
+    let body = converter.out.bind_around(&bindings, &[value])?;
+    (converter.out).procedure(procedure, converter.own, parameters.head(), body)
+}
+
+impl<'system> Rewrite<'system> for Converter<'_, 'system> {
+    fn out(&mut self) -> &mut Builder<'system> {
+        self.out
+    }
+
+    fn form(&mut self, form: Item) -> Outcome {
+        if let Some(variable) = self.find(form) {
+            let (test, value) = (self.is_untouched(variable)?, self.lasting_value(variable)?);
+            return self.choice(&[test, value], form);
+        }
+        let Some(holders) = self.out.read(form)?.filter(|it| !it.is_empty()) else {
+            return Ok(form);
+        };
+        let operator = holders[0].head();
+        match (self.out.intrinsic(operator), &holders[1..]) {
+            (Some(Intrinsic::Quote), _) => Ok(form),
+            // A program may have procedures of its own by these names, so they are not converted.
+            (Some(Intrinsic::Let), &[first, ..]) if LexicalForm::parse_let(first).is_ok() => {
+                Ok(form)
+            }
+            (Some(Intrinsic::Closure), &[first, ..])
+                if LexicalForm::parse_closure(first).is_ok() =>
+            {
+                Ok(form)
+            }
+            (Some(Intrinsic::Cond), _) => self.cond(&holders),
+            (Some(Intrinsic::Prog), [_, ..]) => self.block(&holders),
+            (Some(intrinsic @ (Intrinsic::Setq | Intrinsic::ForLoop)), &[target, ..]) => {
+                let form = self.forms_after(&[operator, target.head()], &holders)?;
+                match self
+                    .find(target.head())
+                    .filter(|_| intrinsic == Intrinsic::Setq)
+                {
+                    Some(variable) => self.store(variable, form),
+                    None => Ok(form),
+                }
+            }
+            (Some(Intrinsic::Return), [] | [_]) if !self.is_in_block => {
+                let value = self.forms_after(&[], &holders[1..])?;
+                let value = self.out.bind(&[], value)?;
+                let value = self.then_save(value)?;
+                self.out.copy(&[holders[0]; 2], &[operator, value])
+            }
+            _ if operator.is_pair() => self.forms_after(&[], &holders),
+            _ => self.forms_after(&[operator], &holders),
+        }
+    }
+}
+
+impl Converter<'_, '_> {
+    fn find(&self, form: Item) -> Option<Variable> {
+        let name = form.as_name()?;
+        self.variables.iter().copied().find(|it| it.name == name)
+    }
+
+    fn block(&mut self, holders: &[Pair]) -> Outcome {
+        let (variables, statements) = (holders[1].head(), holders[1].tail());
+        self.out.read(variables)?;
+        let outer = (self.variables.clone(), self.is_in_block);
+        for hidden in shapes::names(variables).chain(shapes::names(statements)) {
+            self.variables.retain(|it| it.name != hidden);
+        }
+        self.is_in_block = true;
+        let outcome = self.forms_after(&[holders[0].head(), variables], holders);
+        (self.variables, self.is_in_block) = outer;
+        outcome
+    }
+
+    fn lasting_value(&mut self, variable: Variable) -> Outcome {
+        let operands = [self.own.item(), Item::count(variable.position)];
+        self.out.call(Primitive::Captured, &operands)
+    }
+
+    fn is_untouched(&mut self, variable: Variable) -> Outcome {
+        let operands = [variable.name.item(), variable.witness.item()];
+        self.out.call(Primitive::Same, &operands)
+    }
+
+    /// Makes the value of `form`, which the variable now holds, its lasting one.
+    fn store(&mut self, variable: Variable, form: Item) -> Outcome {
+        let value = (self.out).call(Primitive::Setq, &[variable.witness.item(), form])?;
+        let operands = [self.own.item(), Item::count(variable.position), value];
+        self.out.call(Primitive::SetCaptured, &operands)
+    }
+
+    /// Gives the value of `form`, having saved each variable that something else has assigned.
+    fn then_save(&mut self, form: Item) -> Outcome {
+        let mut saves = Vec::new();
+        for variable in self.variables.clone() {
+            let test = self.is_untouched(variable)?;
+            let store = self.store(variable, variable.name.item())?;
+            saves.push(self.choice(&[test], store)?);
+        }
+        self.out.first_of(form, &saves)
+    }
+
+    fn choice(&mut self, clause: &[Item], otherwise: Item) -> Outcome {
+        let clauses = [
+            self.out.list(clause)?,
+            self.out.list(&[Item::TRUE, otherwise])?,
+        ];
+        self.out.call(Primitive::Cond, &clauses)
+    }
+}

@@ -1,0 +1,89 @@
+//! Making closures and looking inside them. A closure's list never changes, so once that is known
+//! it stays known for as long as the closure is held.
+
+use balm_runtime::engine::mbalm::{Class, Fast, Machine, Part};
+use balm_runtime::item::{Closure, Header, Item, Name, Type, tag};
+use cranelift_codegen::ir::InstBuilder;
+
+use super::Emitter;
+use super::conditions::Test;
+use super::integers::small;
+use super::sequences::{Element, field_offset};
+use super::state::{Field, Value};
+use crate::optimise::{Facts, Kinds};
+
+impl Emitter<'_, '_> {
+    /// If the closure is called at once and inlined, its code reads nothing back from it.
+    pub(super) fn closure_of(&mut self, procedure: Value, captured: &[Value]) -> Value {
+        let header = Header::new(Type::CLOSURE, Closure::FIRST_CAPTURED + captured.len());
+        let mut words = vec![self.constant(header.bits())];
+        let before = [procedure, Value::immediate(Item::NIL)];
+        words.extend(before.iter().chain(captured).map(|&part| self.word(part)));
+        let mut closure = self.construct(&words, tag::OBJECT, Kinds::CLOSURE);
+        closure.facts =
+            Facts::closure(procedure.known).meet(Facts::at_least(captured.len() as i64));
+
+        let base = self.word(closure);
+        let offsets = (Closure::FIRST_CAPTURED..).map(field_offset);
+        for (offset, value) in offsets.zip(captured.iter().copied()) {
+            self.remember_field(Field {
+                base,
+                offset,
+                value,
+            });
+        }
+        closure
+    }
+
+    pub(super) fn count_captured(&mut self, closure: Value) -> Value {
+        let before = Closure::FIRST_CAPTURED as i64;
+        if let Some(length) = closure.known_length(Type::CLOSURE) {
+            return small(length - before);
+        }
+        let length = self.vector_length(closure);
+        let doubled = self.word(length);
+        let count = self.ins().iadd_imm_s(doubled, -2 * before);
+        Value::new(count, Facts::between(0, length.facts.high))
+    }
+
+    pub(super) fn captured_slot(&mut self, closure: Value, index: Value) -> Element {
+        self.slot_after(closure, Closure::FIRST_CAPTURED, index)
+    }
+
+    pub(super) fn procedure_of(&mut self, closure: Value) -> Value {
+        let list = self.object_field(closure, Closure::PROCEDURE);
+        Value::new(list, Facts::of(Kinds::PAIR))
+    }
+
+    pub(super) fn require_lambda(&mut self, procedure: Value) -> Fast {
+        let kind = self.required_part(procedure, Part::Head)?;
+        self.require(Test::identical(kind, Value::immediate(Name::LAMBDA.item())))
+    }
+
+    pub(super) fn require_closure(&mut self, value: Value) -> Fast<Value> {
+        let is_closure = self.is(value, Class::Closure);
+        self.require(is_closure)?;
+        let facts = value.facts.meet(Facts::closure(None));
+        Ok(Value { facts, ..value })
+    }
+
+    /// The closure in a wrapper that takes values. It follows `Item::wrapped_closure`.
+    pub(super) fn require_wrapper(&mut self, wrapper: Value) -> Fast<Value> {
+        self.require_lambda(wrapper)?;
+        let second = self.part(wrapper, Part::Tail);
+        let third = self.required_part(second, Part::Tail)?;
+        let end = self.required_part(third, Part::Tail)?;
+        self.require(Test::is_nil(end))?;
+        let (parameters, call) = (self.part(second, Part::Head), self.part(third, Part::Head));
+        let operands = self.required_part(call, Part::Tail)?;
+        let is_shared = self.identical(operands, parameters);
+        self.require(is_shared)?;
+        let closure = self.part(call, Part::Head);
+        self.require_closure(closure)
+    }
+
+    fn required_part(&mut self, pair: Value, part: Part) -> Fast<Value> {
+        let is_pair = self.is(pair, Class::Pair);
+        self.require(is_pair).map(|()| self.part(pair, part))
+    }
+}
