@@ -205,7 +205,7 @@ impl Flags {
             gc_stress: self.gc_stress.map(NonZeroUsize::get),
             hot_after: self.hot_after.map_or(defaults.hot_after, NonZeroU16::get),
             exit_stress: self.exit_stress.map(NonZeroU16::get),
-            setbacks: self.setbacks.map_or(0, u32::from),
+            failed_speculations: self.setbacks.map_or(0, u32::from),
             asserts_facts: self.assert_facts,
             dump,
             ..defaults

@@ -26,7 +26,7 @@ impl Emitter<'_, '_> {
         let is_unboxed = |resident: &Resident| {
             resident.value.unboxed.is_some() || resident.memory == Some(Form::Unboxed)
         };
-        if self.may_overdraw || self.state.residents.values().any(is_unboxed) {
+        if self.may_pass_heap_limit || self.state.residents.values().any(is_unboxed) {
             self.leave_if_attention_is_wanted();
         }
     }
@@ -44,13 +44,17 @@ impl Emitter<'_, '_> {
             .heap_top
             .unwrap_or_else(|| self.load_register(offset_of!(Registers, heap_top)));
         let end = self.ins().iadd(start, size);
-        let (overdrawn, onward) = (self.cold_block(), self.builder.create_block());
+        let (past_limit, onward) = (self.cold_block(), self.builder.create_block());
         let is_over = self.exceeds(end, offset_of!(Registers, heap_limit));
-        self.ins().brif(is_over, overdrawn, &[], onward, &[]);
-        self.builder.switch_to_block(overdrawn);
-        let overdrafts = self.load_register(offset_of!(Registers, overdrafts));
-        let overdrafts = self.ins().iadd_imm_s(overdrafts, 1);
-        self.store_register(offset_of!(Registers, overdrafts), overdrafts);
+        self.ins().brif(is_over, past_limit, &[], onward, &[]);
+        self.builder.switch_to_block(past_limit);
+        let allocations_past_limit =
+            self.load_register(offset_of!(Registers, allocations_past_limit));
+        let allocations_past_limit = self.ins().iadd_imm_s(allocations_past_limit, 1);
+        self.store_register(
+            offset_of!(Registers, allocations_past_limit),
+            allocations_past_limit,
+        );
         self.request_attention();
         match failure {
             Some(failure) => {
@@ -58,7 +62,7 @@ impl Emitter<'_, '_> {
                 self.ins().brif(is_full, failure, &[], onward, &[])
             }
             None => {
-                self.may_overdraw = true;
+                self.may_pass_heap_limit = true;
                 self.ins().jump(onward, &[])
             }
         };
@@ -152,7 +156,7 @@ impl Emitter<'_, '_> {
 
     /// The write barrier. A number that looks like a young address is remembered too, harmlessly.
     fn remember(&mut self, word: ir::Value, address: ir::Value, offset: i32) {
-        self.may_overdraw = true;
+        self.may_pass_heap_limit = true;
         let (record, done) = (self.cold_block(), self.builder.create_block());
         let is_young = self.in_nursery(word);
         self.unless(Test::Flag(is_young).negated(), done);

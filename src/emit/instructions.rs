@@ -52,9 +52,9 @@ impl Emitter<'_, '_> {
             Opcode::CallBuiltin | Opcode::CallOnForms | Opcode::Interpret => {
                 self.perform_slowly(instruction)
             }
-            Opcode::Vet if self.is_replaced_for_good(instruction.a) => {}
+            Opcode::CheckOverride if self.is_replaced_for_good(instruction.a) => {}
             // Their slow cases end in an error, or in the end of this code.
-            Opcode::Move | Opcode::Load | Opcode::Vet => {
+            Opcode::Move | Opcode::Load | Opcode::CheckOverride => {
                 self.try_cases(instruction, &[Case::Integers], false, Self::describe_step)
             }
             Opcode::Size | Opcode::Index | Opcode::SetIndex => {

@@ -192,7 +192,7 @@ struct Emitter<'a, 'system> {
     next: Option<usize>,
     attempt: Attempt,
     /// Whether any code so far boxes a real or remembers a slot.
-    may_overdraw: bool,
+    may_pass_heap_limit: bool,
     frame: FrameWords,
     exits: Exits,
     states: Vec<FrameState>,
@@ -225,7 +225,7 @@ impl<'a, 'system> Emitter<'a, 'system> {
             state: State::default(),
             next: None,
             attempt: Attempt::default(),
-            may_overdraw: false,
+            may_pass_heap_limit: false,
             exits: Exits::default(),
             states: Vec::new(),
             loop_copies: FxHashMap::default(),

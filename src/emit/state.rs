@@ -303,7 +303,7 @@ impl Emitter<'_, '_> {
                 Value::known(self.survey.constant(&code, index))
             }
             Location::Slot(slot) => self.fetch(Home::Local(self.current().base + slot)),
-            Location::Cell(name) => match self.survey.steady_value(name) {
+            Location::Cell(name) => match self.survey.stable_value(name) {
                 Some(known) => Value::known(known),
                 None => self.fetch(self.home_of(name)),
             },

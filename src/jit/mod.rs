@@ -133,7 +133,7 @@ impl Compiler for Jit {
             own,
             gate,
             link_table: None,
-            caution: Caution::learnt(inspector.setbacks(code), options.engine),
+            caution: Caution::learnt(inspector.failed_speculations(code), options.engine),
             asserts_facts: self.asserts_facts,
             counts_guards: options.exit_stress.is_some(),
         };

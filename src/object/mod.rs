@@ -63,7 +63,7 @@ fn add_versions(
     writer: &mut Writer,
     inspector: &mut Inspector,
     blocks: &[Rc<Code>],
-    setbacks: u32,
+    failed_speculations: u32,
     caution: Caution,
 ) -> Result<(), String> {
     for code in blocks {
@@ -79,7 +79,7 @@ fn add_versions(
             .into_iter()
             .chain(heads.into_iter().map(Entry::Loop))
         {
-            writer.add(inspector, code, entry, setbacks, caution)?;
+            writer.add(inspector, code, entry, failed_speculations, caution)?;
         }
     }
     Ok(())

@@ -36,7 +36,7 @@ pub struct Writer {
 struct Written {
     block: Fingerprint,
     entry: Entry,
-    setbacks: u32,
+    failed_speculations: u32,
     code: FuncId,
     links: DataId,
     tables: Vec<u8>,
@@ -88,7 +88,7 @@ impl Writer {
         inspector: &mut Inspector,
         code: &Rc<Code>,
         entry: Entry,
-        setbacks: u32,
+        failed_speculations: u32,
         caution: Caution,
     ) -> Result<(), String> {
         let (symbol, arity) = (
@@ -133,7 +133,7 @@ impl Writer {
         self.functions.push(Written {
             block,
             entry,
-            setbacks,
+            failed_speculations,
             code: own,
             links,
             tables,
@@ -184,14 +184,14 @@ impl Writer {
             let Written {
                 block,
                 entry,
-                setbacks,
+                failed_speculations,
                 ref tables,
                 ..
             } = *written;
             catalogue.functions.push(Function {
                 block,
                 loop_head: entry.loop_head(),
-                setbacks,
+                failed_speculations,
                 code: 2 * index,
                 links: 2 * index + 1,
                 tables,

@@ -73,14 +73,14 @@ impl Flow {
             });
             let during = after & !instruction.destination().map_or(0, SlotSet::bit) | on_transfer;
             // Even a RETURN may come to be an ordinary call, after which the rest goes on.
-            let on_detour = code.detour_at(pc).map_or(0, |([one, other], value)| {
+            let on_fallback = code.fallback_at(pc).map_or(0, |([one, other], value)| {
                 (self.live_before[one].0 | self.live_before[other].0)
                     & !value.map_or(0, SlotSet::bit)
             });
             let before = SlotSet(
                 instruction
                     .sources()
-                    .fold(during | on_detour, |live, source| {
+                    .fold(during | on_fallback, |live, source| {
                         live | SlotSet::bit(source)
                     }),
             );

@@ -37,8 +37,8 @@ pub enum Caution {
 
 impl Caution {
     /// What suits a block whose native code has been given up so often for guessing wrong.
-    pub fn learnt(setbacks: u32, engine: Engine) -> Caution {
-        match setbacks {
+    pub fn learnt(failed_speculations: u32, engine: Engine) -> Caution {
+        match failed_speculations {
             10.. => Caution::Certain,
             0..4 if engine == Engine::Auto => Caution::Bold,
             _ => Caution::Wary,

@@ -109,7 +109,7 @@ impl Trial<'_> {
                 pick([7, 19, 37, 101]),
             ),
         };
-        // The emitter trusts the interpreter less after 4 setbacks, and not at all after 10. An
+        // The emitter trusts the interpreter less after 4 failures, and not at all after 10. An
         // object has other versions for 1 and for more.
         let tiers = format!("{tiers} --setbacks {}", setbacks);
         let (exits, object) = (

@@ -21,7 +21,7 @@ pub const TOPIC: Topic = Topic {
             "TRACE(PROCEDURE...)",
             "Shows each call of each PROCEDURE, and its value, on standard error. It takes procedures or their names, and gives the names of all that are traced.",
             |system, args| {
-                system.evacuate_all();
+                system.deoptimise_all();
                 for procedure in procedures(system, args)? {
                     system.start_tracing(procedure);
                 }
@@ -32,7 +32,7 @@ pub const TOPIC: Topic = Topic {
             "UNTRACE(PROCEDURE...)",
             "Stops tracing each PROCEDURE, or with none all of them. It gives the names of those still traced.",
             |system, args| {
-                system.evacuate_all();
+                system.deoptimise_all();
                 let chosen = match args.count() {
                     0 => system.traced_procedures(),
                     _ => procedures(system, args)?,

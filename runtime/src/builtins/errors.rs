@@ -29,7 +29,7 @@ pub const TOPIC: Topic = Topic {
 };
 
 fn attempt(system: &mut System, args: Args) -> Outcome {
-    match system.sheltered(|system| system.evaluate(args.get(0))) {
+    match system.catching_errors(|system| system.evaluate(args.get(0))) {
         Ok(value) => Ok(system.store.heap.list(&[value])?),
         Err(unwind) => {
             let mut fault = unwind.into_fault()?;

@@ -1,7 +1,7 @@
 //! Generators.
 
 use crate::engine::{Args, Builtin, Topic};
-use crate::item::{Career, Generator, Item};
+use crate::item::{Generator, GeneratorState, Item};
 use crate::store::{Outcome, Store};
 
 pub const TOPIC: Topic = Topic {
@@ -27,7 +27,7 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf(
             "DONEP(GENERATOR)",
             "Whether the procedure of GENERATOR has ended, so that it cannot be resumed.",
-            |_, args| Ok(matches!(generator(args)?.career(), Career::Finished).into()),
+            |_, args| Ok(matches!(generator(args)?.state(), GeneratorState::Finished).into()),
         ),
         Builtin::leaf(
             "GENERATORQ(ITEM)",

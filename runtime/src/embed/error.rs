@@ -20,7 +20,7 @@ pub struct Error {
 pub enum ErrorKind {
     /// A command could not be read or translated.
     Syntax,
-    /// Running failed: in the program, in a closure, or in converting a value.
+    /// Running failed: in the program, in a procedure of the host, or in converting a value.
     Failed,
     /// The heap or the stack is full, or cannot have the size that was asked for.
     Limit,

@@ -19,7 +19,7 @@ use crate::item::{self, Name};
 use crate::store::{Fault, FaultKind, Notation, Outcome};
 use crate::text;
 
-/// What a host's closure gives.
+/// What a host procedure gives.
 pub type Reply = Result<Value, Box<dyn std::error::Error>>;
 
 pub struct Session {
@@ -109,19 +109,19 @@ impl Session {
         &mut self,
         name: &str,
         arity: usize,
-        closure: impl FnMut(&[Value]) -> Reply + 'static,
+        callback: impl FnMut(&[Value]) -> Reply + 'static,
     ) -> Result<(), Error> {
-        // The closure has no way to reach the system, so it is never running twice.
-        let closure = RefCell::new(closure);
+        // The callback has no way to reach the system, so it is never running twice.
+        let callback = RefCell::new(callback);
         let body = move |system: &mut System, args: Args| {
             let arguments = args.iter().map(|item| Value::of(system, item));
             let arguments = arguments.collect::<Outcome<Vec<Value>>>()?;
-            contain(args.callee(), || closure.borrow_mut()(&arguments))?.to_item(system)
+            contain(args.callee(), || callback.borrow_mut()(&arguments))?.to_item(system)
         };
         self.attempt(|system| {
             let signature = signature(&system.store.notation, name, arity)?;
             let name = name_spelt(system, name)?;
-            let procedure = system.add_closure(signature, Rc::new(body));
+            let procedure = system.add_host_procedure(signature, Rc::new(body));
             system.assign(name, procedure);
             Ok(())
         })
@@ -177,9 +177,10 @@ fn signature(notation: &Notation, name: &str, arity: usize) -> Outcome<String> {
     Ok(format!("{spelling}({})", parameters.join(", ")))
 }
 
-/// Turns a closure's failure into an error of the program. A panic could not unwind through native frames.
-fn contain(name: &str, closure: impl FnOnce() -> Reply) -> Outcome<Value> {
-    let worded = || closure().map_err(|error| error.to_string());
+/// Turns a host procedure's failure into an error of the program. A panic could not unwind through
+/// native frames.
+fn contain(name: &str, callback: impl FnOnce() -> Reply) -> Outcome<Value> {
+    let worded = || callback().map_err(|error| error.to_string());
     let reply = catch_unwind(AssertUnwindSafe(worded)).unwrap_or_else(|panic| {
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
         Err(match formatted.or(panic.downcast_ref::<&str>().copied()) {

@@ -77,9 +77,9 @@ impl System {
     }
 
     /// Whether the value of `name` may be assumed constant.
-    pub(super) fn is_steady(&self, name: Name) -> bool {
-        let is_steady = |facts: &CellFacts| facts.writers == 0 && facts.changes < CHANGES_TOLERATED;
-        self.facts(name).is_none_or(is_steady)
+    pub(super) fn is_stable(&self, name: Name) -> bool {
+        let is_stable = |facts: &CellFacts| facts.writers == 0 && facts.changes < CHANGES_TOLERATED;
+        self.facts(name).is_none_or(is_stable)
     }
 
     /// Whether any code uses `name` without binding it.
@@ -171,7 +171,7 @@ impl System {
     #[inline]
     pub(super) fn before_storing(&mut self, name: Name, value: Item) {
         self.before_restoring(name, value);
-        self.vet(name, value);
+        self.check_override(name, value);
     }
 
     /// As [`System::before_storing`], for a value that a binding had shadowed. Whether that takes
@@ -202,7 +202,7 @@ impl System {
 
     /// Notices a procedure taking the place of a built-in.
     #[inline]
-    pub(super) fn vet(&mut self, name: Name, value: Item) {
+    pub(super) fn check_override(&mut self, name: Name, value: Item) {
         if let Some(builtin) = self.standing_builtin(name)
             && value != builtin.into()
             && value.is_procedure()

@@ -9,11 +9,11 @@ use crate::store::{Convention, Fault, FaultKind, Outcome, Store, Unwind};
 /// What a built-in is given says what it can do.
 #[derive(Clone, Copy)]
 pub enum Body {
-    /// Works on data. It sees no variable, runs no BALM code, and so needs no roots.
+    /// Works on data. It sees no variable, runs none of the program, and so needs no roots.
     Leaf(fn(&mut Store, Args) -> Outcome),
     /// A leaf that also uses files or the operating system.
     Host(fn(&mut Store, &mut Host, Args) -> Outcome),
-    /// May use variables and run BALM code, and so may collect.
+    /// May use variables and run the program, and so may collect.
     Calling(fn(&mut System, Args) -> Outcome),
     /// An FSUBR: it is given the list of its forms, whose length has been checked.
     Special(fn(&mut System, Item) -> Outcome),
@@ -127,7 +127,7 @@ impl Builtin {
         }
     }
 
-    /// Whether it can neither see a variable nor run BALM code.
+    /// Whether it can neither see a variable nor run the program.
     pub const fn is_leaf(&self) -> bool {
         matches!(self.body, Body::Leaf(_) | Body::Host(_))
     }

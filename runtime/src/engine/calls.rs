@@ -9,7 +9,7 @@ use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Scoping, Un
 use crate::text::describe;
 
 impl System {
-    /// Calls `procedure` on values. An FPROC or an FSUBR takes them as its forms.
+    /// Calls `procedure` on values. An FLAMBDA or an FSUBR takes them as its forms.
     pub fn apply(&mut self, procedure: Item, values: &[Item]) -> Outcome {
         self.rooted_all(values, |system, values| {
             system.apply_to_roots(procedure, values)

@@ -32,7 +32,7 @@ impl System {
 
     /// For the tags of a generator, which cannot be refused.
     pub(super) fn push_catches_into_reserve(&mut self, tags: &[Item]) {
-        (self.tags).overdraw(self.registers().catch_top.get() + size_of_val(tags));
+        (self.tags).extend_into_reserve(self.registers().catch_top.get() + size_of_val(tags));
         tags.iter().for_each(|&tag| self.push_catch_unchecked(tag));
     }
 

@@ -73,7 +73,7 @@ impl System {
         let levels = self.search_marks(levels_to_return).or_else(|| {
             self.search_marks(|marks, _| {
                 levels_to(marks, |mark| {
-                    mark.name == Name::PROCEDURE_MARK && !is_fproc(mark)
+                    mark.name == Name::PROCEDURE_MARK && !is_flambda(mark)
                 })
             })
         });
@@ -101,7 +101,7 @@ impl System {
             if let Some(levels) = search(&self.bindings[height..], false) {
                 return Some(levels);
             }
-            self.evacuate_innermost();
+            self.deoptimise_innermost();
         }
     }
 }
@@ -110,7 +110,7 @@ fn is_level(binding: &&Binding) -> bool {
     matches!(binding.name, Name::BLOCK_MARK | Name::PROCEDURE_MARK)
 }
 
-fn is_fproc(mark: &Binding) -> bool {
+fn is_flambda(mark: &Binding) -> bool {
     mark.name == Name::PROCEDURE_MARK && Convention::of_list(mark.saved) == Some(Convention::Forms)
 }
 
@@ -120,7 +120,7 @@ fn levels_to(bindings: &[Binding], wanted: impl Fn(&Binding) -> bool) -> Option<
 }
 
 /// RETURN leaves the innermost block or procedure, unless an EVAL is nearer. Then it leaves the
-/// innermost block that is not part of an FPROC's own body.
+/// innermost block that is not part of an FLAMBDA's own body.
 fn levels_to_return(bindings: &[Binding], is_whole_stack: bool) -> Option<usize> {
     let mut marks = bindings
         .iter()
@@ -135,7 +135,7 @@ fn levels_to_return(bindings: &[Binding], is_whole_stack: bool) -> Option<usize>
     for mark in marks {
         if mark.name == Name::BLOCK_MARK {
             innermost_of_run = innermost_of_run.or(Some(levels));
-        } else if let Some(found) = innermost_of_run.take().filter(|_| !is_fproc(mark)) {
+        } else if let Some(found) = innermost_of_run.take().filter(|_| !is_flambda(mark)) {
             return Some(found);
         }
         levels += usize::from(is_level(&mark));

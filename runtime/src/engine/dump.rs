@@ -34,7 +34,7 @@ impl System {
             return Some(self.mbalm_listing(code));
         }
         self.capture.replace(Some(Capture { stage, text: None }));
-        self.rehearse_compilation(code);
+        self.compile_for_listing(code);
         self.capture.take()?.text
     }
 

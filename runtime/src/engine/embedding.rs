@@ -62,12 +62,12 @@ impl System {
         Rc::ptr_eq(&kept.system, &self.embedding.identity).then(|| kept.root.get())
     }
 
-    pub fn is_closure(&self, id: BuiltinId) -> bool {
+    pub fn is_host_procedure(&self, id: BuiltinId) -> bool {
         (self.embedding.closures).contains_key(&std::ptr::from_ref(self.builtin(id)))
     }
 
     /// A new built-in that calls `closure`. No name has it as its value yet.
-    pub fn add_closure(&mut self, signature: String, closure: Closure) -> Item {
+    pub fn add_host_procedure(&mut self, signature: String, closure: Closure) -> Item {
         let builtin = declaration(signature, self.embedding.closures.len());
         self.embedding.closures.insert(builtin, closure);
         self.add_builtin(builtin).into()

@@ -15,8 +15,8 @@ use crate::item::{Name, Pair};
 
 /// How often a list without loops is interpreted before it is compiled. A form is often made for
 /// one use, so it waits longer.
-const PROCEDURE_PATIENCE: u8 = 2;
-const FORM_PATIENCE: u8 = 8;
+const PROCEDURE_THRESHOLD: u8 = 2;
+const FORM_THRESHOLD: u8 = 8;
 
 enum Standing {
     Interpreted { uses: u8 },
@@ -170,22 +170,22 @@ impl Drop for Library {
 impl System {
     /// The code for `source`, once it has been used enough to deserve some.
     pub(super) fn code_if_warm(&mut self, source: Pair, role: Role) -> Option<CodeRef> {
-        let patience = match (self.options.engine, role) {
+        let threshold = match (self.options.engine, role) {
             (Engine::Xlisp, _) => return None,
             (Engine::Mbalm | Engine::Native, _) => 0,
-            (Engine::Auto, Role::Procedure) => PROCEDURE_PATIENCE,
-            (Engine::Auto, _) => FORM_PATIENCE,
+            (Engine::Auto, Role::Procedure) => PROCEDURE_THRESHOLD,
+            (Engine::Auto, _) => FORM_THRESHOLD,
         };
         if role == Role::Command {
-            let is_worthwhile = patience == 0 || mbalm::has_loop(source);
+            let is_worthwhile = threshold == 0 || mbalm::has_loop(source);
             return is_worthwhile
                 .then(|| self.compile_block(source, role))?
                 .map(|code| CodeRef::of(&code));
         }
         let standings = &mut self.library.standings[role as usize];
         match standings.get_mut(source) {
-            Some(Standing::Interpreted { uses }) if *uses < patience => *uses += 1,
-            None if patience > 0 && !mbalm::has_loop(source) => {
+            Some(Standing::Interpreted { uses }) if *uses < threshold => *uses += 1,
+            None if threshold > 0 && !mbalm::has_loop(source) => {
                 standings.insert(&self.store.heap, source, Standing::Interpreted { uses: 1 });
             }
             _ => return self.code_for(source, role),
@@ -254,7 +254,7 @@ impl System {
         };
         let waits = self.options.engine == Engine::Auto && !mbalm::has_loop(procedure);
         Tier::Cold {
-            calls_to_wait: if waits { PROCEDURE_PATIENCE - uses } else { 0 },
+            calls_to_wait: if waits { PROCEDURE_THRESHOLD - uses } else { 0 },
         }
     }
 

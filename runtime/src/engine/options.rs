@@ -38,7 +38,7 @@ pub struct Options {
     /// Make about one in this many of native code's guards fail, whatever it finds.
     pub exit_stress: Option<u16>,
     /// Start each code block as wary as if its native code had been given up so many times.
-    pub setbacks: u32,
+    pub failed_speculations: u32,
     /// Make the JIT's code check all that the optimiser believes, and panic where that is wrong.
     pub asserts_facts: bool,
     /// Show everything that reaches this stage.
@@ -59,7 +59,7 @@ impl Options {
             gc_stress: None,
             hot_after: 500,
             exit_stress: None,
-            setbacks: 0,
+            failed_speculations: 0,
             asserts_facts: false,
             dump: None,
         }

@@ -22,21 +22,21 @@ pub type Delivery = Box<dyn FnOnce(&mut System) -> Outcome>;
 
 /// Work for another system, and its reply. It fails only with a GO, RETURN or THROW that ends in
 /// that system's own waiting frames, in which case there is no reply.
-pub type Errand = Box<dyn FnOnce(&mut System) -> Outcome<Delivery>>;
+pub type Request = Box<dyn FnOnce(&mut System) -> Outcome<Delivery>>;
 
 /// Work that needs the main system with no variable bound.
-pub type Chore = Box<dyn FnOnce(&mut System) -> Outcome<()>>;
+pub type PostponedTask = Box<dyn FnOnce(&mut System) -> Outcome<()>>;
 
 pub enum Message {
     /// Runs on top of whatever the overlay is waiting in, or else on its empty stack.
-    Call(Errand),
+    Call(Request),
     /// Ends the wait of a suspended overlay.
     Wake(Delivery),
     /// As `Wake`, but it leaves the overlay owing its own reply to the same one as before.
     Reply(Delivery),
 }
 
-struct Letter {
+struct Envelope {
     from: Title,
     to: Title,
     message: Message,
@@ -44,7 +44,7 @@ struct Letter {
 
 struct Overlay {
     /// `None` while it is idle.
-    activity: Option<Coroutine<Letter, Letter, Letter, Span>>,
+    activity: Option<Coroutine<Envelope, Envelope, Envelope, Span>>,
     system: Box<System>,
 }
 
@@ -63,7 +63,7 @@ pub struct Overlays {
     own: Title,
     /// The one that gets this one's next reply.
     caller: Title,
-    yielder: Option<*const Yielder<Letter, Letter>>,
+    yielder: Option<*const Yielder<Envelope, Envelope>>,
     /// While it runs commands from another overlay's file: how many files of commands are running.
     pub compiling_depth: Option<usize>,
     /// How many collections the tapes had called for, at this system's last major one.
@@ -77,7 +77,7 @@ struct Shared {
     table: BTreeMap<Title, Option<Overlay>>,
     /// While another is running: the files that the main one may hold.
     main_files: FxHashSet<FileId>,
-    chores: Vec<Chore>,
+    tasks: Vec<PostponedTask>,
     /// Where the next commands are to go, once an overlay has stopped running them.
     redirection: Option<Title>,
 }
@@ -153,16 +153,16 @@ impl System {
     }
 
     /// Gives control to the overlay `to`, which exists, and waits until it comes back. Meanwhile
-    /// this system may be given errands, so it may collect.
+    /// this system may be given requests, so it may collect.
     pub fn transfer(&mut self, to: Title, message: Message) -> Outcome {
         let from = self.overlays.own.clone();
-        let mut letter = Letter { from, to, message };
+        let mut envelope = Envelope { from, to, message };
         loop {
             let decks = self.host.decks.clone();
-            let Letter { from, message, .. } = self.post(letter);
+            let Envelope { from, message, .. } = self.post(envelope);
             self.host.decks = decks;
-            letter = match message {
-                Message::Call(errand) => self.serve(from, errand)?,
+            envelope = match message {
+                Message::Call(request) => self.serve(from, request)?,
                 Message::Reply(delivery) => return delivery(self),
                 Message::Wake(delivery) => {
                     if from != self.overlays.own {
@@ -174,39 +174,40 @@ impl System {
         }
     }
 
-    fn serve(&mut self, caller: Title, errand: Errand) -> Outcome<Letter> {
+    fn serve(&mut self, caller: Title, request: Request) -> Outcome<Envelope> {
         let outer = replace(&mut self.overlays.caller, caller);
-        let reply = errand(self);
-        Ok(Letter {
+        let reply = request(self);
+        Ok(Envelope {
             from: self.overlays.own.clone(),
             to: replace(&mut self.overlays.caller, outer),
             message: Message::Reply(reply?),
         })
     }
 
-    /// Sends `letter`, and gives the next that comes for this system.
-    fn post(&mut self, mut letter: Letter) -> Letter {
+    /// Sends `envelope`, and gives the next that comes for this system.
+    fn post(&mut self, mut envelope: Envelope) -> Envelope {
         if let Some(yielder) = self.overlays.yielder {
             // The main system changes this one while it waits.
             std::hint::black_box(&mut *self);
             // SAFETY: the yielder is at the base of this system's stack, which is in use.
-            return unsafe { &*yielder }.suspend(letter);
+            return unsafe { &*yielder }.suspend(envelope);
         }
         // A reply that its overlay no longer waits for comes here.
-        while !letter.to.is_empty()
-            && (matches!(letter.message, Message::Call(_)) || self.overlays.is_active(&letter.to))
+        while !envelope.to.is_empty()
+            && (matches!(envelope.message, Message::Call(_))
+                || self.overlays.is_active(&envelope.to))
         {
-            let title = letter.to.clone();
+            let title = envelope.to.clone();
             let entry = self.overlays.shared.table.get_mut(&title);
             let mut overlay = entry.and_then(Option::take).expect("only this one runs");
             swap(&mut self.store.files, &mut self.overlays.shared.main_files);
             self.hand_over(&mut overlay.system);
-            letter = overlay.run(letter);
+            envelope = overlay.run(envelope);
             overlay.system.hand_over(self);
             swap(&mut self.store.files, &mut self.overlays.shared.main_files);
             self.overlays.shared.table.insert(title, Some(overlay));
         }
-        letter
+        envelope
     }
 
     fn hand_over(&mut self, next: &mut System) {
@@ -219,52 +220,56 @@ impl System {
         next.collect_for_tapes();
     }
 
-    /// Has `chore` done at the end of the first command that leaves no variable bound.
-    pub fn postpone(&mut self, chore: Chore) {
-        self.overlays.shared.chores.push(chore);
+    /// Has `task` done at the end of the first command that leaves no variable bound.
+    pub fn postpone(&mut self, task: PostponedTask) {
+        self.overlays.shared.tasks.push(task);
     }
 
-    /// Takes the chores that can be done now that a command has ended.
-    pub fn due_chores(&mut self) -> Vec<Chore> {
-        if self.overlays.shared.chores.is_empty() || !self.overlays.own.is_empty() {
+    /// Takes the tasks that can be done now that a command has ended.
+    pub fn due_tasks(&mut self) -> Vec<PostponedTask> {
+        if self.overlays.shared.tasks.is_empty() || !self.overlays.own.is_empty() {
             return Vec::new();
         }
-        self.evacuate_all();
+        self.deoptimise_all();
         match self.bindings.iter().all(|binding| binding.name.is_mark()) {
-            true => take(&mut self.overlays.shared.chores),
+            true => take(&mut self.overlays.shared.tasks),
             false => Vec::new(),
         }
     }
 }
 
 impl Overlay {
-    /// Gives it `letter`, and runs it until it sends one.
-    fn run(&mut self, letter: Letter) -> Letter {
+    /// Gives it `envelope`, and runs it until it sends one.
+    fn run(&mut self, envelope: Envelope) -> Envelope {
         let system = &raw mut *self.system;
         let activity = self.activity.get_or_insert_with(|| {
             let stack = self.system.idle_stack.take().expect("it is idle");
             // SAFETY: the box outlasts the coroutine, and is used only while that is suspended.
-            Coroutine::with_stack(stack, move |yielder, letter| unsafe {
-                (*system).run_as_overlay(yielder, letter)
+            Coroutine::with_stack(stack, move |yielder, envelope| unsafe {
+                (*system).run_as_overlay(yielder, envelope)
             })
         });
-        match activity.resume(letter) {
-            CoroutineResult::Yield(letter) => letter,
-            CoroutineResult::Return(letter) => {
+        match activity.resume(envelope) {
+            CoroutineResult::Yield(envelope) => envelope,
+            CoroutineResult::Return(envelope) => {
                 self.system.idle_stack = self.activity.take().map(Coroutine::into_stack);
-                letter
+                envelope
             }
         }
     }
 }
 
 impl System {
-    fn run_as_overlay(&mut self, yielder: &Yielder<Letter, Letter>, letter: Letter) -> Letter {
-        let Message::Call(errand) = letter.message else {
+    fn run_as_overlay(
+        &mut self,
+        yielder: &Yielder<Envelope, Envelope>,
+        envelope: Envelope,
+    ) -> Envelope {
+        let Message::Call(request) = envelope.message else {
             unreachable!("an idle overlay gets only calls");
         };
         self.overlays.yielder = Some(yielder);
-        let reply: Result<Letter, Unwind> = self.serve(letter.from, errand);
+        let reply: Result<Envelope, Unwind> = self.serve(envelope.from, request);
         self.release_stacks();
         reply.expect("no frames were waiting")
     }

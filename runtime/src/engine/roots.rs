@@ -99,7 +99,8 @@ impl ValueStack {
     /// For a frame that is already running, and so cannot be refused.
     pub fn extend_into_reserve<'stack>(&mut self, count: usize) -> &'stack [Cell<Item>] {
         if self.check_room(count).is_err() {
-            self.stacks().overdraw(self.top + count * size_of::<Item>());
+            self.stacks()
+                .extend_into_reserve(self.top + count * size_of::<Item>());
         }
         self.add_slots(count)
     }

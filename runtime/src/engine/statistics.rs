@@ -10,11 +10,11 @@ pub struct Statistics {
     pub native_roots_moved: u64,
     pub mbalm_compiled: u64,
     pub jit_compiled: u64,
-    /// Pieces of native code taken from an object file.
+    /// Native functions taken from an object file.
     pub precompiled: u64,
     /// Times that a running native frame was handed to the MBALM interpreter.
     pub native_exits: u64,
-    /// Pieces of native code given up, for a broken assumption or a wrong guess.
+    /// Native functions given up, for a broken assumption or a wrong guess.
     pub invalidations: u64,
     /// Under `Options::asserts_facts`: how much native code has reached each thing that tests
     /// should reach, by its sort and its name. One that none has is listed with 0.

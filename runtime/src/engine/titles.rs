@@ -25,7 +25,7 @@ impl System {
     }
 
     /// A name whose global value is `procedure`, as far as the binding stack shows. Native
-    /// frames can hide a binding from it, unless [`System::evacuate_all`] comes first.
+    /// frames can hide a binding from it, unless [`System::deoptimise_all`] comes first.
     pub fn name_of(&self, procedure: Pair) -> Option<Name> {
         let (names, bindings) = (&self.store.names, &self.bindings);
         let is_it =

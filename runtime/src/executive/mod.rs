@@ -219,13 +219,13 @@ fn run_command(system: &mut System, command: &Command, deck: Deck) -> Outcome {
 
 /// Does what has waited for the end of a command, unless that has failed. It does not collect.
 fn do_chores(system: &mut System, outcome: Outcome, deck: Deck) -> Outcome {
-    let mut chores = system.due_chores().into_iter();
+    let mut tasks = system.due_tasks().into_iter();
     let transfer = match outcome.map_err(|unwind| *unwind.0) {
-        Ok(value) => return chores.try_for_each(|chore| chore(system)).map(|()| value),
+        Ok(value) => return tasks.try_for_each(|task| task(system)).map(|()| value),
         Err(failure @ (Transfer::Error(_) | Transfer::Abort)) => return Err(failure.into()),
         Err(transfer) => transfer,
     };
-    if let Err(unwind) = chores.try_for_each(|chore| chore(system)) {
+    if let Err(unwind) = tasks.try_for_each(|task| task(system)) {
         match (unwind.into_fault(), &transfer) {
             (Ok(fault), Transfer::Exit(_)) => {
                 report(system, Severity::Error, fault, deck.reports)?;

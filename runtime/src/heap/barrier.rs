@@ -44,7 +44,7 @@ impl Heap {
         // An old slot that already held a young item has been remembered.
         if self.is_young(value) && !self.in_nursery(slot as usize) && !self.is_young(previous) {
             let top = self.registers.remembered_top.get();
-            if top >= self.registers.remembered_limit.get() && !self.overdraw_remembered(top) {
+            if top >= self.registers.remembered_limit.get() && !self.extend_remembered(top) {
                 return;
             }
             // SAFETY: the list is committed some way past its limit, and past its top.
@@ -57,7 +57,7 @@ impl Heap {
     /// the collection will be a major one, which needs none.
     #[cold]
     #[inline(never)]
-    fn overdraw_remembered(&mut self, top: usize) -> bool {
+    fn extend_remembered(&mut self, top: usize) -> bool {
         self.registers.request_attention();
         if self.remembered_set_overflowed || self.commit_remembered(top).is_err() {
             self.remembered_set_overflowed = true;

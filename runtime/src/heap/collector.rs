@@ -36,8 +36,8 @@ pub struct Collector<'heap> {
     names_reached: Vec<bool>,
     /// For a major collection: the files that something refers to.
     files_reached: FxHashSet<FileId>,
-    /// The numbers on the tickets that have been kept, and not yet reported.
-    tickets: Vec<usize>,
+    /// The numbers in the stack handles that have been kept, and not yet reported.
+    stack_handles: Vec<usize>,
     roots: usize,
     /// Under stress: the heap as it was, by which to check each root.
     census: Option<Box<Census>>,
@@ -62,7 +62,7 @@ impl<'heap> Collector<'heap> {
             large_to_scan: Vec::new(),
             names_reached,
             files_reached: FxHashSet::default(),
-            tickets: Vec::new(),
+            stack_handles: Vec::new(),
             roots: 0,
             census,
         };
@@ -202,9 +202,9 @@ impl<'heap> Collector<'heap> {
                     None => slot.set(self.forward(slot.get())),
                     Some(header) if header.kind().holds_items() => {}
                     Some(raw) => {
-                        if raw.kind() == Type::TICKET {
-                            // SAFETY: a ticket's one word follows its header.
-                            self.tickets.push(unsafe { *(next as *const usize) });
+                        if raw.kind() == Type::STACK_HANDLE {
+                            // SAFETY: a stack handle's one word follows its header.
+                            self.stack_handles.push(unsafe { *(next as *const usize) });
                         }
                         next += raw.length() * WORD;
                     }
@@ -222,10 +222,10 @@ impl<'heap> Collector<'heap> {
         }
     }
 
-    /// Drains, and gives the number on a ticket that has been kept, each one once.
-    pub fn drain_to_ticket(&mut self) -> Option<usize> {
+    /// Drains, and gives the number in a stack handle that has been kept, each one once.
+    pub fn drain_to_stack_handle(&mut self) -> Option<usize> {
         self.drain();
-        self.tickets.pop()
+        self.stack_handles.pop()
     }
 
     /// Where `pair` is now, if the roots visited so far have kept it.
@@ -281,7 +281,7 @@ impl<'heap> Collector<'heap> {
         let creep = heap.policy.stress.is_some() && young.top - nursery < 1 << 20;
         heap.young_start = if creep { young.top } else { nursery };
         heap.registers.heap_top.set(heap.young_start);
-        heap.registers.overdrafts.set(0);
+        heap.registers.allocations_past_limit.set(0);
         heap.remembered_set_overflowed = false;
         if self.generation == Generation::Major {
             heap.decommit_surplus();

@@ -77,7 +77,7 @@ impl Heap {
         let (start, bytes) = (self.registers.heap_top.get(), 2 * WORD);
         if start + bytes > self.registers.heap_limit.get() {
             // Passing the heap's capacity is for the next safepoint to report.
-            let _ = self.count_overdraft(start + bytes);
+            let _ = self.note_past_limit(start + bytes);
             let committed = self.commit_allowance(start + bytes - self.young_start, 0);
             committed.unwrap_or_else(|_| out_of_memory(bytes));
         }

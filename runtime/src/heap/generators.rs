@@ -14,10 +14,10 @@ impl Heap {
         self.set_field(generator.0, 0, call.item());
     }
 
-    /// Gives `generator` a ticket for a stack. A collection reports the tickets that it keeps.
+    /// Gives `generator` a handle for a stack. A collection reports the stack handles that it keeps.
     pub(crate) fn set_stack(&mut self, generator: Generator, number: usize) -> Allocated<()> {
-        let ticket = self.raw_object(Type::TICKET, &[number as u64])?;
-        self.set_field(generator.0, 0, ticket);
+        let handle = self.raw_object(Type::STACK_HANDLE, &[number as u64])?;
+        self.set_field(generator.0, 0, handle);
         Ok(())
     }
 

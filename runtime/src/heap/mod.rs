@@ -48,7 +48,7 @@ const LARGE_WORDS: usize = 64 * 1024;
 /// this many are made in the nursery, and copied like the rest.
 const MOST_LARGE_OBJECTS: usize = 8 << 10;
 
-/// Native code boxes a rare real without testing `heap_end`, and so does the evacuation of its
+/// Native code boxes a rare real without testing `heap_end`, and so does deoptimising its
 /// frames. This much address space past the end covers what they box between two safepoints.
 const NURSERY_SLACK: usize = 8 << 30;
 
@@ -209,15 +209,15 @@ impl Heap {
         let start = self.registers.heap_top.get();
         let end = start + words * WORD;
         if end > self.registers.heap_limit.get() {
-            self.overdraw(end)?;
+            self.allocate_past_limit(end)?;
         }
         self.registers.heap_top.set(end);
         Ok(start as *mut Item)
     }
 
     #[cold]
-    fn overdraw(&mut self, end: usize) -> Allocated<()> {
-        self.count_overdraft(end)?;
+    fn allocate_past_limit(&mut self, end: usize) -> Allocated<()> {
+        self.note_past_limit(end)?;
         if end > self.registers.heap_end.get() {
             let committed = self.commit_allowance(end - self.young_start, quota::headroom());
             committed.map_err(|_| self.refusal())?;
@@ -227,8 +227,10 @@ impl Heap {
     }
 
     /// Asks for a collection, and fails if the heap's capacity does not reach to `end`.
-    fn count_overdraft(&self, end: usize) -> Allocated<()> {
-        self.registers.overdrafts.update(|count| count + 1);
+    fn note_past_limit(&self, end: usize) -> Allocated<()> {
+        self.registers
+            .allocations_past_limit
+            .update(|count| count + 1);
         self.registers.request_attention();
         if end > self.young_start + self.room() {
             return Err(HeapFull);
@@ -264,7 +266,7 @@ impl Heap {
             return self.allocate(length + 1);
         }
         let bytes = (length + 1) * WORD;
-        self.count_overdraft(self.registers.heap_top.get() + bytes)?;
+        self.note_past_limit(self.registers.heap_top.get() + bytes)?;
         let memory = quota::can_spare(bytes).then(|| Region::new_committed(bytes).ok());
         let memory = memory.flatten().ok_or_else(|| self.refusal())?;
         let start = memory.start();

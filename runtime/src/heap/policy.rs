@@ -132,7 +132,7 @@ impl Heap {
             return Some(Generation::Major);
         }
         let nursery_full = match policy.stress {
-            Some(allocations) => registers.overdrafts.get() >= allocations,
+            Some(allocations) => registers.allocations_past_limit.get() >= allocations,
             None => registers.heap_top.get() > registers.heap_limit.get(),
         };
         let remembered_full = registers.remembered_top.get() > registers.remembered_limit.get();

@@ -37,7 +37,7 @@ pub struct Registers {
     /// An allocation that would end past this is refused.
     pub heap_end: Cell<usize>,
     /// How many allocations have asked for a collection since the last one.
-    pub overdrafts: Cell<usize>,
+    pub allocations_past_limit: Cell<usize>,
     pub nursery_start: Cell<usize>,
     pub nursery_size: Cell<usize>,
     /// The next free entry in the list of old slots that may hold young items.

@@ -35,7 +35,7 @@ const MEETING_OFFSET: usize = 3 << 10;
 const LONGEST_STEP: usize = 8 << 20;
 
 /// Rebuilding the interpreter's bindings from native frames takes up to this many times their size.
-const EVACUATION_FACTOR: usize = 4;
+const DEOPTIMISATION_FACTOR: usize = 4;
 
 /// How many generators share one mapping. A process may have only some 65,000 mappings, and to
 /// unmap a stack from between two others would make one more.
@@ -159,7 +159,7 @@ impl Stacks {
     pub fn deepen(&self, stack_pointer: usize) -> bool {
         let needed = self.meeting_point - stack_pointer;
         let depth = enlarged(needed).min(self.sizes.depth());
-        let spare = headroom() + EVACUATION_FACTOR * depth;
+        let spare = headroom() + DEOPTIMISATION_FACTOR * depth;
         let has_room = needed <= depth && self.commit_machine_stack(depth, spare).is_ok();
         self.have_overflowed.update(|have| have || !has_room);
         has_room
@@ -175,7 +175,7 @@ impl Stacks {
     }
 
     /// Lets the value stack reach `top`, past its limit, for a frame that cannot be refused.
-    pub fn overdraw(&self, top: usize) {
+    pub fn extend_into_reserve(&self, top: usize) {
         if self.region.commit(self.meeting_point..top, 0).is_err() {
             out_of_memory(top - self.meeting_point);
         }

@@ -58,7 +58,7 @@ impl TagStack {
     }
 
     /// For tags that cannot be refused.
-    pub fn overdraw(&self, top: usize) {
+    pub fn extend_into_reserve(&self, top: usize) {
         if !self.can_reach(top) && self.memory.commit(self.bottom()..top, 0).is_err() {
             out_of_memory(top - self.bottom());
         }

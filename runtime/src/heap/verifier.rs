@@ -126,7 +126,7 @@ fn is_well_formed(object: Object) -> bool {
     match object.header().kind() {
         Type::VECTOR => true,
         Type::REAL => length == 1 && item.as_real().and_then(Item::immediate_real).is_none(),
-        Type::TICKET => length == 1,
+        Type::STACK_HANDLE => length == 1,
         Type::CHARACTERS => length > 0 && length == 1 + number(0).div_ceil(2),
         Type::BITS => length > 0 && length == 1 + number(0).div_ceil(64),
         Type::POSITIVE_BIG | Type::NEGATIVE_BIG => length > 0 && number(length - 1) != 0,
@@ -144,7 +144,7 @@ fn is_well_formed(object: Object) -> bool {
         }
         Type::RECORD_TYPE => length > 0,
         Type::GENERATOR => {
-            length == 2 && (object.field(0).as_object().is_none() || is_of(0, Type::TICKET))
+            length == 2 && (object.field(0).as_object().is_none() || is_of(0, Type::STACK_HANDLE))
         }
         Type::BLOCK => length >= Block::FIRST_ITEM && is_sound_block(Block(object)),
         Type::TABLE => {

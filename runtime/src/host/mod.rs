@@ -12,12 +12,12 @@ mod legacy;
 mod memory;
 mod os_text;
 mod output;
-mod rack;
 mod reading;
 mod replacing;
 mod sigpipe;
 mod streams;
 mod tape;
+mod tape_table;
 mod waiting;
 mod writing;
 
@@ -42,7 +42,7 @@ use crate::item::FileId;
 use crate::store::{Fault, FaultKind, Outcome, Transfer, Unwind, interrupt};
 use crate::text::LineIndex;
 use changes::Changes;
-use rack::Rack;
+use tape_table::TapeTable;
 use waiting::is_interruption;
 use writing::Writers;
 
@@ -69,7 +69,7 @@ pub struct Host {
     pub(crate) line_index: LineIndex,
     /// The tapes whose commands are running, innermost last.
     pub decks: Vec<FileId>,
-    rack: Rack,
+    tapes: TapeTable,
     writers: Writers,
     changes: Changes,
     warnings: Vec<Fault>,
@@ -108,7 +108,7 @@ impl Host {
             has_colour: anstream::AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never,
             line_index: LineIndex::default(),
             decks: Vec::new(),
-            rack: Rack::new([input, output, errors]),
+            tapes: TapeTable::new([input, output, errors]),
             writers: Writers::default(),
             changes: Changes::default(),
             warnings: Vec::new(),

@@ -84,10 +84,10 @@ impl Host {
         if self.tape(id).is_unopened() {
             self.flush_files()?;
             let opened = self.tape_mut(id).open_to_read();
-            self.rack.check_budget();
+            self.tapes.check_budget();
             opened.map_err(|error| self.failure("read", id, &error))?;
         }
-        let Some([tape, output]) = self.rack.with_output(id) else {
+        let Some([tape, output]) = self.tapes.with_output(id) else {
             return Err(self.failure("read", id, &io::Error::other("it is only for writing")));
         };
         let echoes = tape.format.echoes;

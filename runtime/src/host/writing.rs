@@ -153,7 +153,7 @@ impl Host {
     fn open_to_write(&mut self, id: FileId) -> Outcome<()> {
         self.flush_files()?;
         let opened = self.tape_mut(id).output().map(drop);
-        self.rack.check_budget();
+        self.tapes.check_budget();
         opened.map_err(|error| self.write_failure(id, &error))?;
         self.writers.all.push(id);
         self.writers.latest = None;

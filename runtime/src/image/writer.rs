@@ -13,7 +13,7 @@ use super::externals::References;
 use super::numbering::Numbering;
 use super::wire::{Encoder, Kind};
 use crate::engine::System;
-use crate::item::{Bits, Block, Career, Generator, Item, Name, Pair, Table, View};
+use crate::item::{Bits, Block, Generator, GeneratorState, Item, Name, Pair, Table, View};
 use crate::store::{Outcome, Scoping, hashing, interrupt};
 
 /// What makes a name the same on the other side.
@@ -154,7 +154,7 @@ impl<'a> Writer<'a> {
             View::Short(short) => self.start(Kind::Short, String::from_iter(short.chars())),
             View::Text(text) => self.start(Kind::Text, String::from_iter(text.chars())),
             View::Bits(bits) => self.start(Kind::Bits, (bits.length(), bytes_of(bits))),
-            View::Builtin(id) if self.system.is_closure(id) => {
+            View::Builtin(id) if self.system.is_host_procedure(id) => {
                 let name = self.system.builtin(id).name();
                 return Err(refusal(format!("the host's procedure {name}")));
             }
@@ -239,10 +239,10 @@ impl<'a> Writer<'a> {
 
     fn introduce_generator(&mut self, generator: Generator) -> Outcome<()> {
         self.encoder.put_kind(Kind::Generator);
-        match generator.career() {
-            Career::Fresh(call) => self.mention(call.item()),
-            Career::Finished => self.mention(Item::NIL),
-            Career::Started(_) => Err(refusal("a suspended generator")),
+        match generator.state() {
+            GeneratorState::Fresh(call) => self.mention(call.item()),
+            GeneratorState::Finished => self.mention(Item::NIL),
+            GeneratorState::Started(_) => Err(refusal("a suspended generator")),
         }
     }
 }

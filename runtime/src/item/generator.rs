@@ -4,13 +4,13 @@ use super::object::handle;
 use super::{Item, Object, Pair, Type};
 
 handle!(
-    /// A generator. Its fields give its [`Career`] and its serial number.
+    /// A generator. Its fields give its [`GeneratorState`] and its serial number.
     Generator
 );
 
 /// How far a generator has come.
 #[derive(Clone, Copy)]
-pub enum Career {
+pub enum GeneratorState {
     /// It has yet to call the head of this list on the other elements.
     Fresh(Pair),
     /// It has the stack of this number.
@@ -25,12 +25,12 @@ impl Generator {
     }
 
     #[inline]
-    pub fn career(self) -> Career {
+    pub fn state(self) -> GeneratorState {
         let state = self.0.field(0);
         match (state.as_object(), state.as_pair()) {
-            (Some(ticket), _) => Career::Started(ticket.word(0) as usize),
-            (_, Some(call)) => Career::Fresh(call),
-            _ => Career::Finished,
+            (Some(handle), _) => GeneratorState::Started(handle.word(0) as usize),
+            (_, Some(call)) => GeneratorState::Fresh(call),
+            _ => GeneratorState::Finished,
         }
     }
 }

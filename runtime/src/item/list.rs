@@ -58,13 +58,13 @@ impl Item {
     /// at least once.
     #[inline]
     pub fn pairs(self) -> impl Iterator<Item = Pair> {
-        // Brent's method: a circle comes back to the landmark, which moves at each power of two.
-        let (mut rest, mut landmark, mut steps) = (self, Item::NIL, 0usize);
+        // Brent's method: a circle comes back to the checkpoint, which moves at each power of two.
+        let (mut rest, mut checkpoint, mut steps) = (self, Item::NIL, 0usize);
         std::iter::from_fn(move || {
-            let pair = rest.as_pair().filter(|_| rest != landmark)?;
+            let pair = rest.as_pair().filter(|_| rest != checkpoint)?;
             steps += 1;
             if steps.is_power_of_two() {
-                landmark = rest;
+                checkpoint = rest;
             }
             rest = pair.tail();
             Some(pair)

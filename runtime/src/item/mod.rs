@@ -1,4 +1,4 @@
-//! Items: every BALM value is one 64-bit word whose low bits say what it is.
+//! Items: every value is one 64-bit word whose low bits say what it is.
 //!
 //! | low bits | item | the other bits |
 //! |---|---|---|
@@ -10,7 +10,7 @@
 //!
 //! An item that holds an address is good until the next collection. Allocation never collects,
 //! so code that has only a `Store` may keep items in Rust variables. Code that has the whole
-//! `System` can run BALM code, and so must keep them in roots.
+//! `System` can run the program, and so must keep them in roots.
 
 mod bits;
 mod block;
@@ -25,7 +25,7 @@ mod view;
 pub use bits::Bits;
 pub use block::{Block, RecordType};
 pub use closure::Closure;
-pub use generator::{Career, Generator};
+pub use generator::{Generator, GeneratorState};
 pub use list::Pair;
 pub use name::Name;
 pub use object::{Big, Compiled, Header, Object, Text, Type, Vector};
@@ -59,7 +59,7 @@ pub mod tag {
     pub const REAL_ROTATION: u32 = 2;
 }
 
-/// A BALM value. `==` on items is identity of the word.
+/// A value. `==` on items is identity of the word.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(transparent)]
 pub struct Item(u64);

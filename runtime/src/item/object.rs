@@ -30,8 +30,8 @@ impl Type {
     pub const BLOCK: Type = Type(10);
     pub const RECORD_TYPE: Type = Type(12);
     /// The number of a generator's stack, which is kept for as long as this is.
-    pub const TICKET: Type = Type(13);
-    /// The call that it is to make, its ticket once it has started, or NIL once it has finished.
+    pub const STACK_HANDLE: Type = Type(13);
+    /// The call that it is to make, its stack handle once it has started, or NIL once it has finished.
     pub const GENERATOR: Type = Type(14);
     pub const CLOSURE: Type = Type(16);
 

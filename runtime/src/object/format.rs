@@ -48,7 +48,7 @@ pub struct Function<'a> {
     /// The loop that it starts at, unless it starts at the beginning.
     pub loop_head: Option<usize>,
     /// It is for a block whose native code has guessed wrong at most this often.
-    pub setbacks: u32,
+    pub failed_speculations: u32,
     pub code: usize,
     /// A word that says whether the function is in use, then a word for each of its links.
     pub links: usize,

@@ -67,7 +67,7 @@ struct Index {
 }
 
 struct Version {
-    setbacks: u32,
+    failed_speculations: u32,
     code: usize,
     links: usize,
     /// Where in the catalogue they are.
@@ -96,7 +96,7 @@ impl Index {
             let start = function.tables.as_ptr().addr() - bytes.as_ptr().addr();
             let versions = functions.entry((function.block, function.loop_head));
             versions.or_default().push(Version {
-                setbacks: function.setbacks,
+                failed_speculations: function.failed_speculations,
                 code: machine_code.address(function.code)?,
                 links: machine_code.address(function.links)?,
                 tables: start..start + function.tables.len(),
@@ -154,10 +154,10 @@ impl Linker {
             *known.or_insert_with(|| code.fingerprint(&inspector.system().store))
         };
         let key = (fingerprint(inspector, code), entry.loop_head());
-        let setbacks = inspector.setbacks(code);
+        let failed_speculations = inspector.failed_speculations(code);
         let versions = index.functions.get(&key)?.iter();
         versions
-            .filter(|version| setbacks <= version.setbacks)
+            .filter(|version| failed_speculations <= version.failed_speculations)
             .find_map(|version| index.link(inspector, code, version, &mut fingerprint))
     }
 }

@@ -117,7 +117,7 @@ impl Profile {
             }
             Assumption::Constant(name) => {
                 let number = inspector
-                    .steady_cell(*name)
+                    .stable_cell(*name)
                     .map(|cell| cell.get())
                     .filter(|&value| is_immediate_number(value));
                 self.numbers.extend(

@@ -1,15 +1,15 @@
 //! Hashes that agree with EQUAL, and those that agree with EQ.
 //!
-//! A table that goes by EQUAL takes a *glance* at each key, which is cheap however
-//! much the key leads to. Where too many keys look alike at a glance, it digests
-//! the whole of them instead. To remember where in one word, it sorts the hashes of glances into
-//! classes, and marks a class as *crowded*.
+//! A table that goes by EQUAL hashes only the first parts of each key, which is cheap however much
+//! the key leads to. Where too many keys have the same shallow hash, it hashes the whole of them
+//! instead. To remember which in one word, it sorts shallow hashes into classes, and marks a class
+//! as *crowded*.
 
 use std::cell::Cell;
 
 use super::Store;
 use super::digests::{self, digest};
-use super::glance::Glance;
+use super::shallow_hash::ShallowHasher;
 use crate::heap::Heap;
 use crate::item::{Hash, Item, Table};
 
@@ -22,13 +22,13 @@ const CLASSES: u32 = 62;
 /// What HASH gives. It depends on no address, and on no numbering of names or built-ins.
 pub fn standard(store: &Store, item: Item) -> u32 {
     let spellings = Some(store);
-    digest(Glance { spellings }.of(item)) as u32
+    digest(ShallowHasher { spellings }.of(item)) as u32
 }
 
 /// The hash of `key` in `table`, which goes by EQUAL.
 #[inline]
 pub fn by_contents(table: Table, key: Item) -> Hash {
-    let hash = at_a_glance(key);
+    let hash = shallow_hash(key);
     match table.crowded_classes() & class_of(hash) {
         0 => hash,
         _ => Hash::of_word(digests::of_whole(key)),
@@ -41,10 +41,10 @@ fn class_of(hash: Hash) -> usize {
 }
 
 #[inline]
-fn at_a_glance(key: Item) -> Hash {
+fn shallow_hash(key: Item) -> Hash {
     Hash::of_word(match key.as_text() {
         Some(text) => digest(text.chars()),
-        None => Glance { spellings: None }.of(key),
+        None => ShallowHasher { spellings: None }.of(key),
     })
 }
 
@@ -52,7 +52,7 @@ fn at_a_glance(key: Item) -> Hash {
 #[inline]
 pub fn by_identity(key: Item) -> Hash {
     if goes_by_value(key) {
-        at_a_glance(key)
+        shallow_hash(key)
     } else {
         Hash::of_word(key.bits())
     }
@@ -67,7 +67,7 @@ pub fn relieve_crowding(heap: &Heap, table: Table, hash: Hash) {
         let filed = filed_hashes(table);
         // A key that has been edited stays where it is, to be found if the edit is undone.
         rehash_by_position(heap, table, |position, key| match filed[position] {
-            old if old == at_a_glance(key) => by_contents(table, key),
+            old if old == shallow_hash(key) => by_contents(table, key),
             old => old,
         });
     }
@@ -120,7 +120,7 @@ mod tests {
             let entry = heap.compiled(Item::NIL, procedure).unwrap();
             for item in [generator, entry] {
                 let keys = [item, heap.list(&[item]).unwrap()];
-                hashes.extend(keys.map(|key| at_a_glance(key).bits()));
+                hashes.extend(keys.map(|key| shallow_hash(key).bits()));
             }
         }
         assert_eq!(hashes.len(), 2000);

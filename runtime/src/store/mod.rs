@@ -5,12 +5,12 @@
 
 mod convention;
 mod digests;
-mod glance;
 pub mod hashing;
 pub mod interrupt;
 mod names;
 mod namesets;
 mod notation;
+mod shallow_hash;
 mod source;
 mod unwind;
 

@@ -160,7 +160,7 @@ impl Unwind {
     }
 
     /// The item that it carries, for code that must root it for a while.
-    pub fn cargo_mut(&mut self) -> Option<&mut Item> {
+    pub fn payload_mut(&mut self) -> Option<&mut Item> {
         match &mut *self.0 {
             Transfer::Return { value, .. } | Transfer::Throw { value, .. } => Some(value),
             Transfer::Go { statements, .. } => Some(statements),

@@ -101,7 +101,7 @@ struct Open {
 enum Rest {
     List {
         tail: Item,
-        landmark: Item,
+        checkpoint: Item,
     },
     Vector(Vector),
     Block(Block),
@@ -197,8 +197,8 @@ impl<'a> Printer<'a> {
                 self.push(format_args!("{{COMPILED {name}}}"));
             }
             View::Pair(_) => {
-                let (tail, landmark) = (item, Item::NIL);
-                self.open('(', item, Rest::List { tail, landmark })?;
+                let (tail, checkpoint) = (item, Item::NIL);
+                self.open('(', item, Rest::List { tail, checkpoint })?;
             }
             View::Vector(vector) => self.open('[', item, Rest::Vector(vector))?,
             View::Bits(bits) => self.bits(bits),
@@ -233,12 +233,12 @@ impl<'a> Printer<'a> {
     }
 
     fn open(&mut self, opener: char, whole: Item, rest: Rest) -> Result<(), Unprintable> {
-        let landmark = self
+        let checkpoint = self
             .path
             .len()
             .checked_ilog2()
             .map(|power| (1 << power) - 1);
-        if landmark.is_some_and(|index: usize| self.path[index].whole == whole) {
+        if checkpoint.is_some_and(|index: usize| self.path[index].whole == whole) {
             return Err(Unprintable::Circular);
         }
         self.text.push(opener);
@@ -296,13 +296,13 @@ impl Open {
                     Next::Element("=", table.value(entry))
                 }
             },
-            Rest::List { tail, landmark } => match tail.as_pair() {
+            Rest::List { tail, checkpoint } => match tail.as_pair() {
                 None if tail.is_nil() => Next::Closer(')'),
                 None => Next::Element(" . ", std::mem::replace(tail, Item::NIL)),
-                Some(_) if tail == landmark => return Err(Unprintable::Circular),
+                Some(_) if tail == checkpoint => return Err(Unprintable::Circular),
                 Some(pair) => {
                     if self.printed.is_power_of_two() {
-                        *landmark = *tail;
+                        *checkpoint = *tail;
                     }
                     *tail = pair.tail();
                     Next::Element(gap, pair.head())

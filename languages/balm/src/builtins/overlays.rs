@@ -169,13 +169,13 @@ fn call(
     title: Title,
     work: impl FnOnce(&mut System) -> Outcome + 'static,
 ) -> Outcome {
-    let errand = |overlay: &mut System| -> Outcome<Delivery> {
+    let request = |overlay: &mut System| -> Outcome<Delivery> {
         match work(overlay).and_then(|value| Parcel::pack(overlay, value)) {
             Ok(parcel) => Ok(Box::new(move |caller| unpack(&parcel, caller))),
             Err(unwind) => export(overlay, unwind),
         }
     };
-    system.transfer(title, Message::Call(Box::new(errand)))
+    system.transfer(title, Message::Call(Box::new(request)))
 }
 
 /// Makes a transfer fit to go on in another overlay, unless it is to end in this one.

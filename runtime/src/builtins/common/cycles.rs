@@ -11,23 +11,23 @@ use crate::store::{Outcome, interrupt};
 /// algorithm). A part that is merely shared is not its own ancestor, and passes.
 #[derive(Clone, Copy)]
 pub struct CycleDetector {
-    landmark: Item,
+    checkpoint: Item,
     steps: usize,
 }
 
 impl CycleDetector {
     pub const START: CycleDetector = CycleDetector {
-        landmark: Item::NIL,
+        checkpoint: Item::NIL,
         steps: 0,
     };
 
     /// Goes down into `part`, a pair or a vector, and says whether that has closed a circle.
     #[inline]
     pub fn circles_at(&mut self, part: Item) -> bool {
-        let is_back = part == self.landmark;
+        let is_back = part == self.checkpoint;
         self.steps += 1;
         if self.steps.is_power_of_two() {
-            self.landmark = part;
+            self.checkpoint = part;
         }
         is_back
     }

@@ -1,7 +1,7 @@
 //! Entering a break loop.
 //!
 //! An error is still inside its bindings when it first reaches an engine, which offers it here.
-//! Every native frame is then evacuated, so the loop finds the binding stack just as the
+//! Every native frame is then deoptimised, so the loop finds the binding stack just as the
 //! interpreters would have left it, and needs to know nothing of engines.
 
 use std::rc::Rc;
@@ -36,7 +36,7 @@ pub(super) struct Level {
     /// How much of the binding stack was there before it.
     base: usize,
     /// How many ERRORSETs it is inside.
-    pub shelters: usize,
+    pub errorsets: usize,
 }
 
 impl System {
@@ -61,10 +61,10 @@ impl System {
     }
 
     /// Runs `body` for a caller that deals with its errors, which therefore do not break.
-    pub fn sheltered(&mut self, body: impl FnOnce(&mut System) -> Outcome) -> Outcome {
-        self.debugging.breaks.level.shelters += 1;
+    pub fn catching_errors(&mut self, body: impl FnOnce(&mut System) -> Outcome) -> Outcome {
+        self.debugging.breaks.level.errorsets += 1;
         let outcome = body(self);
-        self.debugging.breaks.level.shelters -= 1;
+        self.debugging.breaks.level.errorsets -= 1;
         if outcome.is_err() {
             self.release_stacks();
         }
@@ -77,10 +77,10 @@ impl System {
             let fault = Fault::new(FaultKind::Control, "BREAK has no terminal to stop at");
             return Err(fault.help("run the program with `balm -i`").into());
         };
-        self.evacuate_all();
+        self.deoptimise_all();
         let level = Level {
             base: self.bindings.len(),
-            shelters: 0,
+            errorsets: 0,
         };
         let outer = std::mem::replace(&mut self.debugging.breaks.level, level);
         let outcome = break_loop(self, cause);
@@ -104,13 +104,13 @@ impl System {
     /// Whether [`System::offer`] will want the frames that `fault` is in. With the stack or the
     /// heap full, a break loop would have no room to work.
     pub(in crate::engine) fn may_break_for(&self, fault: &Fault) -> bool {
-        let is_sheltered = self.debugging.breaks.level.shelters > 0;
+        let is_in_errorset = self.debugging.breaks.level.errorsets > 0;
         self.breaks_automatically()
             && fault.is_fresh
             && match fault.kind {
                 FaultKind::Stack | FaultKind::Heap => false,
                 FaultKind::Interrupt => true,
-                _ => !is_sheltered,
+                _ => !is_in_errorset,
             }
     }
 
@@ -122,7 +122,7 @@ impl System {
             return Err(unwind);
         };
         fault.is_fresh = false;
-        self.evacuate_all();
+        self.deoptimise_all();
         // A mistake in the command itself leaves nothing to look at.
         let own = &self.bindings[self.debugging.breaks.level.base..];
         if own.iter().all(|binding| binding.name == Name::EVAL_MARK) {

@@ -31,7 +31,7 @@ impl StackFrame {
 impl System {
     /// The frames, innermost first. Each has the values that its own code would see.
     pub fn stack_frames(&mut self) -> impl Iterator<Item = StackFrame> {
-        self.evacuate_all();
+        self.deoptimise_all();
         let names = &self.store.names;
         let mut shadowed = FxHashMap::default();
         let (mut passed, mut height) = (0, self.bindings.len());

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::doorbell::Doorbell;
+use super::poll_word::PollWord;
 use crate::engine::System;
 use crate::heap::SharedRegisters;
 use crate::store::interrupt::Flag;
@@ -13,7 +13,7 @@ use crate::store::interrupt::Flag;
 pub struct Interrupter {
     flag: Arc<Flag>,
     /// `None` once the system has gone.
-    doorbell: Arc<Mutex<Option<Doorbell>>>,
+    poll_word: Arc<Mutex<Option<PollWord>>>,
 }
 
 /// The system's end of its [`Interrupter`]s, which keeps the registers that they ring in.
@@ -23,25 +23,27 @@ pub struct InterruptLine {
 }
 
 impl Interrupter {
-    /// Makes the system's present call fail soon, or else its next one. No BALM code can catch
+    /// Makes the system's present call fail soon, or else its next one. No program can catch
     /// that, and the system stays usable. It does nothing once the system has been dropped.
     pub fn interrupt(&self) {
-        if let Some(doorbell) = &*self.doorbell() {
+        if let Some(poll_word) = &*self.poll_word() {
             self.flag.raise();
-            // SAFETY: the line takes this lock, and withdraws the doorbell, before it lets go.
-            unsafe { doorbell.ring() };
+            // SAFETY: the line takes this lock, and withdraws the poll_word, before it lets go.
+            unsafe { poll_word.arm() };
         }
     }
 
     /// Follows control to an overlay, or back from it before it can be dropped.
-    pub(super) fn ring_at(&self, doorbell: Doorbell) {
-        if let Some(current) = &mut *self.doorbell() {
-            *current = doorbell;
+    pub(super) fn redirect_to(&self, poll_word: PollWord) {
+        if let Some(current) = &mut *self.poll_word() {
+            *current = poll_word;
         }
     }
 
-    fn doorbell(&self) -> MutexGuard<'_, Option<Doorbell>> {
-        self.doorbell.lock().unwrap_or_else(PoisonError::into_inner)
+    fn poll_word(&self) -> MutexGuard<'_, Option<PollWord>> {
+        self.poll_word
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -56,7 +58,7 @@ impl InterruptLine {
         let registers = system.registers().clone();
         let interrupter = Interrupter {
             flag: Arc::default(),
-            doorbell: Arc::new(Mutex::new(Some(Doorbell::of(&registers)))),
+            poll_word: Arc::new(Mutex::new(Some(PollWord::of(&registers)))),
         };
         system.debugging.interrupter = Some(interrupter.clone());
         InterruptLine {
@@ -81,7 +83,7 @@ impl InterruptLine {
 
 impl Drop for InterruptLine {
     fn drop(&mut self) {
-        *self.interrupter.doorbell() = None;
+        *self.interrupter.poll_word() = None;
         self.interrupter.flag.lower();
     }
 }

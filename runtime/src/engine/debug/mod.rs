@@ -1,14 +1,14 @@
 //! Stopping a program and looking inside it. None of this is on a path that runs while it is off.
 //!
-//! - `doorbell`: how a signal or a timer reaches running code. `signals` and `interrupter` ring it.
+//! - `poll_word`: how a signal or a timer reaches running code. `signals` and `interrupter` ring it.
 //! - `breaks`: entering a break loop, before anything unwinds.
 //! - `frames`: what is running, read from the binding stack.
 //! - `trace`, `profile`: watching calls, and sampling them.
 
 mod breaks;
-mod doorbell;
 mod frames;
 mod interrupter;
+mod poll_word;
 mod profile;
 pub mod signals;
 mod trace;
@@ -19,7 +19,7 @@ pub use interrupter::{InterruptLine, Interrupter};
 pub use profile::Profile;
 
 use breaks::Breaks;
-use doorbell::Listener;
+use poll_word::Listener;
 use profile::Profiler;
 use trace::Traces;
 
@@ -35,7 +35,7 @@ pub(super) struct Debugging {
 /// How many ERRORSETs and traced calls are running. A generator takes its own share with it.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Nesting {
-    shelters: usize,
+    errorsets: usize,
     traced_calls: usize,
 }
 
@@ -43,14 +43,14 @@ impl Debugging {
     #[inline(always)]
     pub fn nesting(&self) -> Nesting {
         Nesting {
-            shelters: self.breaks.level.shelters,
+            errorsets: self.breaks.level.errorsets,
             traced_calls: self.traces.depth,
         }
     }
 
     #[inline(always)]
     pub fn add_nesting(&mut self, more: Nesting) {
-        self.breaks.level.shelters += more.shelters;
+        self.breaks.level.errorsets += more.errorsets;
         self.traces.depth += more.traced_calls;
     }
 
@@ -59,7 +59,7 @@ impl Debugging {
     pub fn cut_nesting(&mut self, outer: Nesting) -> Nesting {
         let above = |count: &mut usize, outer| std::mem::replace(count, outer) - outer;
         Nesting {
-            shelters: above(&mut self.breaks.level.shelters, outer.shelters),
+            errorsets: above(&mut self.breaks.level.errorsets, outer.errorsets),
             traced_calls: above(&mut self.traces.depth, outer.traced_calls),
         }
     }

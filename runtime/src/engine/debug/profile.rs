@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::doorbell::Doorbell;
+use super::poll_word::PollWord;
 use crate::engine::System;
 use crate::heap::SharedRegisters;
 use crate::host::processor_time;
@@ -49,7 +49,7 @@ pub(super) struct Profiler {
 }
 
 struct Timer {
-    has_rung: Arc<AtomicBool>,
+    has_fired: Arc<AtomicBool>,
     /// The thread ends when the sender is dropped.
     thread: Option<(Sender<()>, JoinHandle<()>)>,
     _registers: SharedRegisters,
@@ -57,17 +57,17 @@ struct Timer {
 
 impl Timer {
     fn start(registers: &SharedRegisters) -> io::Result<Timer> {
-        let (has_rung, doorbell) = (Arc::new(AtomicBool::new(false)), Doorbell::of(registers));
-        let (flag, (sender, receiver)) = (Arc::clone(&has_rung), mpsc::channel());
+        let (has_fired, poll_word) = (Arc::new(AtomicBool::new(false)), PollWord::of(registers));
+        let (flag, (sender, receiver)) = (Arc::clone(&has_fired), mpsc::channel());
         let thread = thread::Builder::new().spawn(move || {
             while receiver.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 flag.store(true, Ordering::SeqCst);
                 // SAFETY: the timer keeps the registers until this thread has ended.
-                unsafe { doorbell.ring() };
+                unsafe { poll_word.arm() };
             }
         })?;
         Ok(Timer {
-            has_rung,
+            has_fired,
             thread: Some((sender, thread)),
             _registers: registers.clone(),
         })
@@ -102,7 +102,7 @@ impl System {
 
     pub(in crate::engine) fn sample_if_due(&mut self) {
         let is_due = |profiler: &mut Profiler| {
-            profiler.timer.has_rung.swap(false, Ordering::SeqCst)
+            profiler.timer.has_fired.swap(false, Ordering::SeqCst)
                 && Instant::now() >= profiler.rests_until
         };
         if let Some(mut profiler) = self.debugging.profiler.take_if(is_due) {

@@ -2,7 +2,7 @@
 //!
 //! A handler only notes its signal and interrupts the program, which unwinds and sends its output
 //! as for Ctrl-C. The process then dies by that same signal, so that its parent learns the truth.
-//! A FINALLY can hold that up, so a timer stops all BALM code after a while, and at last the process.
+//! A FINALLY can hold that up, so a timer stops the program after a while, and at last the process.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicI32, AtomicPtr};
@@ -10,7 +10,7 @@ use std::{mem, ptr, thread};
 
 use libc::{c_int, c_uint};
 
-use super::doorbell::deliver;
+use super::poll_word::deliver;
 use crate::store::interrupt;
 
 /// Those that are fatal by default and come from outside, other than SIGINT and SIGPIPE.

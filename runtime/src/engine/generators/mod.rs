@@ -17,9 +17,9 @@ use std::ptr;
 use super::System;
 use super::roots::ValueStack;
 use crate::heap::{StackSizes, Stacks};
-use crate::item::{Career, Generator, Item};
+use crate::item::{Generator, GeneratorState, Item};
 use crate::store::{Fault, FaultKind, Outcome, Unwind, stack_overflow};
-use fiber::{Baton, Exit, Fiber};
+use fiber::{Context, Exit, Fiber};
 use piece::{Heights, Piece};
 use table::StrandTable;
 
@@ -32,7 +32,7 @@ pub(super) struct Generators {
     edge: *mut Edge,
     running: usize,
     /// What RESUME or YIELD is handing over. Nothing collects before it is taken.
-    cargo: Item,
+    payload: Item,
     /// How the generator that has just finished did so.
     ending: Option<Outcome>,
 }
@@ -56,12 +56,12 @@ struct Strand {
     values: ValueStack,
     piece: Piece,
     /// The Rust frames on the stack refer to the system at this address.
-    home: Baton,
+    home: Context,
 }
 
 impl Strand {
-    fn new(stacks: &Stacks, home: Baton) -> Strand {
-        let body = |system: Baton, exit| {
+    fn new(stacks: &Stacks, home: Context) -> Strand {
+        let body = |system: Context, exit| {
             // SAFETY: the resumer leaves the system unused until it gets control back.
             unsafe { &mut *system }.run_generator(exit);
         };
@@ -83,7 +83,7 @@ impl Generators {
             table: StrandTable::default(),
             edge: ptr::null_mut(),
             running: 0,
-            cargo: Item::NIL,
+            payload: Item::NIL,
             ending: None,
         }
     }
@@ -112,7 +112,7 @@ impl Generators {
         })
     }
 
-    /// Hears that the evacuation of `segment` has put `count` entries into the binding stack.
+    /// Hears that the deoptimisation of `segment` has put `count` entries into the binding stack.
     pub fn note_inserted(&mut self, segment: usize, count: usize) {
         self.edges()
             .take_while(|edge| edge.heights.segments > segment)
@@ -127,9 +127,9 @@ impl System {
         if self.generators.running * NESTING_BYTES > self.options.stack_size {
             return Err(stack_overflow());
         }
-        self.generators.cargo = value;
-        let number = match generator.career() {
-            Career::Started(number) => number,
+        self.generators.payload = value;
+        let number = match generator.state() {
+            GeneratorState::Started(number) => number,
             _ => {
                 let started = self.start_generator(generator)?;
                 generator = started.0;
@@ -174,7 +174,7 @@ impl System {
         strand.exit = edge.exit;
         self.detach(&edge.heights, &mut strand.piece);
         self.generators.table.put_back(number, strand);
-        Ok(self.generators.cargo)
+        Ok(self.generators.payload)
     }
 
     #[inline(always)]
@@ -195,15 +195,15 @@ impl System {
             }
             None => return Err(misuse("YIELD is outside any generator")),
         };
-        self.generators.cargo = value;
+        self.generators.payload = value;
         // SAFETY: this runs on the fiber of the innermost generator.
         unsafe { (*exit).leave(self) };
-        Ok(self.generators.cargo)
+        Ok(self.generators.payload)
     }
 
     fn run_generator(&mut self, exit: *const Exit) {
         self.generators.edges().next().expect("it runs").exit = exit;
-        let call = self.generators.cargo;
+        let call = self.generators.payload;
         let call = call.as_pair().expect("the first value is the call");
         let ending = self.values.extend(call.tail().elements().count());
         let ending = ending.and_then(|values| {
@@ -214,7 +214,7 @@ impl System {
         self.generators.ending = Some(ending);
     }
 
-    /// Gives a fresh generator its stack, and makes its call the cargo. It may collect.
+    /// Gives a fresh generator its stack, and makes its call the payload. It may collect.
     #[inline(never)]
     fn start_generator(&mut self, generator: Generator) -> Outcome<(Generator, usize)> {
         // Once it has its stack, nothing may keep its call from being delivered.
@@ -227,10 +227,12 @@ impl System {
         }
         let generator = self.safepoint_keeping(generator.item())?;
         let generator = generator.as_generator().expect("it has only moved");
-        self.generators.cargo = match generator.career() {
-            Career::Fresh(call) => call.item(),
-            Career::Started(_) => return Err(misuse("a break loop has started the generator")),
-            Career::Finished => {
+        self.generators.payload = match generator.state() {
+            GeneratorState::Fresh(call) => call.item(),
+            GeneratorState::Started(_) => {
+                return Err(misuse("a break loop has started the generator"));
+            }
+            GeneratorState::Finished => {
                 let fault = Fault::new(FaultKind::Control, "the generator has finished");
                 return Err(fault.help("DONEP tells whether it has").into());
             }

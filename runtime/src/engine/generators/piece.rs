@@ -119,16 +119,16 @@ impl System {
         }
     }
 
-    /// Evacuates the suspended generators that have a frame of invalid code. It cannot wait for
+    /// Deoptimises the suspended generators that have a frame of invalid code. It cannot wait for
     /// their next RESUME, since a frame state may read the very cell that is about to change.
-    pub(in crate::engine) fn evacuate_suspended(&mut self) {
+    pub(in crate::engine) fn deoptimise_suspended(&mut self) {
         for number in self.generators.table.numbers() {
             let strand = self.generators.table.get(number);
             if strand.is_some_and(|it| it.piece.native.has_invalid_frame(&self.native)) {
                 let mut strand = self.generators.table.take(number);
                 let (heights, outer) = (self.heights(), self.native.live_count());
                 self.attach(&mut strand.piece);
-                self.evacuate_all_but(outer);
+                self.deoptimise_all_but(outer);
                 self.detach(&heights, &mut strand.piece);
                 self.generators.table.put_back(number, strand);
             }

@@ -1,13 +1,13 @@
 //! The stacks of started generators, and their part in a collection.
 //!
-//! A generator holds the number of its stack in a *ticket*, and the collector reports each ticket
+//! A generator holds the number of its stack in a *stack handle*, and the collector reports each stack handle
 //! that it copies. So a suspended stack is traced only if its generator is reached, and is freed
 //! otherwise. A minor collection looks only at those that have run since the last one.
 
 use std::io;
 use std::rc::{Rc, Weak};
 
-use super::{Baton, Generators, Strand};
+use super::{Context, Generators, Strand};
 use crate::engine::native::NativeState;
 use crate::heap::{
     Collector, Generation, Heap, HeapFull, Region, STACKS_PER_SLAB, StackSizes, Stacks, TagStack,
@@ -19,15 +19,15 @@ use crate::store::{Fault, FaultKind, Outcome};
 const STACK_BYTES: usize = 16 << 10;
 
 /// How many stacks may be in use, beyond those that a collection kept, before another is due.
-const PATIENCE: usize = 256;
-const PATIENCE_UNDER_QUOTA: usize = 32;
+const NEW_STACKS: usize = 256;
+const NEW_STACKS_UNDER_QUOTA: usize = 32;
 
 #[derive(Default)]
 struct Slot {
     /// `None` while it runs, and in a vacant slot. It is dropped before its memory.
     strand: Option<Box<Strand>>,
     memory: Option<Box<Stacks>>,
-    /// Whether its ticket has survived a collection.
+    /// Whether its stack handle has survived a collection.
     is_old: bool,
     /// Whether it is listed as having run since the last collection.
     is_touched: bool,
@@ -77,14 +77,14 @@ impl StrandTable {
 
     /// Stacks take memory that the heap does not count, so using many asks for a collection.
     pub(super) fn ask_for_collection(&self, heap: &mut Heap) {
-        let patience = match heap.is_under_quota() {
-            true => PATIENCE_UNDER_QUOTA,
-            false => PATIENCE,
+        let threshold = match heap.is_under_quota() {
+            true => NEW_STACKS_UNDER_QUOTA,
+            false => NEW_STACKS,
         };
-        let budget = 2 * self.kept_by_major + 4 * patience + heap.old_bytes() / STACK_BYTES;
+        let budget = 2 * self.kept_by_major + 4 * threshold + heap.old_bytes() / STACK_BYTES;
         if self.in_use() >= budget.min(heap.limit() / STACK_BYTES) {
             heap.request_major();
-        } else if self.in_use() >= self.kept_by_last + patience {
+        } else if self.in_use() >= self.kept_by_last + threshold {
             heap.request_minor();
         }
     }
@@ -120,7 +120,7 @@ impl StrandTable {
         generator: Generator,
         sizes: StackSizes,
         tags: &Rc<TagStack>,
-        home: Baton,
+        home: Context,
     ) -> Outcome<usize> {
         if self.in_use() >= heap.limit() / STACK_BYTES {
             return Err(HeapFull.into());
@@ -155,7 +155,7 @@ impl StrandTable {
     /// items in native frames that moved.
     pub fn drain(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
         let mut moved = 0;
-        while let Some(number) = collector.drain_to_ticket() {
+        while let Some(number) = collector.drain_to_stack_handle() {
             let slot = &mut self.slots[number];
             slot.is_reached = true;
             moved += slot.trace(collector, native);
@@ -206,7 +206,7 @@ impl Slot {
 }
 
 impl Generators {
-    /// Visits what is kept whether or not a ticket is found: the stacks of those who wait for a
+    /// Visits what is kept whether or not a stack handle is found: the stacks of those who wait for a
     /// running generator, and in a minor collection the old ones that may hold young items.
     pub fn visit_roots(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
         for edge in self.edges() {

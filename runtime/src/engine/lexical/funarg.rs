@@ -2,7 +2,7 @@
 //!
 //! The closure holds each variable's lasting value, and a call binds the variable to that, for
 //! callees to see. The closure may be called again while it runs, so its own code reads and assigns
-//! the lasting value. But a callee may assign the variable. So a *witness* remembers what the
+//! the lasting value. But a callee may assign the variable. So a *snapshot* remembers what the
 //! variable last held: if the two differ, it is the variable that is up to date. A call saves such
 //! variables as it returns.
 
@@ -16,7 +16,7 @@ use crate::store::{Fault, FaultKind, Outcome};
 #[derive(Clone, Copy)]
 struct Variable {
     name: Name,
-    witness: Name,
+    snapshot: Name,
     /// Among the items that the closure has captured, from 1.
     position: usize,
 }
@@ -56,12 +56,12 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
         if !is_parameter && converter.find(name.item()).is_none() {
             let variable = Variable {
                 name,
-                witness: converter.out.temporary("witness")?,
+                snapshot: converter.out.temporary("snapshot")?,
                 position,
             };
             converter.variables.push(variable);
             let value = converter.lasting_value(variable)?;
-            bindings.extend([(name, value), (variable.witness, value)]);
+            bindings.extend([(name, value), (variable.snapshot, value)]);
         }
     }
     let value = converter.form(body.head())?;
@@ -147,13 +147,13 @@ impl Converter<'_, '_> {
     }
 
     fn is_untouched(&mut self, variable: Variable) -> Outcome {
-        let operands = [variable.name.item(), variable.witness.item()];
+        let operands = [variable.name.item(), variable.snapshot.item()];
         self.out.call(Primitive::Same, &operands)
     }
 
     /// Makes the value of `form`, which the variable now holds, its lasting one.
     fn store(&mut self, variable: Variable, form: Item) -> Outcome {
-        let value = (self.out).call(Primitive::Setq, &[variable.witness.item(), form])?;
+        let value = (self.out).call(Primitive::Setq, &[variable.snapshot.item(), form])?;
         let operands = [self.own.item(), Item::count(variable.position), value];
         self.out.call(Primitive::SetCaptured, &operands)
     }

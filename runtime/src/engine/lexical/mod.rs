@@ -16,7 +16,7 @@
 //! and the break loop need to know nothing more.
 //!
 //! The result is cached with the source, so all closures of one CLOSURE have one list, and hence
-//! one code block and one piece of native code. An edit to the source drops the result.
+//! one code block and one native function. An edit to the source drops the result.
 
 mod builder;
 mod cache;

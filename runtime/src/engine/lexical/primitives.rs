@@ -1,6 +1,6 @@
 //! The built-ins of converted code. No name has one as its value, so no program can replace it.
 //!
-//! An FPROC can be given converted forms and take them apart, so each still checks its arguments.
+//! An FLAMBDA can be given converted forms and take them apart, so each still checks its arguments.
 
 use crate::engine::{Args, Builtin, Intrinsic, Opcode, xlisp};
 use crate::item::{BuiltinId, Closure, Item};

@@ -66,7 +66,7 @@ pub(super) enum Then {
 }
 
 /// A form, and how to go on after its code without running it.
-pub(super) struct Bypass {
+pub(super) struct Fallback {
     pub form: Cell<Item>,
     pub then: Then,
     pub next: usize,
@@ -114,7 +114,7 @@ pub struct Code {
     pub(crate) names: NamesUsed,
     pub(in crate::engine) origins: Box<[Origin]>,
     /// By the start of their code.
-    pub(super) bypasses: FxHashMap<usize, Bypass>,
+    pub(super) fallbacks: FxHashMap<usize, Fallback>,
     /// By site.
     pub(in crate::engine) callees: Box<[Cell<Callees>]>,
     pub(in crate::engine) tiering: Tiering,
@@ -166,8 +166,8 @@ impl Code {
 
     /// If a form starts at `pc`: where a frame may go on once the list interpreter has done it
     /// instead, and what then holds its value. See `defer_to_lists`.
-    pub fn detour_at(&self, pc: usize) -> Option<([usize; 2], Option<Operand>)> {
-        let Bypass { then, next, .. } = *self.bypasses.get(&pc)?;
+    pub fn fallback_at(&self, pc: usize) -> Option<([usize; 2], Option<Operand>)> {
+        let Fallback { then, next, .. } = *self.fallbacks.get(&pc)?;
         match then {
             Then::Discard => Some(([next; 2], None)),
             Then::Store(to) => Some(([next; 2], Some(to))),
@@ -201,13 +201,13 @@ impl Code {
     /// when a built-in is replaced thus see the change, while forms under way keep the procedure
     /// that they began with, as they would have in the list interpreter.
     pub(in crate::engine) fn defer_to_lists(&self) {
-        for &start in self.bypasses.keys() {
+        for &start in self.fallbacks.keys() {
             self.instructions[start].dispatch.set(Opcode::Deferred);
         }
     }
 
     pub(in crate::engine) fn trace(&self, collector: &mut Collector) {
-        let forms = self.bypasses.values().map(|bypass| &bypass.form);
+        let forms = self.fallbacks.values().map(|fallback| &fallback.form);
         self.constants
             .iter()
             .chain(forms)

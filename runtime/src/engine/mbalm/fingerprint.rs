@@ -67,7 +67,7 @@ impl Code {
             id: _,
             // These are shown by the methods that are called below.
             origins: _,
-            bypasses: _,
+            fallbacks: _,
             // A compiler cannot read these.
             constants: _,
             names: _,
@@ -100,8 +100,9 @@ impl Code {
                     false => field.hash(hasher),
                 }
             }
-            let detour = (self.detour_at(pc)).map(|(next, to)| (next, to.map(&mut unless_cell)));
-            (self.origins[pc].scope, self.builtin_at(pc), detour).hash(hasher);
+            let fallback =
+                (self.fallback_at(pc)).map(|(next, to)| (next, to.map(&mut unless_cell)));
+            (self.origins[pc].scope, self.builtin_at(pc), fallback).hash(hasher);
         }
         for scope in scopes {
             let Scope {

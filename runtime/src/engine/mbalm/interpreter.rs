@@ -176,7 +176,7 @@ impl System {
     }
 
     /// Notes what `call` has been given, when the call cache has not said which code that is.
-    fn note_stranger(&self, caller: &Code, call: &Instruction, called: Item) {
+    fn note_uncached_callee(&self, caller: &Code, call: &Instruction, called: Item) {
         let site = &caller.callees[call.b.number()];
         if let Callees::One(id) = site.get()
             && self
@@ -201,7 +201,7 @@ impl System {
         let outcome = match (outcome, instruction.dispatch.get()) {
             (Some(outcome), _) => outcome,
             (None, Opcode::Loop) => return self.turn_slowly(frame, instruction.to.number()),
-            (None, Opcode::Deferred) => return self.bypass(frame, operands, pc),
+            (None, Opcode::Deferred) => return self.fall_back(frame, operands, pc),
             (None, opcode) => {
                 instruction.note(Seen::SLOW);
                 match opcode.shape() {
@@ -241,8 +241,8 @@ impl System {
         };
         match instruction.opcode() {
             Opcode::Load => Err(self.no_value(name())),
-            Opcode::Vet => {
-                self.vet(name(), value(0));
+            Opcode::CheckOverride => {
+                self.check_override(name(), value(0));
                 Ok(Item::NIL)
             }
             Opcode::Catch => self.push_catch(value(0)).map(|()| Item::NIL),
@@ -265,14 +265,14 @@ impl System {
                 let (way, closure) = way_of_calling(value(0));
                 instruction.note(way);
                 let list = closure.map_or(value(0), |closure| closure.procedure().item());
-                self.note_stranger(code, instruction, list);
+                self.note_uncached_callee(code, instruction, list);
                 self.call(value(0), &values[1..])
             }
             Opcode::CallBuiltin => {
                 self.call_builtin(BuiltinId(instruction.b.number() as u32), values)
             }
             Opcode::Eval => {
-                self.note_stranger(code, instruction, value(0));
+                self.note_uncached_callee(code, instruction, value(0));
                 self.evaluate(value(0))
             }
             Opcode::IfSubstring => self.rooted([value(3)], |system, [other]| {

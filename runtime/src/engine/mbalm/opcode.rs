@@ -57,7 +57,7 @@ opcodes! {
     /// Reads a free variable, which may have no value.
     Load: Unary,
     /// Follows a store to a variable that has a built-in's name, in case it now holds a procedure.
-    Vet: Consume,
+    CheckOverride: Consume,
 
     Add: Binary,
     Subtract: Binary,
@@ -170,7 +170,7 @@ impl Opcode {
         !matches!(
             self,
             Move | Load
-                | Vet
+                | CheckOverride
                 | Pass
                 | Jump
                 | Enter

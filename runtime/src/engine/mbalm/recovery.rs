@@ -73,16 +73,16 @@ impl System {
     /// A turn of a loop that has something else to do before it starts again at `head`.
     pub(super) fn turn_slowly(&mut self, frame: Frame, head: usize) -> Progress {
         match self.safepoint() {
-            Ok(()) => self.enter_loop_natively(frame, head),
+            Ok(()) => self.try_on_stack_replacement(frame, head),
             Err(unwind) => self.recover(frame, head, unwind),
         }
     }
 
     /// Gives the form that starts at `pc` to the list interpreter, and goes on after its code.
-    pub(super) fn bypass(&mut self, frame: Frame, operands: &Addressing, pc: usize) -> Progress {
+    pub(super) fn fall_back(&mut self, frame: Frame, operands: &Addressing, pc: usize) -> Progress {
         debug_assert_eq!(frame.code.instructions[pc].dispatch.get(), Opcode::Deferred);
-        let bypass = &frame.code.bypasses[&pc];
-        match (self.interpret(bypass.form.get()), bypass.then) {
+        let fallback = &frame.code.fallbacks[&pc];
+        match (self.interpret(fallback.form.get()), fallback.then) {
             (Err(unwind), _) => return self.recover(frame, pc, unwind),
             (Ok(value), Then::Store(to)) => operands.at(to).set(value),
             (Ok(value), Then::Jump { when, target }) if value.is_nil() != when => {
@@ -94,7 +94,7 @@ impl System {
             }
             (Ok(_), Then::Discard | Then::Jump { .. }) => {}
         }
-        Progress::At(bypass.next)
+        Progress::At(fallback.next)
     }
 
     /// Adds to an error what is known of the instruction at `pc`.
@@ -126,7 +126,7 @@ impl System {
                             Some(&(_, start)) => return self.go_on_at(frame, start),
                             None => {
                                 // No analysis of this code foresaw what these statements look at.
-                                self.evacuate_all();
+                                self.deoptimise_all();
                                 self.interpret_block_from(statements)
                             }
                         }

@@ -33,19 +33,19 @@ impl Effects {
         while let Some(code) = unread.pop() {
             effects.names.extend(&code.names.free);
             for (pc, instruction) in code.instructions.iter().enumerate() {
-                match Sight::of(instruction.opcode()) {
-                    Sight::Anything => return None,
-                    Sight::AsItsBuiltin => {
+                match Visibility::of(instruction.opcode()) {
+                    Visibility::Anything => return None,
+                    Visibility::AsItsBuiltin => {
                         let builtin = inspector.system().builtin(code.builtin_at(pc)?);
                         builtin.is_leaf().then_some(())?;
                     }
-                    Sight::AsItsCallee => {
+                    Visibility::AsItsCallee => {
                         let callee = effects.callee(inspector, &code, pc)?;
                         if reached.insert(callee.id) {
                             unread.push(callee);
                         }
                     }
-                    Sight::OnlyOperands => {}
+                    Visibility::OnlyOperands => {}
                 }
             }
             effects.assumptions.push(Assumption::Current(code));
@@ -61,7 +61,7 @@ impl Effects {
             Location::Constant(index) => code.constants[index].get(),
             Location::Cell(name) => {
                 self.assumptions.push(Assumption::Constant(name));
-                inspector.steady_cell(name)?.get()
+                inspector.stable_cell(name)?.get()
             }
             Location::Slot(_) => return None,
         };
@@ -70,28 +70,28 @@ impl Effects {
 }
 
 /// The variables that an instruction can see.
-enum Sight {
+enum Visibility {
     OnlyOperands,
     AsItsBuiltin,
     AsItsCallee,
     Anything,
 }
 
-impl Sight {
+impl Visibility {
     #[rustfmt::skip]
-    fn of(opcode: Opcode) -> Sight {
+    fn of(opcode: Opcode) -> Visibility {
         use Opcode::*;
         match opcode {
-            Interpret | Eval | Deferred => Sight::Anything,
-            CallBuiltin => Sight::AsItsBuiltin,
-            Callee => Sight::AsItsCallee,
+            Interpret | Eval | Deferred => Visibility::Anything,
+            CallBuiltin => Visibility::AsItsBuiltin,
+            Callee => Visibility::AsItsCallee,
             // The `Callee` before these accounts for them, and admits only one that takes values.
-            Call | CallOnForms => Sight::OnlyOperands,
+            Call | CallOnForms => Visibility::OnlyOperands,
             // A jump to a label that is not the block's own may run statements that the block does
-            // not hold. Recovery evacuates every native frame first, so they find every variable.
-            Go => Sight::OnlyOperands,
-            Move | Load | Vet | Pass | Jump | Loop | Enter | Catch | Leave | Return | ReturnOut
-            | Throw => Sight::OnlyOperands,
+            // not hold. Recovery deoptimises every native frame first, so they find every variable.
+            Go => Visibility::OnlyOperands,
+            Move | Load | CheckOverride | Pass | Jump | Loop | Enter | Catch | Leave | Return | ReturnOut
+            | Throw => Visibility::OnlyOperands,
             // Their slow cases go to built-ins that are leaves, as their declarations assert.
             Add | Subtract | Multiply | Divide | Remainder | Power | Least | Greatest | BitAnd
             | BitOr | BitXor | Shift | Negate | Magnitude | SquareRoot | ToReal | ToInteger | Head
@@ -100,7 +100,7 @@ impl Sight {
             | IfAtom | IfNumber | IfZero | IfNotZero | IfNegative | IfNotNegative | IfLess
             | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal | IfSame | IfRecord | IfKey
             | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches | Close | Captured
-            | SetCaptured => Sight::OnlyOperands,
+            | SetCaptured => Visibility::OnlyOperands,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Turning native frames back into the interpreter's.
 //!
-//! A frame that is waiting for a call is *evacuated*: its variables go into their cells and onto
+//! A frame that is waiting for a call is *deoptimised*: its variables go into their cells and onto
 //! the binding stack, just where the interpreter would have put them, and its temporaries are
 //! kept aside. It stays on the machine stack, empty, until a signal brings control back to it.
 
@@ -13,7 +13,7 @@ use crate::heap::Heap;
 use crate::item::{Item, Name};
 use crate::store::Store;
 
-/// Past this many frames it is cheaper to evacuate them all than to keep searching them.
+/// Past this many frames it is cheaper to deoptimise them all than to keep searching them.
 const SEARCH_LIMIT: usize = 256;
 
 /// The words of one native frame.
@@ -105,8 +105,8 @@ impl System {
         }
     }
 
-    /// Evacuates every frame of invalid code, and whatever lies within it.
-    pub(super) fn evacuate_invalid(&mut self) {
+    /// Deoptimises every frame of invalid code, and whatever lies within it.
+    pub(super) fn deoptimise_invalid(&mut self) {
         let (mut searched, mut keep) = (0, self.native.live.len());
         'search: for (position, &segment) in self.native.live.iter().enumerate().rev() {
             for frame in self.native.frames(segment) {
@@ -119,36 +119,36 @@ impl System {
                 }
             }
         }
-        self.evacuate_all_but(keep);
+        self.deoptimise_all_but(keep);
     }
 
     /// Leaves the cells and the binding stack just as the interpreters would have.
-    pub fn evacuate_all(&mut self) {
-        self.evacuate_all_but(0);
+    pub fn deoptimise_all(&mut self) {
+        self.deoptimise_all_but(0);
     }
 
-    pub(in crate::engine) fn evacuate_innermost(&mut self) {
-        self.evacuate_all_but(self.native.live.len() - 1);
+    pub(in crate::engine) fn deoptimise_innermost(&mut self) {
+        self.deoptimise_all_but(self.native.live.len() - 1);
     }
 
-    /// Evacuates the live segments other than the outermost `keep`.
-    pub(in crate::engine) fn evacuate_all_but(&mut self, keep: usize) {
+    /// Deoptimises the live segments other than the outermost `keep`.
+    pub(in crate::engine) fn deoptimise_all_but(&mut self, keep: usize) {
         let mut lifted = Vec::new();
         for segment in self.native.live.split_off(keep).into_iter().rev() {
             while self.bindings.len() > self.native.segments[segment].height {
                 lifted.push(self.lift_binding());
             }
-            let (mut evacuated, lifted_before) = (Vec::new(), lifted.len());
+            let (mut deoptimised, lifted_before) = (Vec::new(), lifted.len());
             for frame in self.native.frames(segment) {
                 if let Some(state) = frame.state() {
                     let words = Words::of(frame);
                     words.lift_bindings(state, &mut self.store, &mut lifted);
-                    evacuated.extend(words.temporaries(state, &mut self.store.heap).rev());
+                    deoptimised.extend(words.temporaries(state, &mut self.store.heap).rev());
                 }
             }
-            evacuated.reverse();
+            deoptimised.reverse();
             (self.generators).note_inserted(segment, lifted.len() - lifted_before);
-            self.native.segments[segment].evacuated = Some(evacuated);
+            self.native.segments[segment].deoptimised = Some(deoptimised);
         }
         self.replay(lifted);
     }

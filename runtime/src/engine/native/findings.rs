@@ -19,7 +19,7 @@ use crate::item::Item;
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Question {
     Constant { block: usize, index: usize },
-    SteadyValue { name: usize },
+    StableValue { name: usize },
     IsUnseen { name: usize },
     IsUnseenBy { name: usize, block: usize },
     IsReplaced { name: usize },

@@ -28,8 +28,8 @@ pub(super) struct Segment {
     pub height: usize,
     /// The gate frame of the segment before this one.
     pub outer_gate: usize,
-    /// Once the frames have been evacuated: their temporaries, those of the innermost last.
-    pub evacuated: Option<Vec<Cell<Item>>>,
+    /// Once the frames have been deoptimised: their temporaries, those of the innermost last.
+    pub deoptimised: Option<Vec<Cell<Item>>>,
     /// The slots of the interpreter frame that the outermost native frame has taken over.
     pub taken_over: Option<*const [Cell<Item>]>,
 }
@@ -54,7 +54,7 @@ pub(in crate::engine) struct NativeState {
     pub(super) landmarks: Landmarks,
     pub(super) witnesses: Witnesses,
     pub(super) segments: Vec<Segment>,
-    /// The indices of the segments that have not been evacuated.
+    /// The indices of the segments that have not been deoptimised.
     pub(super) live: Vec<usize>,
     /// Nothing collects between the sending and the taking.
     pub(super) message: Option<Message>,
@@ -214,7 +214,7 @@ impl NativeState {
         collector: &mut Collector,
     ) -> u64 {
         let (major, mut moved) = (collector.generation() == Generation::Major, 0);
-        for temporary in segment.evacuated.iter().flatten() {
+        for temporary in segment.deoptimised.iter().flatten() {
             collector.visit(temporary);
         }
         for frame in self.frames_from(gate) {
@@ -222,7 +222,7 @@ impl NativeState {
             if major {
                 frame.native.mark_reached();
             }
-            if segment.evacuated.is_some() {
+            if segment.deoptimised.is_some() {
                 continue;
             } else if collector.is_verified() {
                 frame.verify_stack_map();
@@ -263,7 +263,7 @@ impl System {
     }
 
     /// Lets the native code at `address` take over `frame`, which is at the loop head `head`.
-    pub(super) fn continue_natively(
+    pub(super) fn replace_on_stack(
         &mut self,
         frame: Frame,
         head: usize,
@@ -298,7 +298,7 @@ impl System {
         native.segments.push(Segment {
             height: self.bindings.len(),
             outer_gate,
-            evacuated: None,
+            deoptimised: None,
             taken_over,
         });
         native.live.push(index);
@@ -311,7 +311,7 @@ impl System {
         let native = &mut self.native;
         // In a generator, the segment may by now lie on others than it began on.
         let segment = native.segments.pop().expect("it was pushed");
-        native.live.pop_if(|_| segment.evacuated.is_none());
+        native.live.pop_if(|_| segment.deoptimised.is_none());
         native.registers.gate_frame.set(segment.outer_gate);
         match result {
             SIGNAL_LEAVE | SIGNAL_THROW => self.take_message(result),

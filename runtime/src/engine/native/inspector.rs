@@ -58,18 +58,18 @@ impl Inspector<'_> {
     /// A survey may compile callees to MBALM, which may break what it has already found.
     pub fn all_hold(&self, assumptions: &[Assumption]) -> bool {
         assumptions.iter().all(|assumption| match assumption {
-            Assumption::Constant(name) => self.system.is_steady(*name),
+            Assumption::Constant(name) => self.system.is_stable(*name),
             Assumption::Unseen(name) => !self.system.is_used_free(*name),
             Assumption::Current(code) => !code.is_retired(),
         })
     }
 
     /// The cell of `name`, if it has a value that is worth assuming constant.
-    pub(crate) fn steady_cell(&self, name: Name) -> Option<&Cell<Item>> {
+    pub(crate) fn stable_cell(&self, name: Name) -> Option<&Cell<Item>> {
         let cell = self.system.store.names.cell(name);
         let is_credible =
             cell.get().is_procedure() || (cell.get() != Item::NO_VALUE && !self.assumes_little);
-        (is_credible && self.system.is_steady(name)).then_some(cell)
+        (is_credible && self.system.is_stable(name)).then_some(cell)
     }
 
     /// Whether a call by `name` has a procedure to call.
@@ -142,7 +142,7 @@ impl Inspector<'_> {
     }
 
     /// How many times native code for `code` has been given up for guessing wrong.
-    pub fn setbacks(&self, code: &Code) -> u32 {
-        code.tiering.setbacks.get()
+    pub fn failed_speculations(&self, code: &Code) -> u32 {
+        code.tiering.failed_speculations.get()
     }
 }

@@ -1,4 +1,4 @@
-//! Finishing a native frame in the interpreter: after a failed guard, a transfer or an evacuation.
+//! Finishing a native frame in the interpreter: after a failed guard, a transfer or a deoptimisation.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -24,10 +24,11 @@ impl System {
         let state = &native.translation.states[state];
         let may_break = matches!(&outcome, Some(Err(Unwind(transfer)))
             if matches!(&**transfer, Transfer::Error(fault) if self.may_break_for(fault)));
-        let (temporaries, outcome) = match (&mut self.native.segments[segment].evacuated, outcome) {
-            (Some(evacuated), outcome) => {
-                let outer = evacuated.len() - state.slots().count();
-                (evacuated.drain(outer..).collect(), outcome)
+        let (temporaries, outcome) = match (&mut self.native.segments[segment].deoptimised, outcome)
+        {
+            (Some(deoptimised), outcome) => {
+                let outer = deoptimised.len() - state.slots().count();
+                (deoptimised.drain(outer..).collect(), outcome)
             }
             (None, Some(Err(unwind))) if !may_break && passes_whole_frame(&unwind, state) => {
                 return Message::Result(Err(self.abandon(words, state, unwind)));
@@ -66,7 +67,7 @@ impl System {
         let mut random = fastrand::Rng::with_seed(self.statistics.native_exits);
         guards.set(random.isize(0..2 * interval as isize));
         if random.u8(..4) == 0 {
-            self.evacuate_all();
+            self.deoptimise_all();
         }
         true
     }

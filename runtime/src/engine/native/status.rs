@@ -12,7 +12,7 @@ pub struct NativeStatus {
     pub loops: usize,
     /// `None` if it will not be compiled: there is no compiler, or the compiler has declined.
     pub calls_to_wait: Option<u32>,
-    /// Pieces of its native code that were given up because guesses at types or branches failed.
+    /// Its native functions that were given up because guesses at types or branches failed.
     pub wrong_guesses: u32,
     /// Those given up because a variable or a procedure changed.
     pub broken_assumptions: u32,
@@ -37,8 +37,8 @@ impl System {
             has_entry: code.entry().get() != 0,
             loops: natives.iter().filter(|it| it.entry != Entry::Call).count(),
             calls_to_wait: (tiering.calls_to_wait()).filter(|_| self.native.compiler.is_some()),
-            wrong_guesses: tiering.setbacks.get(),
-            broken_assumptions: tiering.invalidations.get() - tiering.setbacks.get(),
+            wrong_guesses: tiering.failed_speculations.get(),
+            broken_assumptions: tiering.invalidations.get() - tiering.failed_speculations.get(),
             users,
         }
     }

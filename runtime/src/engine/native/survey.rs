@@ -53,8 +53,8 @@ impl<'system> Survey<'system> {
     }
 
     /// The value of `name`, if it can be assumed constant.
-    pub fn steady_value(&mut self, name: Name) -> Option<Known> {
-        let answer = self.ask_about(name, |name| Question::SteadyValue { name })?;
+    pub fn stable_value(&mut self, name: Name) -> Option<Known> {
+        let answer = self.ask_about(name, |name| Question::StableValue { name })?;
         Some(self.findings.items[answer])
     }
 
@@ -94,7 +94,7 @@ impl<'system> Survey<'system> {
         self.ask_for_block(Question::UsualCallee { block, pc })
     }
 
-    /// Whether `builtin` can neither see a variable nor run BALM code.
+    /// Whether `builtin` can neither see a variable nor run the program.
     pub fn is_leaf(&mut self, BuiltinId(builtin): BuiltinId) -> bool {
         self.ask(Question::IsLeaf { builtin }).is_some()
     }
@@ -174,8 +174,8 @@ impl<'system> Survey<'system> {
                 let known = Known::at(findings.blocks.get(block)?.constants.get(index)?);
                 return Some(findings.add_item(known));
             }
-            Question::SteadyValue { name } => {
-                let known = Known::at(inspector.steady_cell(name_at(name)?)?);
+            Question::StableValue { name } => {
+                let known = Known::at(inspector.stable_cell(name_at(name)?)?);
                 return Some(findings.add_item(known));
             }
             Question::ProcedureCode { procedure, count } => {
@@ -221,7 +221,7 @@ impl<'system> Survey<'system> {
         let findings = &mut self.findings;
         let name_at = |position: usize| findings.items[position].item.as_name();
         match question {
-            Question::SteadyValue { name } => findings.assume(Assumption::Constant(name_at(name)?)),
+            Question::StableValue { name } => findings.assume(Assumption::Constant(name_at(name)?)),
             Question::IsUnseen { name } => findings.assume(Assumption::Unseen(name_at(name)?)),
             Question::IsUnseenBy { block, .. } => {
                 let effects = self.effects[&findings.blocks[block].id].as_ref()?;

@@ -60,7 +60,7 @@ impl Suspension {
 
     pub fn has_invalid_frame(&self, native: &NativeState) -> bool {
         self.with_gates()
-            .filter(|(segment, _)| segment.evacuated.is_none())
+            .filter(|(segment, _)| segment.deoptimised.is_none())
             .flat_map(|(_, gate)| native.frames_from(gate))
             .any(|frame| !frame.native.is_valid() && frame.state().is_some())
     }
@@ -109,7 +109,7 @@ impl NativeState {
         let mut outer_gate = Some(self.registers.gate_frame.get());
         while let Some(segment) = suspension.segments.last() {
             let (own_height, own_gate) = (segment.height, segment.outer_gate);
-            if segment.evacuated.is_none() {
+            if segment.deoptimised.is_none() {
                 self.live.push(self.segments.len());
             }
             let segment = move_last(&mut suspension.segments, &mut self.segments);
@@ -125,9 +125,9 @@ impl NativeState {
         suspension.gate = self.registers.gate_frame.get();
         while let Some(segment) = self.segments[kept..].last() {
             let gate = self.registers.gate_frame.replace(segment.outer_gate);
-            // That of an evacuated segment is no longer kept right.
+            // That of an deoptimised segment is no longer kept right.
             let own_height = segment.height.saturating_sub(height);
-            if segment.evacuated.is_none() {
+            if segment.deoptimised.is_none() {
                 self.live.pop();
                 self.find_exposed(gate, own_height, &mut suspension.exposed);
             }

@@ -46,7 +46,7 @@ pub(in crate::engine) struct Tiering {
     calls_left: Cell<i32>,
     turns_left: Cell<i32>,
     pub(super) invalidations: Cell<u32>,
-    pub(super) setbacks: Cell<u32>,
+    pub(super) failed_speculations: Cell<u32>,
     /// Those that are valid.
     pub natives: RefCell<Vec<Rc<Native>>>,
 }
@@ -62,7 +62,7 @@ impl Tiering {
             calls_left: Cell::new(calls),
             turns_left: Cell::new(turns),
             invalidations: Cell::new(0),
-            setbacks: Cell::new(options.setbacks),
+            failed_speculations: Cell::new(options.failed_speculations),
             natives: RefCell::default(),
         }
     }
@@ -119,7 +119,11 @@ impl System {
     }
 
     /// Goes on with the loop at `head` in native code, if it has turned often enough.
-    pub(in crate::engine) fn enter_loop_natively(&mut self, frame: Frame, head: usize) -> Progress {
+    pub(in crate::engine) fn try_on_stack_replacement(
+        &mut self,
+        frame: Frame,
+        head: usize,
+    ) -> Progress {
         let tiering = &frame.code.tiering;
         if tiering.turns_left.get() >= 0 {
             return Progress::At(head);
@@ -147,11 +151,11 @@ impl System {
         };
         // If the frame comes back, the interpreter watches a few turns to learn why.
         tiering.turns_left.set(thresholds.first_cooldown);
-        self.continue_natively(frame, head, address)
+        self.replace_on_stack(frame, head, address)
     }
 
     /// Compiles `code` only so that its stages can be shown. The result is not installed.
-    pub(in crate::engine) fn rehearse_compilation(&mut self, code: &Code) {
+    pub(in crate::engine) fn compile_for_listing(&mut self, code: &Code) {
         if let Some(code) = self.library.get(code.id).cloned()
             && let Some(mut compiler) = self.native.compiler.take()
         {
@@ -220,12 +224,16 @@ impl System {
 
     pub(super) fn count_wrong_guess(&mut self, native: &Rc<Native>) {
         native.wrong_guesses.update(|count| count + 1);
-        // Giving the code up may evacuate the whole stack, so a deep one makes for more patience.
+        // Giving the code up may deoptimise the whole stack, so a deep one tolerates more failures.
         let room = stack_pointer().saturating_sub(self.registers().stack_floor.get());
-        let patience = Thresholds::of(&self.options).wrong_guesses
+        let threshold = Thresholds::of(&self.options).wrong_guesses
             + self.current_stack_size().saturating_sub(room) / STACK_BYTES_PER_GUESS;
-        if native.is_valid() && native.wrong_guesses.get() as usize > patience {
-            native.code.tiering.setbacks.update(|count| count + 1);
+        if native.is_valid() && native.wrong_guesses.get() as usize > threshold {
+            native
+                .code
+                .tiering
+                .failed_speculations
+                .update(|count| count + 1);
             self.invalidate(vec![native.clone()], Invalidation::WrongGuesses);
         }
     }
@@ -258,10 +266,10 @@ impl System {
             self.statistics.invalidations += 1;
         }
         if !natives.is_empty() {
-            self.evacuate_invalid();
+            self.deoptimise_invalid();
         }
         if natives.iter().any(|native| native.was_suspended.get()) {
-            self.evacuate_suspended();
+            self.deoptimise_suspended();
         }
     }
 }

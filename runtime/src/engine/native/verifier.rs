@@ -40,7 +40,7 @@ impl Invalidation {
     }
 }
 
-/// By the address of each piece of valid code: the values that it takes to be constant. They are
+/// By the address of each valid function: the values that it takes to be constant. They are
 /// copies, so they show a store that the runtime has failed to notice.
 #[derive(Default)]
 pub(super) struct Witnesses(FxHashMap<usize, Vec<(Name, Cell<Item>)>>);
@@ -83,7 +83,7 @@ impl System {
         let frame = self.native.frames(segment).next();
         let native = frame.expect("native code has called").native.clone();
         if !native.is_valid() || self.native.live.last() != Some(&segment) {
-            return Err("it has been invalidated or evacuated".into());
+            return Err("it has been invalidated or deoptimised".into());
         }
         let translation = &native.translation;
         if !self.inspector().all_hold(&translation.assumptions) {

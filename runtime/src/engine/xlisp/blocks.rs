@@ -112,14 +112,14 @@ pub fn finally(system: &mut System, forms: Item) -> Outcome {
             system.evaluate_as(cleanup.get(), Role::Part)?;
             return Err(system.throw(tag.get(), kept.get()));
         }
-        let cargo = match &mut outcome {
+        let payload = match &mut outcome {
             Ok(value) => Some(value),
-            Err(unwind) => unwind.cargo_mut(),
+            Err(unwind) => unwind.payload_mut(),
         };
-        kept.set(cargo.as_deref().copied().unwrap_or(Item::NIL));
+        kept.set(payload.as_deref().copied().unwrap_or(Item::NIL));
         system.evaluate_as(cleanup.get(), Role::Part)?;
-        if let Some(cargo) = cargo {
-            *cargo = kept.get();
+        if let Some(payload) = payload {
+            *payload = kept.get();
         }
         outcome
     })

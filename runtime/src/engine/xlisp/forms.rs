@@ -115,7 +115,7 @@ pub fn for_loop(system: &mut System, forms: Item) -> Outcome {
     })
 }
 
-/// FOR counts with the built-in arithmetic, whatever its names have come to mean.
+/// FORLOOP counts with the built-in arithmetic, whatever its names have come to mean.
 fn original(system: &mut System, name: Name, a: Item, b: Item) -> Outcome {
     system.call_builtin(system.original(name), &[Cell::new(a), Cell::new(b)])
 }

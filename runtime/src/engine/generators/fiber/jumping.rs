@@ -4,7 +4,7 @@ use std::arch::asm;
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::{Baton, Body};
+use super::{Body, Context};
 
 /// It is at the base of the stack, and holds the stack pointer of whichever side is waiting.
 pub struct Exit {
@@ -17,7 +17,7 @@ pub struct Fiber(*const Exit);
 /// The first words of a stack, as if `start` had been called by nothing and was waiting.
 #[repr(C)]
 struct Base {
-    target: extern "sysv64" fn(Baton, *const Exit) -> !,
+    target: extern "sysv64" fn(Context, *const Exit) -> !,
     return_address: usize,
     exit: Exit,
 }
@@ -43,17 +43,17 @@ impl Fiber {
     /// # Safety
     /// It is not running, and its body has not ended.
     #[inline(always)]
-    pub unsafe fn enter(&mut self, baton: Baton) {
+    pub unsafe fn enter(&mut self, context: Context) {
         // SAFETY: the two directions are alike, and it is the fiber that waits.
-        unsafe { (*self.0).leave(baton) }
+        unsafe { (*self.0).leave(context) }
     }
 }
 
-extern "sysv64" fn start(baton: Baton, exit: *const Exit) -> ! {
+extern "sysv64" fn start(context: Context, exit: *const Exit) -> ! {
     // SAFETY: the exit is on this stack, and whoever entered it is waiting.
     unsafe {
-        ((*exit).body)(baton, exit);
-        (*exit).leave(baton);
+        ((*exit).body)(context, exit);
+        (*exit).leave(context);
     }
     unreachable!("a fiber that has ended is not entered");
 }
@@ -62,7 +62,7 @@ impl Exit {
     /// # Safety
     /// The other side is waiting here. For all but `Fiber::enter`, the caller is on the fiber.
     #[inline(always)]
-    pub unsafe fn leave(&self, baton: Baton) {
+    pub unsafe fn leave(&self, context: Context) {
         // SAFETY: the other side waits with an address to jump to on top of its stack. The two
         // registers that cannot be declared as clobbered are saved.
         unsafe {
@@ -78,7 +78,7 @@ impl Exit {
                 "2:",
                 "pop rbx",
                 "pop rbp",
-                in("rdi") baton,
+                in("rdi") context,
                 in("rsi") self,
                 in("rdx") self.waiting.as_ptr(),
                 lateout("r12") _, lateout("r13") _, lateout("r14") _, lateout("r15") _,

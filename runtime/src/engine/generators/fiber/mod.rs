@@ -16,7 +16,7 @@ mod switching;
 pub(super) use switching::{Exit, Fiber};
 
 /// The system crosses each switch, so that the compiler knows the other side to have used it.
-pub(super) type Baton = *mut System;
+pub(super) type Context = *mut System;
 
 /// What runs on a fiber. After it has ended, the fiber must not be entered again.
-type Body = fn(Baton, *const Exit);
+type Body = fn(Context, *const Exit);

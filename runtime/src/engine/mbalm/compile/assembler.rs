@@ -5,7 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use crate::engine::Options;
-use crate::engine::mbalm::code::{Bypass, Callees, NamesUsed, Origin, Then};
+use crate::engine::mbalm::code::{Callees, Fallback, NamesUsed, Origin, Then};
 use crate::engine::mbalm::{
     Code, CodeId, Instruction, Location, Opcode, Operand, Role, Scope, ScopeKind,
 };
@@ -19,8 +19,8 @@ pub(super) struct Assembler {
     pub origin: Origin,
     pub slots_in_use: usize,
     pub scopes: Vec<Scope>,
-    pub bypasses: FxHashMap<usize, Bypass>,
-    /// The last instruction that may run any BALM code, and so replace a built-in.
+    pub fallbacks: FxHashMap<usize, Fallback>,
+    /// The last instruction that may run any of the program, and so replace a built-in.
     pub last_call: Option<usize>,
     instructions: Vec<Instruction>,
     origins: Vec<Origin>,
@@ -45,7 +45,7 @@ impl Assembler {
             },
             slots_in_use: 1,
             scopes: Vec::new(),
-            bypasses: FxHashMap::default(),
+            fallbacks: FxHashMap::default(),
             last_call: None,
             instructions: Vec::new(),
             origins: Vec::new(),
@@ -108,10 +108,10 @@ impl Assembler {
         a: Operand,
         b: Operand,
     ) {
-        use Opcode::{Call, CallBuiltin, CallOnForms, Eval, Interpret, Vet};
+        use Opcode::{Call, CallBuiltin, CallOnForms, CheckOverride, Eval, Interpret};
         if matches!(
             opcode,
-            Call | CallBuiltin | CallOnForms | Eval | Interpret | Vet
+            Call | CallBuiltin | CallOnForms | Eval | Interpret | CheckOverride
         ) {
             self.last_call = Some(self.here());
         }
@@ -177,8 +177,8 @@ impl Assembler {
                 starts.iter_mut().for_each(|(_, start)| resolve(start));
             }
         }
-        for bypass in self.bypasses.values_mut() {
-            if let Then::Jump { target, .. } = &mut bypass.then {
+        for fallback in self.fallbacks.values_mut() {
+            if let Then::Jump { target, .. } = &mut fallback.then {
                 resolve(target);
             }
         }
@@ -191,7 +191,7 @@ impl Assembler {
             slots: self.slots,
             names,
             origins: self.origins.into(),
-            bypasses: self.bypasses,
+            fallbacks: self.fallbacks,
             callees: vec![Cell::new(Callees::None); self.sites].into(),
             tiering: Tiering::new(options),
             retired: Cell::new(false),

@@ -157,7 +157,7 @@ impl Compiler<'_> {
         labels
             .iter()
             .filter(|label| label.statements.is_procedure())
-            .for_each(|label| self.vet(label.name));
+            .for_each(|label| self.check_override(label.name));
         self.open.last_mut()?.labels = labels;
         for (tail, (_, start)) in tails.into_iter().zip(starts) {
             self.out.place(start);

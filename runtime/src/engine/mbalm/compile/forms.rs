@@ -9,7 +9,7 @@ impl Compiler<'_> {
     pub(super) fn setq(&mut self, name: Name, value: Pair, then: Then) {
         let cell = self.cell(name);
         self.form(value, Then::Store(cell));
-        self.vet(name);
+        self.check_override(name);
         self.deliver(cell, then);
     }
 
@@ -194,7 +194,7 @@ impl Compiler<'_> {
         }
         let cell = self.cell(counter);
         self.deliver(first, Then::Store(cell));
-        self.vet(counter);
+        self.check_override(counter);
         let each = self.start_loop(head, then);
         let stop_below =
             |this: &mut Self| this.branch_as(Name::LESSP, Opcode::IfLess, end, cell, last);

@@ -42,7 +42,7 @@ impl Compiler<'_> {
         for (index, &name) in names.iter().enumerate() {
             let cell = self.cell(name);
             self.deliver(first.after(index), Then::Store(cell));
-            self.vet(name);
+            self.check_override(name);
         }
         self.out.slots_in_use = slots;
         self.sequence(&operands[1..], within);

@@ -18,7 +18,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::code::{Bypass, Then};
+use super::code::{Fallback, Then};
 use super::{Code, CodeId, Location, Opcode, Operand, Role, ScopeKind};
 use crate::engine::lexical::Request;
 use crate::engine::xlisp::shapes::{self, Lambda};
@@ -131,7 +131,7 @@ impl Compiler<'_> {
             bindings.map(|name| (name, own_list)).collect(),
             Then::Return,
         );
-        shapes::names(variables).for_each(|name| self.vet(name));
+        shapes::names(variables).for_each(|name| self.check_override(name));
         self.form(body, Then::Return);
         Some(())
     }
@@ -209,7 +209,9 @@ impl Compiler<'_> {
         (self.out.origin, self.out.slots_in_use) = (outer, slots);
         // Of the forms that start together, the outermost comes last and stays.
         let (form, next) = (Cell::new(form.item()), self.out.here());
-        self.out.bypasses.insert(start, Bypass { form, then, next });
+        self.out
+            .fallbacks
+            .insert(start, Fallback { form, then, next });
     }
 
     /// `None`, with nothing emitted, leaves the form to the list interpreter.
@@ -264,11 +266,11 @@ impl Compiler<'_> {
     }
 
     /// Follows a store to `name`.
-    fn vet(&mut self, name: Name) {
+    fn check_override(&mut self, name: Name) {
         self.changed.insert(name);
         if self.system.standing_builtin(name).is_some() {
             self.out.emit(
-                Opcode::Vet,
+                Opcode::CheckOverride,
                 Operand::default(),
                 Operand::new(Location::Cell(name)),
                 Operand::default(),

@@ -136,7 +136,7 @@ impl Compiler<'_> {
             Pattern::Variable(name) => {
                 let cell = self.cell(*name);
                 self.deliver(subject, Then::Store(cell));
-                self.vet(*name);
+                self.check_override(*name);
             }
             Pattern::Constant(constant) => {
                 let constant = self.out.constant(*constant);

@@ -36,7 +36,7 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
     match opcode {
         Opcode::Move => assign(m, i, |m| Ok(m.get(i.a))),
         Opcode::Load => assign(m, i, |m| reject(m, i.a, Class::NoValue)),
-        Opcode::Vet => reject(m, i.a, Class::Procedure).map(drop),
+        Opcode::CheckOverride => reject(m, i.a, Class::Procedure).map(drop),
 
         Opcode::Add => arithmetic(m, i, IntegerOp::Add, RealOp::Add),
         Opcode::Subtract => arithmetic(m, i, IntegerOp::Subtract, RealOp::Subtract),

@@ -24,7 +24,7 @@ const FAILURE_LIMIT: usize = 100;
 
 const STANDARD_COUNT: usize = 3;
 
-pub(super) struct Rack {
+pub(super) struct TapeTable {
     standard: [Tape; STANDARD_COUNT],
     others: FxHashMap<FileId, Tape>,
     /// Those of `others` that only items keep.
@@ -40,9 +40,9 @@ pub(super) struct Rack {
     collections_wanted: u64,
 }
 
-impl Rack {
-    pub fn new(standard: [Tape; STANDARD_COUNT]) -> Rack {
-        let mut rack = Rack {
+impl TapeTable {
+    pub fn new(standard: [Tape; STANDARD_COUNT]) -> TapeTable {
+        let mut tapes = TapeTable {
             standard,
             others: FxHashMap::default(),
             collectable: FxHashSet::default(),
@@ -53,8 +53,8 @@ impl Rack {
             kept_open: 0,
             collections_wanted: 0,
         };
-        rack.set_budget(0);
-        rack
+        tapes.set_budget(0);
+        tapes
     }
 
     /// A budget in proportion to the heap keeps the cost of collecting constant for each tape.
@@ -106,13 +106,13 @@ impl Rack {
 impl Host {
     /// Mounts `tape` until it is unmounted.
     pub fn mount(&mut self, tape: Tape) -> FileId {
-        let rack = &mut self.rack;
+        let tapes = &mut self.tapes;
         loop {
-            let next = rack.latest.0.checked_add(1);
-            rack.latest = FileId(next.unwrap_or(STANDARD_COUNT as u32));
-            if !rack.others.contains_key(&rack.latest) {
-                rack.others.insert(rack.latest, tape);
-                return rack.latest;
+            let next = tapes.latest.0.checked_add(1);
+            tapes.latest = FileId(next.unwrap_or(STANDARD_COUNT as u32));
+            if !tapes.others.contains_key(&tapes.latest) {
+                tapes.others.insert(tapes.latest, tape);
+                return tapes.latest;
             }
         }
     }
@@ -120,14 +120,14 @@ impl Host {
     /// Mounts `tape` for as long as an item refers to it.
     pub(crate) fn mount_collectable(&mut self, tape: Tape) -> FileId {
         let id = self.mount(tape);
-        self.rack.collectable.insert(id);
-        self.rack.check_budget();
+        self.tapes.collectable.insert(id);
+        self.tapes.check_budget();
         id
     }
 
     /// Closes and forgets a tape. If its output is lost, the program hears of that when it ends.
     pub(crate) fn unmount(&mut self, id: FileId) {
-        let Some(mut tape) = self.rack.others.remove(&id) else {
+        let Some(mut tape) = self.tapes.others.remove(&id) else {
             return;
         };
         let is_worth_keeping =
@@ -139,33 +139,33 @@ impl Host {
 
     /// Whether tapes, which are not in the heap, take less room than its `limit`.
     pub(crate) fn has_room_for_tape(&self, limit: usize) -> bool {
-        self.rack.others.len() < (limit / TAPE_BYTES).min(i32::MAX as usize)
+        self.tapes.others.len() < (limit / TAPE_BYTES).min(i32::MAX as usize)
     }
 
     /// It grows each time that every system which shares these tapes should collect.
     #[inline]
     pub(crate) fn collections_wanted(&self) -> u64 {
-        self.rack.collections_wanted
+        self.tapes.collections_wanted
     }
 
     /// Unmounts each tape that only items keep and that no longer `is_held`, oldest first.
     pub(crate) fn release_tapes(&mut self, is_held: impl Fn(FileId) -> bool, heap_bytes: usize) {
-        let collectable = &mut self.rack.collectable;
+        let collectable = &mut self.tapes.collectable;
         let mut lost: Vec<FileId> = collectable.extract_if(|&id| !is_held(id)).collect();
         lost.sort_unstable_by_key(|id| id.0);
         lost.into_iter().for_each(|id| self.unmount(id));
         self.forget_idle_writers();
-        self.rack.set_budget(heap_bytes);
+        self.tapes.set_budget(heap_bytes);
     }
 
     #[inline]
     pub fn tape(&self, id: FileId) -> &Tape {
-        let standard = self.rack.standard.get(id.0 as usize);
-        (standard.or_else(|| self.rack.others.get(&id))).unwrap_or(&self.rack.closed)
+        let standard = self.tapes.standard.get(id.0 as usize);
+        (standard.or_else(|| self.tapes.others.get(&id))).unwrap_or(&self.tapes.closed)
     }
 
     #[inline]
     pub fn tape_mut(&mut self, id: FileId) -> &mut Tape {
-        self.rack.get_mut(id)
+        self.tapes.get_mut(id)
     }
 }

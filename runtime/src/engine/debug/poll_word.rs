@@ -15,16 +15,16 @@ static LISTENING: AtomicUsize = AtomicUsize::new(0);
 
 /// The address of a system's stack limit.
 #[derive(Clone, Copy)]
-pub(super) struct Doorbell(usize);
+pub(super) struct PollWord(usize);
 
-impl Doorbell {
-    pub fn of(registers: &Registers) -> Doorbell {
-        Doorbell(registers.stack_limit.as_ptr() as usize)
+impl PollWord {
+    pub fn of(registers: &Registers) -> PollWord {
+        PollWord(registers.stack_limit.as_ptr() as usize)
     }
 
     /// # Safety
     /// The registers must still exist.
-    pub unsafe fn ring(self) {
+    pub unsafe fn arm(self) {
         // SAFETY: the word is aligned, and the caller vouches for its life.
         let limit = unsafe { AtomicUsize::from_ptr(self.0 as *mut usize) };
         limit.store(Registers::ATTENTION, Ordering::SeqCst);
@@ -49,20 +49,20 @@ impl System {
         self.debugging.listener = Some(Listener {
             _registers: self.registers().clone(),
         });
-        LISTENING.store(Doorbell::of(self.registers()).0, Ordering::SeqCst);
+        LISTENING.store(PollWord::of(self.registers()).0, Ordering::SeqCst);
         signals::catch_all(ends_program);
     }
 
     /// Makes whatever would interrupt this system interrupt `next`, until that passes it back.
     pub(in crate::engine) fn pass_interrupts_to(&mut self, next: &mut System) {
         let (own, theirs) = (
-            Doorbell::of(self.registers()),
-            Doorbell::of(next.registers()),
+            PollWord::of(self.registers()),
+            PollWord::of(next.registers()),
         );
         let _ = LISTENING.compare_exchange(own.0, theirs.0, Ordering::SeqCst, Ordering::SeqCst);
         next.debugging.interrupter = self.debugging.interrupter.take();
         if let Some(interrupter) = &next.debugging.interrupter {
-            interrupter.ring_at(theirs);
+            interrupter.redirect_to(theirs);
         }
         if interrupt::is_requested() {
             next.registers().request_attention();
@@ -83,7 +83,7 @@ pub(super) fn deliver() -> u8 {
     let unanswered = interrupt::request();
     if let address @ 1.. = LISTENING.load(Ordering::SeqCst) {
         // SAFETY: the `Listener` withdraws the address before it lets the registers go.
-        unsafe { Doorbell(address).ring() };
+        unsafe { PollWord(address).arm() };
     }
     unanswered
 }

@@ -10,16 +10,16 @@ const PART_LIMIT: usize = 256;
 
 /// How many characters or words are looked at in a part that uses up its share. Each entry of a
 /// table is looked at, and all may hold the same long string. A whole real is shorter.
-const GLIMPSE: usize = 256;
+const PREFIX_LIMIT: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(super) struct Glance<'a> {
+pub(super) struct ShallowHasher<'a> {
     /// Without them, a name or a built-in goes by its index, and a generator, a compiled entry
     /// or a closure by its identity.
     pub spellings: Option<&'a Store>,
 }
 
-impl Glance<'_> {
+impl ShallowHasher<'_> {
     pub fn of(self, item: Item) -> u64 {
         self.within(item, PART_LIMIT)
     }
@@ -31,7 +31,7 @@ impl Glance<'_> {
     fn part(self, item: Item, parts_left: &mut usize) -> u64 {
         *parts_left = parts_left.saturating_sub(1);
         let most = match parts_left {
-            0 => GLIMPSE,
+            0 => PREFIX_LIMIT,
             _ => usize::MAX,
         };
         match (item.view(), self.spellings) {
