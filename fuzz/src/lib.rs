@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use balm_language::Balm;
 use balm_language::builtins::TOPICS;
-use balm_runtime::engine::{Body, Builtin, Engine, InterruptLine, Interrupter};
+use balm_runtime::engine::{Body, Builtin, Engine, Interrupter};
 use balm_runtime::engine::{Definition, Language, Options, System, Topic};
 use balm_runtime::host::{Host, Tape};
 use balm_runtime::item::{FileId, Item};
@@ -101,7 +101,7 @@ pub fn impatiently(system: &mut System, body: impl FnOnce(&mut System)) {
         });
         Mutex::default()
     });
-    let line = InterruptLine::to(system);
+    let line = system.interrupts.open_line();
     *RUNNING.lock().unwrap() = Some(line.interrupter());
     line.listen(|| system.enter(body));
 }

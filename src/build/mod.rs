@@ -128,7 +128,10 @@ fn compile(
     let mut writer = Writer::new()?;
     let mut add = |system: &mut System, commands: &[PreviewedCommand], profile| {
         let commands = commands.iter().map(|command| Command {
-            form: system.kept(&command.form).expect("this system read it"),
+            form: system
+                .handles
+                .get(&command.form)
+                .expect("this system read it"),
             was_run: command.was_run,
         });
         let commands = Vec::from_iter(commands);

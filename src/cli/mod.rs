@@ -166,7 +166,7 @@ fn prepare_executive(
     let repl = has_user.then(|| Repl::attach(system, terminal));
     let repl = repl.filter(|_| flags.interactive || program.is_none());
     system.break_automatically(flags.breaks);
-    system.listen_for_signals(repl.is_none());
+    system.interrupts.listen_for_signals(repl.is_none());
     Ok(move |system: &mut System| match repl {
         Some(repl) => executive::run_to_end(system, |system| repl.run(system, program)),
         None => executive::run_program(system, deck),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{Code, Opcode};
 use balm_runtime::engine::native::Link;
-use balm_runtime::engine::{Statistics, System};
+use balm_runtime::engine::{Statistics, System, native};
 use balm_runtime::item::{Item, Name};
 
 use crate::optimise::{Facts, Form, Kinds, Known};
@@ -139,7 +139,7 @@ pub extern "C" fn verify_assumptions(
     assertion: &Assertion,
     _: *const u64,
 ) -> u64 {
-    if let Err(reason) = system.verify_assumptions() {
+    if let Err(reason) = native::verify_assumptions(system) {
         assertion.fail(system, &reason);
     }
     0
@@ -173,8 +173,8 @@ impl Assertion {
 
     /// The process aborts, since a panic cannot pass a native frame.
     fn fail(&self, system: &System, reason: &str) -> ! {
-        let (title, pc) = (system.title(&self.code), self.pc);
-        panic!("fact verifier: at instruction {pc} of {title}, {reason}");
+        let (display_name, pc) = (system.display_names().of_code(&self.code), self.pc);
+        panic!("fact verifier: at instruction {pc} of {display_name}, {reason}");
     }
 
     fn cover(&self, statistics: &mut Statistics) {

@@ -142,12 +142,15 @@ impl Compiler for Jit {
         let findings = survey.finish();
 
         let system = inspector.system();
-        let title = || match entry {
-            Entry::Call => system.title(code),
-            Entry::Loop(head) => format!("{}, from its loop at {head}", system.title(code)),
+        let display_name = || match entry {
+            Entry::Call => system.display_names().of_code(code),
+            Entry::Loop(head) => format!(
+                "{}, from its loop at {head}",
+                system.display_names().of_code(code)
+            ),
         };
         let remarks = || remarks::comments(system, &emitted.remarks, &findings);
-        let heading = || format!("; {}\n{}", title(), remarks());
+        let heading = || format!("; {}\n{}", display_name(), remarks());
         system.dump(Stage::Clif, |_| {
             format!("{}{}", heading(), backend.context.func)
         });
@@ -160,7 +163,7 @@ impl Compiler for Jit {
                 file,
                 "{address:x} {:x} {}",
                 compiled.code_buffer().len(),
-                title()
+                display_name()
             );
         }
         Some(emitted.into_translation(&findings, compiled, address, Box::new(lease)))

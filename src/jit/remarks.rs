@@ -17,7 +17,10 @@ pub fn comments(system: &System, remarks: &Remarks, findings: &Findings) -> Stri
         Assumption::Constant(name) => Some(*name),
         _ => None,
     });
-    let inlined = remarks.inlined.iter().map(|code| system.title(code));
+    let inlined = remarks
+        .inlined
+        .iter()
+        .map(|code| system.display_names().of_code(code));
     let lines: [(&str, BTreeSet<String>); 5] = [
         ("inlined", inlined.collect()),
         ("taken as constant", texts(&constants.collect())),

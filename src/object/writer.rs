@@ -92,7 +92,7 @@ impl Writer {
         caution: Caution,
     ) -> Result<(), String> {
         let (symbol, arity) = (
-            self.symbol(&inspector.system().title(code)),
+            self.symbol(&inspector.system().display_names().of_code(code)),
             entry.arity(code),
         );
         let own = self

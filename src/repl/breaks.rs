@@ -101,8 +101,10 @@ fn show_frames(system: &mut System, count: usize) -> Outcome<Next> {
 }
 
 fn describe_frame(system: &System, frame: &StackFrame) -> String {
-    let title = frame.procedure.map(|list| system.procedure_title(list));
-    let mut text = title.unwrap_or_else(|| "a block".to_owned());
+    let display_name = frame
+        .procedure
+        .map(|list| system.display_names().of_procedure(list));
+    let mut text = display_name.unwrap_or_else(|| "a block".to_owned());
     for (index, &(name, value)) in frame.variables.iter().enumerate() {
         let (name, value) = (
             system.store.names.text(name),

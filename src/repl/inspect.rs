@@ -69,7 +69,7 @@ fn running_list(procedure: Item) -> Pair {
 pub fn engine(system: &mut System, name: &str) -> Outcome<Next> {
     let name = (system.store.notation.spelling)(name);
     let value = procedure_called(system, &name)?;
-    let traced = (value.procedure_list()).filter(|it| system.traced_procedures().contains(it));
+    let traced = (value.procedure_list()).filter(|it| system.traces.procedures().contains(it));
     let procedure = traced.unwrap_or(running_list(value));
     let engine = system.options().engine;
     let reason = match system.tier(procedure) {

@@ -34,7 +34,7 @@ pub const TOPIC: Topic = Topic {
             |system, args| {
                 system.deoptimise_all();
                 let chosen = match args.count() {
-                    0 => system.traced_procedures(),
+                    0 => system.traces.procedures(),
                     _ => procedures(system, args)?,
                 };
                 for procedure in chosen {
@@ -57,9 +57,9 @@ fn procedures(system: &mut System, args: Args) -> Outcome<Vec<Pair>> {
 }
 
 fn traced_names(system: &mut System) -> Outcome {
-    let procedures = system.traced_procedures().into_iter();
+    let procedures = system.traces.procedures().into_iter();
     let names: Vec<Item> = procedures
-        .filter_map(|procedure| Some(system.name_of(procedure)?.item()))
+        .filter_map(|procedure| Some(system.display_names().global_name(procedure)?.item()))
         .collect();
     Ok(system.store.heap.list(&names)?)
 }

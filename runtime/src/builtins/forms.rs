@@ -1,6 +1,6 @@
 //! The forms of XLISP, whose meaning is in the list interpreter.
 
-use crate::engine::{Builtin, Intrinsic, Opcode, Topic, lexical, xlisp};
+use crate::engine::{Builtin, Intrinsic, Opcode, Topic, xlisp};
 
 pub const TOPIC: Topic = Topic {
     title: "Evaluation and control",
@@ -39,12 +39,12 @@ pub const TOPIC: Topic = Topic {
         Builtin::special(
             "LET(BINDINGS, FORM...)",
             "Evaluates the form of each binding `(NAME FORM)`, and then each FORM with the names as lexical variables. Gives the last value.",
-            lexical::bind,
+            xlisp::let_form,
         ).intrinsic(Intrinsic::Let),
         Builtin::special(
             "CLOSURE(PARAMETERS, FORM...)",
             "A procedure that evaluates each FORM with the list PARAMETERS as lexical variables, and keeps those that are around it.",
-            lexical::close,
+            xlisp::closure_form,
         ).intrinsic(Intrinsic::Closure),
         Builtin::special(
             "GO(STATEMENTS)",

@@ -68,7 +68,7 @@ impl Session {
         let mut system = crate::boot(language, options, host)
             .map_err(|error| Error::plain(ErrorKind::Limit, format!("cannot start: {error}")))?;
         Ok(Session {
-            line: InterruptLine::to(&mut system),
+            line: system.interrupts.open_line(),
             system,
             captured,
         })
@@ -92,7 +92,7 @@ impl Session {
     pub fn run(&mut self, script: Script) -> Result<Item, Error> {
         self.attempt(|system| {
             let last = script.with(system, executive::run_until_error)?;
-            Ok(Item(system.keep(last)))
+            Ok(Item(system.handles.keep(last)))
         })
     }
 
@@ -101,7 +101,7 @@ impl Session {
             let name = name_spelt(system, procedure)?;
             let result = Value::to_items(arguments, system)
                 .and_then(|arguments| system.apply_named(name, &arguments))?;
-            Ok(Item(system.keep(result)))
+            Ok(Item(system.handles.keep(result)))
         })
     }
 
@@ -121,14 +121,21 @@ impl Session {
         self.attempt(|system| {
             let signature = signature(&system.store.notation, name, arity)?;
             let name = name_spelt(system, name)?;
-            let procedure = system.add_host_procedure(signature, Rc::new(body));
+            let procedure =
+                system
+                    .builtins
+                    .add_host_procedure(&mut system.store, signature, Rc::new(body));
             system.assign(name, procedure);
             Ok(())
         })
     }
 
     pub fn item(&mut self, value: &Value) -> Result<Item, Error> {
-        self.attempt(|system| value.to_item(system).map(|item| Item(system.keep(item))))
+        self.attempt(|system| {
+            value
+                .to_item(system)
+                .map(|item| Item(system.handles.keep(item)))
+        })
     }
 
     pub fn value(&mut self, item: &Item) -> Result<Value, Error> {

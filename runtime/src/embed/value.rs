@@ -47,7 +47,7 @@ fn refusal(message: &str) -> Unwind {
 
 impl Item {
     pub(super) fn get(&self, system: &System) -> Outcome {
-        let item = system.kept(&self.0);
+        let item = system.handles.get(&self.0);
         item.ok_or_else(|| refusal("the item belongs to another system"))
     }
 }
@@ -119,7 +119,7 @@ impl Copier<'_> {
                 Value::List(self.copy_each(item.elements(), depth)?)
             }
             View::Vector(vector) => Value::Vector(self.copy_each(vector.elements(), depth)?),
-            _ => Value::Item(Item(self.system.keep(item))),
+            _ => Value::Item(Item(self.system.handles.keep(item))),
         })
     }
 

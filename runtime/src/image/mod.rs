@@ -24,7 +24,7 @@ use std::path::Path;
 
 pub use parcel::Parcel;
 
-use crate::engine::System;
+use crate::engine::{System, boot_overlay};
 use crate::store::Outcome;
 use errors::{damaged, failure, reworded};
 use externals::References;
@@ -84,7 +84,7 @@ fn decode(system: &mut System, version: u64, body: &[u8]) -> Outcome<()> {
         if system.overlays.has(title) {
             return Err(damaged());
         }
-        let mut overlay = system.boot_overlay()?;
+        let mut overlay = boot_overlay(system)?;
         Reader::new(&mut overlay, &mut decoder, &externals).space()?;
         system.overlays.add(title.into(), overlay);
     }

@@ -258,7 +258,9 @@ impl<'a, 'image> Reader<'a, 'image> {
             _ => return or_damaged(Some(names.intern(text)?).filter(|name| !name.is_mark())),
         };
         if self.decoder.take()? {
-            self.system.make_twin(name, self.builtin(text)?);
+            self.system
+                .builtins
+                .make_twin(&self.system.store.names, name, self.builtin(text)?);
         }
         Ok(name)
     }

@@ -62,8 +62,13 @@ impl Writer<'_> {
 
     fn variable(&mut self, name: Name, blamed: Name) -> Outcome<()> {
         let names = &self.system.store.names;
-        let (value, properties) = (self.system.own_value(name), names.properties(name));
-        let is_overridden = self.system.is_overridden(name);
+        let (value, properties) = (
+            self.system
+                .builtins
+                .own_value(&self.system.store.names, name),
+            names.properties(name),
+        );
+        let is_overridden = self.system.builtins.is_overridden(name);
         if value.is_none() && properties.is_nil() && is_overridden != Some(true) {
             return Ok(());
         }
@@ -140,7 +145,7 @@ impl Reader<'_, '_> {
             self.system.assign(name, value);
         }
         if let Some(is_overridden) = is_overridden {
-            self.system.restore_overridden(name, is_overridden);
+            self.system.builtins.set_overridden(name, is_overridden);
         }
         let properties = self.whole()?;
         self.system.store.names.set_properties(name, properties);

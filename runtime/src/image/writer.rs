@@ -154,7 +154,7 @@ impl<'a> Writer<'a> {
             View::Short(short) => self.start(Kind::Short, String::from_iter(short.chars())),
             View::Text(text) => self.start(Kind::Text, String::from_iter(text.chars())),
             View::Bits(bits) => self.start(Kind::Bits, (bits.length(), bytes_of(bits))),
-            View::Builtin(id) if self.system.is_host_procedure(id) => {
+            View::Builtin(id) if self.system.builtins.is_host_procedure(id) => {
                 let name = self.system.builtin(id).name();
                 return Err(refusal(format!("the host's procedure {name}")));
             }
@@ -206,7 +206,13 @@ impl<'a> Writer<'a> {
             true => Kind::PrivateName,
             false => Kind::UnlistedName,
         };
-        self.start(kind, (text, self.system.is_twin(name)));
+        self.start(
+            kind,
+            (
+                text,
+                self.system.builtins.is_twin(&self.system.store.names, name),
+            ),
+        );
         self.pending_names.push(name);
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use balm_runtime::engine::{Args, Builtin, Intrinsic, System, Topic};
+use balm_runtime::engine::{Args, Builtin, Intrinsic, System, Topic, xlisp};
 use balm_runtime::item::{Item, Name, Pair};
 use balm_runtime::store::{
     Convention, Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind,
@@ -265,7 +265,7 @@ fn funarg(system: &mut System, args: Args) -> Outcome {
         Some(list) => list,
         None => applying(system, procedure)?,
     };
-    system.funarg(list, &names)
+    xlisp::funarg(system, list, &names)
 }
 
 /// A list that passes its arguments on to `entry_point`.

@@ -1,6 +1,6 @@
 //! Overlays.
 
-use balm_runtime::engine::{Args, Builtin, Delivery, Message, System, Topic};
+use balm_runtime::engine::{Args, Builtin, Delivery, Message, System, Topic, boot_overlay};
 use balm_runtime::executive::{Deck, in_main_nameset, run_showing};
 use balm_runtime::host::Host;
 use balm_runtime::image::{self, Parcel};
@@ -85,7 +85,7 @@ fn compile_to(system: &mut System, args: Args) -> Outcome {
         |system: &System, title: &str| !title.is_empty() && !system.overlays.is_own(title);
     while let Some(title) = next.take().filter(|title| is_other(system, title)) {
         if !system.overlays.has(&title) {
-            let overlay = system.boot_overlay()?;
+            let overlay = boot_overlay(system)?;
             system.overlays.add(title.clone(), overlay);
         }
         call(system, title, move |overlay| {
@@ -211,7 +211,7 @@ fn copy(system: &mut System, args: Args) -> Outcome {
         return Err(misuse(format!("there is already an overlay {new}")).into());
     }
     let original = system.overlays.idle(&original)?;
-    let mut copy = system.boot_overlay()?;
+    let mut copy = boot_overlay(system)?;
     image::duplicate(original, &mut copy)?;
     system.overlays.add(new, copy);
     Ok(args.get(1))

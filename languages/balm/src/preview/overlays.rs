@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::mem::swap;
 
-use balm_runtime::engine::System;
+use balm_runtime::engine::{System, boot_overlay};
 use balm_runtime::executive::in_main_nameset;
 use balm_runtime::store::{Outcome, Transfer};
 
@@ -54,7 +54,7 @@ impl Reading {
         let mut overlay = match self.overlays.idle.remove(&title) {
             Some(overlay) => overlay,
             None => Overlay {
-                system: system.boot_overlay()?,
+                system: boot_overlay(system)?,
                 space: Space::titled(&title),
             },
         };

@@ -140,7 +140,7 @@ impl Reading {
         self.check_for_end(system, form)?;
         self.overlays.may_call_out |=
             !self.space.title.is_empty() && mentions_overlays(&system.store, form);
-        let kept = system.keep(form);
+        let kept = system.handles.keep(form);
         let was_run = self.statement(system, form, place)?;
         self.space.commands.push(PreviewedCommand {
             form: kept,

@@ -62,7 +62,9 @@ pub fn seal(system: &mut System, form: Item) -> Outcome {
             && !system.has_value(name)
             && let Some(builtin) = system.store.find_builtin(spelling)
         {
-            system.make_twin(name, builtin);
+            system
+                .builtins
+                .make_twin(&system.store.names, name, builtin);
         }
     }
     let copies = FxHashMap::default();
@@ -86,7 +88,9 @@ pub fn twin(system: &mut System, name: Name) -> Outcome<Name> {
     };
     let twin = store.names.add(&spelling)?;
     store.names.sets.open().twins.insert(spelling.into(), twin);
-    system.make_twin(twin, builtin);
+    system
+        .builtins
+        .make_twin(&system.store.names, twin, builtin);
     Ok(twin)
 }
 

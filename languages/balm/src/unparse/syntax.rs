@@ -88,7 +88,8 @@ impl<'a> Syntax<'a> {
     /// twin, which has none of its syntax.
     pub fn as_written(&self, name: Name) -> Name {
         let names = &self.system.store.names;
-        let is_twin = self.system.is_twin(name) && names.spelling(name) == names.text(name);
+        let is_twin = self.system.builtins.is_twin(&self.system.store.names, name)
+            && names.spelling(name) == names.text(name);
         let general = is_twin.then(|| names.find(names.text(name)));
         general.flatten().unwrap_or(name)
     }

@@ -25,7 +25,7 @@ pub const TOPIC: Topic = Topic {
 fn save(system: &mut System, args: Args, then: fn() -> Outcome<()>) -> Outcome {
     let path = path(&system.host, args, 0)?;
     system.host.check_writable(args.callee())?;
-    system.postpone(Box::new(move |system| {
+    system.overlays.postpone(Box::new(move |system| {
         image::save(system, &path).and_then(|()| then())
     }));
     Ok(Item::NIL)

@@ -12,10 +12,13 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::display_names::DisplayNames;
+use super::frames::each_running_procedure;
 use super::poll_word::PollWord;
-use crate::engine::System;
+use crate::engine::stacks::CallStack;
 use crate::heap::SharedRegisters;
 use crate::host::processor_time;
+use crate::store::Store;
 
 const INTERVAL: Duration = Duration::from_millis(1);
 
@@ -40,7 +43,11 @@ struct Times {
     total: Duration,
 }
 
-pub(super) struct Profiler {
+/// The profiles under way. Only the last is sampled, and the others miss that time.
+#[derive(Default)]
+pub struct Profiler(Vec<Sampling>);
+
+struct Sampling {
     profile: Profile,
     timer: Timer,
     /// The processor time that has been accounted for.
@@ -83,62 +90,61 @@ impl Drop for Timer {
     }
 }
 
-impl System {
-    /// Runs `body`, and says where its time went. A profile already under way misses that time.
-    pub fn profile<T>(&mut self, body: impl FnOnce(&mut System) -> T) -> io::Result<(T, Profile)> {
-        let outer = self.debugging.profiler.replace(Profiler {
+impl Profiler {
+    pub fn start(&mut self, registers: &SharedRegisters) -> io::Result<()> {
+        self.0.push(Sampling {
             profile: Profile::default(),
-            timer: Timer::start(self.store.heap.registers())?,
+            timer: Timer::start(registers)?,
             charged: processor_time(),
             rests_until: Instant::now(),
         });
-        let result = body(self);
-        let profiler = std::mem::replace(&mut self.debugging.profiler, outer);
-        if let Some(outer) = &mut self.debugging.profiler {
+        Ok(())
+    }
+
+    pub fn finish(&mut self) -> Profile {
+        let finished = self.0.pop().expect("it was started");
+        if let Some(outer) = self.0.last_mut() {
             outer.charged = processor_time();
         }
-        Ok((result, profiler.expect("it was put there").profile))
+        finished.profile
     }
 
-    pub(in crate::engine) fn sample_if_due(&mut self) {
-        let is_due = |profiler: &mut Profiler| {
-            profiler.timer.has_fired.swap(false, Ordering::SeqCst)
-                && Instant::now() >= profiler.rests_until
-        };
-        if let Some(mut profiler) = self.debugging.profiler.take_if(is_due) {
+    pub fn sample_if_due(&mut self, store: &Store, stack: &CallStack) {
+        if let Some(sampling) = self.0.last_mut()
+            && sampling.timer.has_fired.swap(false, Ordering::SeqCst)
+            && Instant::now() >= sampling.rests_until
+        {
             let now = processor_time();
-            let (elapsed, titles) = (now - profiler.charged, self.running_titles());
-            profiler.profile.charge(elapsed, titles);
-            profiler.charged = processor_time();
-            profiler.rests_until = Instant::now() + (profiler.charged - now) * WORK_PER_SAMPLE;
-            self.debugging.profiler = Some(profiler);
+            (sampling.profile).charge(now - sampling.charged, running_names(store, stack));
+            sampling.charged = processor_time();
+            sampling.rests_until = Instant::now() + (sampling.charged - now) * WORK_PER_SAMPLE;
         }
-    }
-
-    /// What each running procedure is called, once each, the innermost first.
-    fn running_titles(&self) -> Vec<String> {
-        let (mut seen, mut titles) = (FxHashSet::default(), Vec::new());
-        self.each_running_procedure(|procedure| {
-            if seen.insert(procedure) {
-                let title = self.procedure_title(procedure);
-                if !titles.contains(&title) {
-                    titles.push(title);
-                }
-            }
-        });
-        if titles.is_empty() {
-            titles.push(OUTSIDE.to_owned());
-        }
-        titles
     }
 }
 
+/// What each running procedure is called, once each, the innermost first.
+fn running_names(store: &Store, stack: &CallStack) -> Vec<String> {
+    let (mut seen, mut names) = (FxHashSet::default(), Vec::new());
+    each_running_procedure(stack, |procedure| {
+        if seen.insert(procedure) {
+            let name = DisplayNames::new(store, &stack.bindings).of_procedure(procedure);
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+    });
+    if names.is_empty() {
+        names.push(OUTSIDE.to_owned());
+    }
+    names
+}
+
 impl Profile {
-    fn charge(&mut self, elapsed: Duration, titles: Vec<String>) {
+    fn charge(&mut self, elapsed: Duration, names: Vec<String>) {
         self.samples += 1;
         self.elapsed += elapsed;
-        for (depth, title) in titles.into_iter().enumerate() {
-            let times = self.rows.entry(title).or_default();
+        for (depth, name) in names.into_iter().enumerate() {
+            let times = self.rows.entry(name).or_default();
             times.total += elapsed;
             if depth == 0 {
                 times.own += elapsed;
@@ -153,14 +159,14 @@ impl fmt::Display for Profile {
             return writeln!(out, "The run was too short to profile.");
         }
         let mut rows: Vec<_> = self.rows.iter().collect();
-        rows.sort_by_key(|(title, times)| (Reverse((times.own, times.total)), *title));
+        rows.sort_by_key(|(name, times)| (Reverse((times.own, times.total)), *name));
         writeln!(out, "{:>18}{:>18}  procedure", "own time", "with callees")?;
-        for (title, times) in rows {
+        for (name, times) in rows {
             for time in [times.own, times.total] {
                 let share = 100.0 * time.div_duration_f64(self.elapsed);
                 write!(out, "{:>9.3} s {share:>5.1}%", time.as_secs_f64())?;
             }
-            writeln!(out, "  {title}")?;
+            writeln!(out, "  {name}")?;
         }
         let (samples, seconds) = (self.samples, self.elapsed.as_secs_f64());
         writeln!(out, "{seconds:>9.3} s in {samples} samples")

@@ -1,14 +1,15 @@
 //! The stacks of started generators, and their part in a collection.
 //!
-//! A generator holds the number of its stack in a *stack handle*, and the collector reports each stack handle
-//! that it copies. So a suspended stack is traced only if its generator is reached, and is freed
-//! otherwise. A minor collection looks only at those that have run since the last one.
+//! A generator holds the number of its stack in a *stack handle*, and the collector reports each
+//! handle that it copies. So a suspended stack is traced only if its generator is reached, and is
+//! freed otherwise. A minor collection looks only at those that have run since the last one.
 
 use std::io;
 use std::rc::{Rc, Weak};
 
-use super::{Context, Generators, Strand};
-use crate::engine::native::NativeState;
+use super::coroutine::Coroutine;
+use super::fiber::{Body, Context};
+use crate::engine::stacks::CodeMap;
 use crate::heap::{
     Collector, Generation, Heap, HeapFull, Region, STACKS_PER_SLAB, StackSizes, Stacks, TagStack,
 };
@@ -25,7 +26,7 @@ const NEW_STACKS_UNDER_QUOTA: usize = 32;
 #[derive(Default)]
 struct Slot {
     /// `None` while it runs, and in a vacant slot. It is dropped before its memory.
-    strand: Option<Box<Strand>>,
+    coroutine: Option<Box<Coroutine>>,
     memory: Option<Box<Stacks>>,
     /// Whether its stack handle has survived a collection.
     is_old: bool,
@@ -34,8 +35,9 @@ struct Slot {
     is_reached: bool,
 }
 
-#[derive(Default)]
-pub(in crate::engine) struct StrandTable {
+pub struct CoroutineTable {
+    sizes: StackSizes,
+    tags: Rc<TagStack>,
     slots: Vec<Slot>,
     /// The address space of each run of slots, which lasts while any of them has memory.
     slabs: Vec<Weak<Region>>,
@@ -46,37 +48,57 @@ pub(in crate::engine) struct StrandTable {
     kept_by_major: usize,
 }
 
-impl StrandTable {
+impl CoroutineTable {
+    pub fn new(sizes: StackSizes, tags: Rc<TagStack>) -> CoroutineTable {
+        CoroutineTable {
+            sizes,
+            tags,
+            slots: Vec::new(),
+            slabs: Vec::new(),
+            vacant: Vec::new(),
+            touched: Vec::new(),
+            kept_by_last: 0,
+            kept_by_major: 0,
+        }
+    }
+
+    pub fn sizes(&self) -> StackSizes {
+        self.sizes
+    }
+
     fn in_use(&self) -> usize {
         self.slots.len() - self.vacant.len()
     }
 
-    pub(super) fn numbers(&self) -> impl Iterator<Item = usize> + use<> {
+    pub fn numbers(&self) -> impl Iterator<Item = usize> + use<> {
         0..self.slots.len()
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, number: usize) -> Option<&Strand> {
-        self.slots[number].strand.as_deref()
+    pub fn get(&self, number: usize) -> Option<&Coroutine> {
+        self.slots[number].coroutine.as_deref()
     }
 
     #[inline(always)]
-    pub(super) fn take(&mut self, number: usize) -> Box<Strand> {
-        self.slots[number].strand.take().expect("it is suspended")
+    pub fn take(&mut self, number: usize) -> Box<Coroutine> {
+        self.slots[number]
+            .coroutine
+            .take()
+            .expect("it is suspended")
     }
 
     #[inline(always)]
-    pub(super) fn put_back(&mut self, number: usize, strand: Box<Strand>) {
+    pub fn put_back(&mut self, number: usize, coroutine: Box<Coroutine>) {
         let slot = &mut self.slots[number];
-        // It is empty, and not testing that keeps the code for dropping a strand out of line.
-        std::mem::forget(slot.strand.replace(strand));
+        // It is empty, and not testing that keeps the code for dropping a coroutine out of line.
+        std::mem::forget(slot.coroutine.replace(coroutine));
         if !std::mem::replace(&mut slot.is_touched, true) {
             self.touched.push(number);
         }
     }
 
     /// Stacks take memory that the heap does not count, so using many asks for a collection.
-    pub(super) fn ask_for_collection(&self, heap: &mut Heap) {
+    pub fn ask_for_collection(&self, heap: &mut Heap) {
         let threshold = match heap.is_under_quota() {
             true => NEW_STACKS_UNDER_QUOTA,
             false => NEW_STACKS,
@@ -90,11 +112,7 @@ impl StrandTable {
     }
 
     /// Gives memory to the slot that the next generator will have, and says which that is.
-    pub(super) fn prepare_vacancy(
-        &mut self,
-        sizes: StackSizes,
-        tags: &Rc<TagStack>,
-    ) -> io::Result<usize> {
+    pub fn prepare_vacancy(&mut self) -> io::Result<usize> {
         if self.vacant.is_empty() {
             self.vacant.push(self.slots.len());
             self.slots.push(Slot::default());
@@ -102,30 +120,30 @@ impl StrandTable {
         }
         let number = self.vacant[self.vacant.len() - 1];
         if self.slots[number].memory.is_none() {
+            let (sizes, tags) = (self.sizes, self.tags.clone());
             let known = &mut self.slabs[number / STACKS_PER_SLAB];
             let slab = (known.upgrade()).map_or_else(|| sizes.reserve_slab().map(Rc::new), Ok)?;
             *known = Rc::downgrade(&slab);
             let index = number % STACKS_PER_SLAB;
             // SAFETY: that place in the slab is this slot's alone.
-            let stacks = unsafe { Stacks::of_generator(slab, index, sizes, tags.clone()) }?;
+            let stacks = unsafe { Stacks::of_generator(slab, index, sizes, tags) }?;
             self.slots[number].memory = Some(stacks.into());
         }
         Ok(number)
     }
 
     /// Gives `generator` its stacks, and says which.
-    pub(super) fn open(
+    pub fn open(
         &mut self,
         heap: &mut Heap,
         generator: Generator,
-        sizes: StackSizes,
-        tags: &Rc<TagStack>,
+        body: Body,
         home: Context,
     ) -> Outcome<usize> {
         if self.in_use() >= heap.limit() / STACK_BYTES {
             return Err(HeapFull.into());
         }
-        let number = self.prepare_vacancy(sizes, tags).map_err(|_| {
+        let number = self.prepare_vacancy().map_err(|_| {
             heap.request_major();
             let help = match heap.is_under_quota() {
                 true => "all generators share what `ulimit` and the machine allow the process",
@@ -136,29 +154,39 @@ impl StrandTable {
         heap.set_stack(generator, number)?;
         let slot = &mut self.slots[number];
         let stacks = slot.memory.as_ref().expect("it has been prepared");
-        let strand = Box::new(Strand::new(stacks, home));
+        // SAFETY: the slot keeps the stacks for this coroutine alone, and drops them after it.
+        let coroutine = Box::new(unsafe { Coroutine::new(stacks, body, home) });
         slot.is_old = false;
         self.vacant.pop();
-        self.put_back(number, strand);
+        self.put_back(number, coroutine);
         Ok(number)
     }
 
-    pub(super) fn close(&mut self, number: usize) {
-        if let Some(mut strand) = self.slots[number].strand.take() {
+    pub fn close(&mut self, number: usize) {
+        if let Some(mut coroutine) = self.slots[number].coroutine.take() {
             // SAFETY: the generator has ended, or can never be resumed.
-            unsafe { strand.values.abandon() };
+            unsafe { coroutine.values.abandon() };
         }
         self.vacant.push(number);
     }
 
-    /// Drains the collector, tracing each suspended stack that it finds to be wanted. Counts the
-    /// items in native frames that moved.
-    pub fn drain(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
+    /// In a minor collection, traces the old stacks that may hold young items.
+    pub fn visit_roots(&mut self, collector: &mut Collector, code: &CodeMap) -> u64 {
+        let mut moved = 0;
+        for &number in &self.touched {
+            if self.slots[number].is_old && collector.generation() == Generation::Minor {
+                moved += self.slots[number].trace(collector, code);
+            }
+        }
+        moved
+    }
+
+    pub fn drain(&mut self, collector: &mut Collector, code: &CodeMap) -> u64 {
         let mut moved = 0;
         while let Some(number) = collector.drain_to_stack_handle() {
             let slot = &mut self.slots[number];
             slot.is_reached = true;
-            moved += slot.trace(collector, native);
+            moved += slot.trace(collector, code);
         }
         moved
     }
@@ -176,7 +204,7 @@ impl StrandTable {
             let is_exempt = slot.is_old && generation == Generation::Minor;
             let is_kept = std::mem::take(&mut slot.is_reached) || is_exempt;
             (slot.is_old, slot.is_touched) = (true, false);
-            if !is_kept && slot.strand.is_some() {
+            if !is_kept && slot.coroutine.is_some() {
                 self.close(number);
             }
         }
@@ -197,28 +225,10 @@ impl StrandTable {
 }
 
 impl Slot {
-    fn trace(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
-        self.strand.as_mut().map_or(0, |strand| {
-            strand.values.trace(collector);
-            strand.piece.trace(collector, native)
+    fn trace(&mut self, collector: &mut Collector, code: &CodeMap) -> u64 {
+        self.coroutine.as_mut().map_or(0, |coroutine| {
+            coroutine.values.trace(collector);
+            coroutine.slice.trace(collector, code)
         })
-    }
-}
-
-impl Generators {
-    /// Visits what is kept whether or not a stack handle is found: the stacks of those who wait for a
-    /// running generator, and in a minor collection the old ones that may hold young items.
-    pub fn visit_roots(&mut self, collector: &mut Collector, native: &NativeState) -> u64 {
-        for edge in self.edges() {
-            collector.visit_mut(&mut edge.generator);
-            edge.outer_values.trace(collector);
-        }
-        let (table, mut moved) = (&mut self.table, 0);
-        for &number in &table.touched {
-            if table.slots[number].is_old && collector.generation() == Generation::Minor {
-                moved += table.slots[number].trace(collector, native);
-            }
-        }
-        moved
     }
 }

@@ -1,24 +1,26 @@
 //! Reading the forms that are to be converted, and making those that they become.
 
 use super::Primitive;
-use crate::engine::{Builtin, Intrinsic, System};
+use crate::engine::declarations::{Builtin, Builtins, Intrinsic};
 use crate::item::{BuiltinId, Item, Name, Pair};
-use crate::store::{Fault, FaultKind, Outcome, Scoping};
+use crate::store::{Fault, FaultKind, Outcome, Scoping, Store};
 
 /// A form with more parts than this is refused. It may share them, or contain itself.
 const PART_LIMIT: usize = 1 << 22;
 
 /// Nothing here collects, so a conversion needs no roots.
 pub struct Builder<'system> {
-    pub system: &'system mut System,
+    pub store: &'system mut Store,
+    builtins: &'system Builtins,
     pairs_read: Vec<Pair>,
     parts: usize,
 }
 
 impl<'system> Builder<'system> {
-    pub fn new(system: &'system mut System) -> Self {
+    pub fn new(store: &'system mut Store, builtins: &'system Builtins) -> Self {
         Builder {
-            system,
+            store,
+            builtins,
             pairs_read: Vec::new(),
             parts: 0,
         }
@@ -41,7 +43,7 @@ impl<'system> Builder<'system> {
             let message = "this form is too large to be given lexical variables, or is circular";
             return Err(Fault::new(FaultKind::Syntax, message).into());
         }
-        self.system.store.check_stack()
+        self.store.check_stack()
     }
 
     pub fn read_pair(&mut self, pair: Pair) -> Outcome<()> {
@@ -60,9 +62,9 @@ impl<'system> Builder<'system> {
 
     /// The built-in that `operator` is, or began as.
     pub fn builtin(&self, operator: Item) -> Option<(BuiltinId, &'static Builtin)> {
-        let original = || self.system.facts(operator.as_name()?)?.builtin;
+        let original = || self.builtins.original(operator.as_name()?);
         let id = operator.as_builtin().or_else(original)?;
-        Some((id, self.system.builtin(id)))
+        Some((id, self.builtins.get(id)))
     }
 
     pub fn intrinsic(&self, operator: Item) -> Option<Intrinsic> {
@@ -79,7 +81,7 @@ impl<'system> Builder<'system> {
 
     /// A list of `elements`, each with the place in the source of the holder at its position.
     pub fn copy(&mut self, holders: &[Pair], elements: &[Item]) -> Outcome {
-        let (store, mut list) = (&mut self.system.store, Item::NIL);
+        let (store, mut list) = (&mut *self.store, Item::NIL);
         for (&holder, &element) in holders.iter().zip(elements).rev() {
             list = store.cons_at(element, list, store.place(holder))?.item();
         }
@@ -87,12 +89,12 @@ impl<'system> Builder<'system> {
     }
 
     pub fn list(&mut self, elements: &[Item]) -> Outcome {
-        Ok(self.system.store.heap.list(elements)?)
+        Ok(self.store.heap.list(elements)?)
     }
 
     pub fn call(&mut self, primitive: Primitive, operands: &[Item]) -> Outcome {
         let operands = self.list(operands)?;
-        let heap = &mut self.system.store.heap;
+        let heap = &mut self.store.heap;
         Ok(heap.cons(primitive.id().into(), operands)?.item())
     }
 
@@ -103,7 +105,7 @@ impl<'system> Builder<'system> {
             .map(|&(name, form)| self.list(&[name.item(), form]));
         let bindings = bindings.collect::<Outcome<Vec<Item>>>()?;
         let before = [Primitive::Bind.id().into(), self.list(&bindings)?];
-        Ok(self.system.store.heap.list_onto(&before, forms)?)
+        Ok(self.store.heap.list_onto(&before, forms)?)
     }
 
     /// As [`Builder::bind`], for forms that have no places.
@@ -129,14 +131,14 @@ impl<'system> Builder<'system> {
         parameters: Item,
         body: Item,
     ) -> Outcome<Pair> {
-        let store = &mut self.system.store;
+        let store = &mut *self.store;
         let parameters = store.heap.cons(own.item(), parameters)?;
         let rest = store.heap.list(&[parameters.item(), body])?;
         store.cons_at(Name::LAMBDA.item(), rest, store.place(source))
     }
 
     pub fn temporary(&mut self, purpose: &str) -> Outcome<Name> {
-        let names = &mut self.system.store.names;
+        let names = &mut self.store.names;
         Ok(names.fresh_variable(purpose, Scoping::Temporary)?)
     }
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::engine::mbalm::CodeId;
+use crate::engine::code::CodeId;
 use crate::heap::{AddressTable, Collector, Generation, Heap};
 use crate::item::{Item, Name, Pair};
 

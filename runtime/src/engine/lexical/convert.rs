@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use super::Primitive;
 use super::builder::{Builder, Rewrite};
 use super::patterns::rename_pattern;
-use crate::engine::xlisp::shapes::{self, LexicalForm};
-use crate::engine::{Body, Intrinsic};
+use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::declarations::{Body, Intrinsic};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Outcome, Scoping};
 
@@ -105,12 +105,13 @@ impl<'a, 'system> Converter<'a, 'system> {
             captures: Vec::new(),
         };
         for &name in bound {
-            let names = &mut converter.out.system.store.names;
+            let names = &mut converter.out.store.names;
             let (source, meaning) = match names.scoping(name) {
                 Scoping::Temporary => continue,
                 Scoping::Dynamic => (name, None),
                 scoping => {
-                    let source = names.read(&names.text(name).to_owned())?;
+                    let spelling = names.text(name).to_owned();
+                    let source = names.read(&spelling)?;
                     (source, Some(converter.add(name, scoping)))
                 }
             };
@@ -144,7 +145,7 @@ impl<'a, 'system> Converter<'a, 'system> {
         }
         let forms = self.within(&meanings, |this| this.forms_after(&[], &holders[1..]))?;
         let bindings = self.out.list(&bindings)?;
-        let heap = &mut self.out.system.store.heap;
+        let heap = &mut self.out.store.heap;
         let operands = heap.cons(bindings, forms)?;
         Ok(heap.cons(Primitive::Bind.id().into(), operands.item())?)
     }
@@ -343,8 +344,9 @@ impl<'a, 'system> Converter<'a, 'system> {
     }
 
     fn fresh(&mut self, source: Name, scoping: Scoping) -> Outcome<Name> {
-        let names = &mut self.out.system.store.names;
-        Ok(names.fresh_variable(&names.text(source).to_owned(), scoping)?)
+        let names = &mut self.out.store.names;
+        let spelling = names.text(source).to_owned();
+        Ok(names.fresh_variable(&spelling, scoping)?)
     }
 
     fn add(&mut self, name: Name, scoping: Scoping) -> usize {

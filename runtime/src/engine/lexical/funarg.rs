@@ -8,8 +8,8 @@
 
 use super::Primitive;
 use super::builder::{Builder, Rewrite};
-use crate::engine::Intrinsic;
-use crate::engine::xlisp::shapes::{self, LexicalForm};
+use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::declarations::Intrinsic;
 use crate::item::{Item, Name, Pair};
 use crate::store::{Fault, FaultKind, Outcome};
 

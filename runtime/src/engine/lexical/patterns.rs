@@ -29,7 +29,7 @@ pub fn rename_pattern<'system, R: Rewrite<'system>>(
             if (first[0], new_rest) == (pair.head(), rest) {
                 return Ok(pattern);
             }
-            let heap = &mut rewriter.out().system.store.heap;
+            let heap = &mut rewriter.out().store.heap;
             Ok(heap.list_onto(&first, new_rest)?)
         }
         View::Vector(vector) => {
@@ -45,7 +45,7 @@ pub fn rename_pattern<'system, R: Rewrite<'system>>(
             if vector.elements().eq(elements.iter().copied()) {
                 return Ok(pattern);
             }
-            Ok(rewriter.out().system.store.heap.vector(&elements)?.item())
+            Ok(rewriter.out().store.heap.vector(&elements)?.item())
         }
         _ => Ok(pattern),
     }

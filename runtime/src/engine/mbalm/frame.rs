@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::{Code, CodeRef, Operand};
-use crate::engine::System;
+use crate::engine::code::{Code, CodeRef, Operand};
+use crate::heap::SharedRegisters;
 use crate::item::{Item, Name};
 use crate::store::Outcome;
 
@@ -14,6 +14,13 @@ pub(in crate::engine) struct Frame<'code> {
     pub slots: &'code [Cell<Item>],
 }
 
+/// How a frame goes on.
+pub(in crate::engine) enum Progress {
+    At(usize),
+    /// It has ended, and its bindings are undone.
+    Done(Outcome),
+}
+
 /// Finds any operand without a branch.
 pub(super) struct Addressing {
     /// For each kind of operand, an address to which twice the packed operand is added.
@@ -22,8 +29,8 @@ pub(super) struct Addressing {
 
 impl Addressing {
     #[inline]
-    pub fn new(system: &System, frame: Frame) -> Addressing {
-        let cells = system.registers().cell(Name::at(0)).as_ptr() as usize;
+    pub fn new(registers: &SharedRegisters, frame: Frame) -> Addressing {
+        let cells = registers.cell(Name::at(0)).as_ptr() as usize;
         let constants = frame.code.constants.as_ptr() as usize;
         Addressing {
             bases: [frame.slots.as_ptr() as usize, constants - 2, cells - 4, 0],
@@ -43,16 +50,6 @@ impl Addressing {
         let first = (self.bases[0] + 2 * first.number()) as *const Cell<Item>;
         // SAFETY: the compiler makes only runs of slots that are within the frame.
         unsafe { std::slice::from_raw_parts(first, count) }
-    }
-}
-
-impl System {
-    #[inline]
-    pub(in crate::engine) fn push_frame<'code>(
-        &mut self,
-        code: &'code Code,
-    ) -> Outcome<Frame<'code>> {
-        Ok(Frame::over(code, self.values.extend(code.slots)?))
     }
 }
 

@@ -4,23 +4,15 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
-use super::code::Callees;
 use super::direct::Direct;
 use super::frame::Addressing;
-use super::{
-    Code, CodeRef, Frame, Instruction, Opcode, Operand, Scope, ScopeKind, Seen, Shape, Slow,
-    perform,
-};
+use super::{Frame, Progress, Slow, perform};
 use crate::engine::System;
+use crate::engine::code::{
+    Callees, Code, CodeRef, Instruction, Opcode, Operand, Scope, ScopeKind, Seen, Shape,
+};
 use crate::item::{BuiltinId, Closure, Item, Name};
 use crate::store::{Convention, Outcome};
-
-/// How a frame goes on.
-pub(in crate::engine) enum Progress {
-    At(usize),
-    /// It has ended, and its bindings are undone.
-    Done(Outcome),
-}
 
 impl System {
     /// Runs a code block on its arguments, natively if it can. They are read before any collection.
@@ -31,19 +23,21 @@ impl System {
             let outcome = self.call_native(code, values);
             return self.attend_if_asked(outcome);
         }
-        let height = self.values.height();
-        let frame = self.push_frame(code)?;
+        let height = self.stack.values.height();
+        let frame = Frame::over(code, self.stack.values.extend(code.slots)?);
         if let Some(((mark, _), parameters)) = code.scopes[0].bindings.split_first() {
-            self.push_mark(*mark, code.constants[0].get());
+            self.stack
+                .bindings
+                .push_mark(*mark, code.constants[0].get());
             for (&(name, _), value) in parameters.iter().zip(values) {
-                self.bind_announced(name, value.get());
+                self.stack.bindings.bind(name, value.get());
             }
         }
         let outcome = match self.safepoint() {
             Ok(()) => self.run(frame, 0),
             Err(unwind) => self.resume(frame, 0, Some(Err(unwind))),
         };
-        self.values.cut(height);
+        self.stack.values.cut(height);
         // A long run of returns would otherwise have no safepoint.
         self.attend_if_asked(outcome)
     }
@@ -51,7 +45,7 @@ impl System {
     /// Runs a frame from `pc` to its end.
     #[inline(never)]
     pub(super) fn run(&mut self, frame: Frame, pc: usize) -> Outcome {
-        let operands = Addressing::new(self, frame);
+        let operands = Addressing::new(self.registers(), frame);
         let first = frame.code.instructions.as_ptr();
         let mut next = first.wrapping_add(pc);
         loop {
@@ -65,7 +59,7 @@ impl System {
                     next = target();
                     continue;
                 }
-                Opcode::Loop if !frame.code.tiering.count_turn() && !self.poll_fails() => {
+                Opcode::Loop if !frame.code.tiering.count_turn() && !self.stack.poll_fails() => {
                     next = target();
                     continue;
                 }
@@ -77,14 +71,14 @@ impl System {
                 Opcode::Leave => {
                     let scope = &frame.code.scopes[instruction.b.number()];
                     match scope.kind {
-                        ScopeKind::Catch => self.pop_catch(),
-                        _ => self.unbind_announced(scope.bindings.len()),
+                        ScopeKind::Catch => self.stack.catches.pop(),
+                        _ => self.stack.bindings.unbind(scope.bindings.len()),
                     }
                     continue;
                 }
                 Opcode::Return => {
                     let value = operands.at(instruction.a).get();
-                    self.unbind_announced(instruction.b.number());
+                    self.stack.bindings.unbind(instruction.b.number());
                     return Ok(value);
                 }
                 Opcode::Callee if is_lambda_or_closure(operands.at(instruction.a).get()) => {
@@ -100,8 +94,8 @@ impl System {
                     let slots = operands.spread(instruction.a, instruction.count());
                     let (called, values) = (slots[0].get(), &slots[1..]);
                     let cached = match opcode {
-                        Opcode::Eval => self.library.cache.form(called),
-                        _ => self.library.cache.procedure(called, values.len()),
+                        Opcode::Eval => self.code_cache.calls().form(called),
+                        _ => self.code_cache.calls().procedure(called, values.len()),
                     };
                     let outcome = match cached {
                         Some(code) => {
@@ -149,11 +143,15 @@ impl System {
     fn enter_scope(&mut self, scope: &Scope, operands: &Addressing) {
         let mut bindings = &scope.bindings[..];
         if let ScopeKind::Block(_) = scope.kind {
-            self.push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
+            self.stack
+                .bindings
+                .push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
             bindings = &bindings[1..];
         }
         for &(name, first_value) in bindings {
-            self.bind_announced(name, operands.at(first_value).get());
+            self.stack
+                .bindings
+                .bind(name, operands.at(first_value).get());
         }
     }
 
@@ -168,7 +166,7 @@ impl System {
     ) -> Option<Outcome> {
         let (way, closure) = way_of_calling(slots[0].get());
         let list = closure?.procedure().item();
-        let code = self.library.cache.procedure(list, slots.len())?;
+        let code = self.code_cache.calls().procedure(list, slots.len())?;
         call.note(way);
         note_callee(caller, call, list, code);
         slots[0].set(closure?.item());
@@ -180,7 +178,7 @@ impl System {
         let site = &caller.callees[call.b.number()];
         if let Callees::One(id) = site.get()
             && self
-                .library
+                .code_cache
                 .get(id)
                 .is_none_or(|usual| usual.source().item() != called)
         {
@@ -245,7 +243,7 @@ impl System {
                 self.check_override(name(), value(0));
                 Ok(Item::NIL)
             }
-            Opcode::Catch => self.push_catch(value(0)).map(|()| Item::NIL),
+            Opcode::Catch => self.stack.push_catch(value(0)).map(|()| Item::NIL),
             Opcode::ReturnOut => Err(self.leave(value(0))),
             Opcode::Go => Err(self.go(value(0), value(1).as_name())),
             Opcode::Throw => Err(self.throw(value(0), value(1))),
@@ -276,10 +274,11 @@ impl System {
                 self.evaluate(value(0))
             }
             Opcode::IfSubstring => self.rooted([value(3)], |system, [other]| {
-                let piece = system.call_builtin(system.original(Name::SUBSTR), &values[..3])?;
+                let substring =
+                    system.call_builtin(system.builtins.required(Name::SUBSTR), &values[..3])?;
                 system.call_builtin(
-                    system.original(Name::EQUAL),
-                    &[Cell::new(piece), other.clone()],
+                    system.builtins.required(Name::EQUAL),
+                    &[Cell::new(substring), other.clone()],
                 )
             }),
             Opcode::Interpret => self.interpret(value(0)),

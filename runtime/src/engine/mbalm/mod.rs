@@ -1,31 +1,28 @@
-//! MBALM, the pseudo-machine between XLISP and native code: its instructions, the compiler that
-//! makes them, and the interpreter that runs them and notes what it sees.
+//! MBALM, the pseudo-machine between XLISP and native code: the compiler that makes its code blocks,
+//! and the interpreter that runs them and notes what it sees.
+//!
+//! It has no state but its frames, which are on the value stack. The common cases of each
+//! instruction are written once, against the trait [`Machine`], so the interpreter and the emitter
+//! cannot disagree. The interpreter can take up a frame at any instruction, which is what
+//! deoptimisation needs.
 
-mod code;
 mod compile;
 mod direct;
-mod fingerprint;
 mod frame;
-mod instruction;
 mod interpreter;
-mod listing;
 mod machine;
-mod opcode;
-mod operand;
 mod operations;
 mod recovery;
 mod vocabulary;
 
-pub(super) use code::{Callees, CodeRef};
-pub use code::{Code, CodeId, Role, Scope, ScopeKind};
-pub(super) use compile::{compile, has_loop};
-pub use fingerprint::Fingerprint;
-pub(super) use frame::Frame;
-pub use instruction::{Instruction, Seen};
-pub(super) use interpreter::Progress;
-pub use listing::listing;
+pub(super) use compile::compile;
+pub(super) use frame::{Frame, Progress};
 pub use machine::{Fast, LIST_WALK_LIMIT, Machine, Numbers, Slow};
-pub use opcode::{Opcode, Shape};
-pub use operand::{Location, Operand};
 pub use operations::perform;
 pub use vocabulary::{Class, Comparison, IntegerOp, Part, RealFunction, RealOp, Sequence};
+
+// What the emitter reads of a code block.
+pub use super::code::{
+    Code, CodeId, Fingerprint, Instruction, Location, Opcode, Operand, Role, Scope, ScopeKind,
+    Seen, Shape, listing,
+};

@@ -1,11 +1,12 @@
 //! How a frame goes on after an instruction that the interpreter's loop did not finish: one left
 //! to a routine, one that ended in a transfer, or one that native code was in the middle of.
 
-use super::code::Then;
 use super::frame::Addressing;
-use super::{Code, Frame, Opcode, Progress, Scope, ScopeKind, Seen};
+use super::{Frame, Progress};
 use crate::engine::System;
-use crate::engine::control::Arrival;
+use crate::engine::code::{Code, Opcode, Role, Scope, ScopeKind, Seen, Then};
+use crate::engine::stacks::marks::Arrival;
+use crate::engine::xlisp::run_block_from;
 use crate::item::{Item, Name};
 use crate::store::{Outcome, Unwind};
 
@@ -32,7 +33,12 @@ impl System {
         outcome: Option<Outcome>,
     ) -> Progress {
         let progress = match outcome {
-            Some(outcome) => self.complete(frame, &Addressing::new(self, frame), pc, outcome),
+            Some(outcome) => self.complete(
+                frame,
+                &Addressing::new(self.registers(), frame),
+                pc,
+                outcome,
+            ),
             None => Progress::At(pc),
         };
         match progress {
@@ -89,7 +95,7 @@ impl System {
                 return Progress::At(target);
             }
             (Ok(value), Then::Return) => {
-                self.unbind_announced(frame.code.bindings_at(pc));
+                self.stack.bindings.unbind(frame.code.bindings_at(pc));
                 return Progress::Done(Ok(value));
             }
             (Ok(_), Then::Discard | Then::Jump { .. }) => {}
@@ -106,7 +112,7 @@ impl System {
     /// Takes a transfer out through the scopes that are open at `pc`, until one of them ends it.
     #[cold]
     fn recover(&mut self, frame: Frame, pc: usize, unwind: Unwind) -> Progress {
-        let operands = Addressing::new(self, frame);
+        let operands = Addressing::new(self.registers(), frame);
         let located = self.locate_in(frame.code, pc, unwind);
         let mut unwind = match self.offer(located, frame.code.origins[pc].call.callee) {
             Ok(value) => return self.replace_form(frame, &operands, pc, value),
@@ -116,7 +122,7 @@ impl System {
             let outcome = match &scope.kind {
                 ScopeKind::Whole => break,
                 ScopeKind::Variables { .. } => Err(unwind),
-                ScopeKind::Catch => self.reach_catch(unwind),
+                ScopeKind::Catch => self.stack.catches.receive(unwind),
                 ScopeKind::Block(starts) => match unwind.arrive() {
                     Ok(Arrival::Continue(statements)) => {
                         match starts
@@ -127,7 +133,7 @@ impl System {
                             None => {
                                 // No analysis of this code foresaw what these statements look at.
                                 self.deoptimise_all();
-                                self.interpret_block_from(statements)
+                                run_block_from(self, statements)
                             }
                         }
                     }
@@ -140,11 +146,13 @@ impl System {
                 Err(passing) => unwind = passing,
             }
             match scope.kind {
-                ScopeKind::Catch => self.pop_catch(),
-                _ => self.unbind_announced(scope.bindings.len()),
+                ScopeKind::Catch => self.stack.catches.pop(),
+                _ => self.stack.bindings.unbind(scope.bindings.len()),
             }
         }
-        self.unbind_announced(frame.code.scopes[0].bindings.len());
+        self.stack
+            .bindings
+            .unbind(frame.code.scopes[0].bindings.len());
         Progress::Done(frame.code.pass_boundary(unwind))
     }
 
@@ -165,7 +173,10 @@ impl System {
             // The form is the SUBSTR, and the comparison is still to come.
             Opcode::IfSubstring => {
                 let sides = [value.into(), operands.at(instructions[pc].b).clone()];
-                (pc, self.call_builtin(self.original(Name::EQUAL), &sides))
+                (
+                    pc,
+                    self.call_builtin(self.builtins.required(Name::EQUAL), &sides),
+                )
             }
             _ => (pc, Ok(value)),
         };
@@ -191,7 +202,7 @@ impl Code {
     /// What a transfer becomes on leaving a frame of this code.
     pub(in crate::engine) fn pass_boundary(&self, unwind: Unwind) -> Outcome {
         match self.role {
-            super::Role::Procedure => unwind.leave_procedure(),
+            Role::Procedure => unwind.leave_procedure(),
             _ => Err(unwind),
         }
     }

@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Assumption, Inspector};
-use crate::engine::mbalm::{Code, Location, Opcode};
+use super::Inspector;
+use crate::engine::code::{Assumption, Code, Location, Opcode};
 use crate::item::Name;
 
 /// A call that can reach more code blocks than this is taken to see everything.

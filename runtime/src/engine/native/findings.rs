@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{Assumption, Known};
-use crate::engine::mbalm::{Code, Fingerprint};
+use super::Known;
+use crate::engine::code::{Assumption, Code, Fingerprint};
 use crate::item::Item;
 
 /// See the method of `Survey` that has the same name. A `block` is a position among the

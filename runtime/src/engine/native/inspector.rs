@@ -1,14 +1,14 @@
 //! The running system, as a `Compiler` is given it. Nothing here collects.
 //!
 //! It serves to choose what to compile and to describe the result. What the code itself rests on
-//! comes from a [`Survey`].
+//! comes from a [`Survey`](super::Survey).
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Assumption, Compiler, Survey};
 use crate::engine::System;
-use crate::engine::mbalm::{self, Callees, Code, Instruction, Role};
+use crate::engine::code::{Assumption, Callees, Code, Instruction, Role, shapes};
+use crate::engine::lexical::request_of;
 use crate::item::{Item, Name, Pair};
 use crate::store::Convention;
 
@@ -17,36 +17,23 @@ pub struct Inspector<'system> {
     pub(super) assumes_little: bool,
 }
 
-impl System {
-    pub fn inspector(&mut self) -> Inspector<'_> {
+impl<'system> Inspector<'system> {
+    pub(super) fn new(system: &'system mut System) -> Self {
         Inspector {
-            system: self,
+            system,
             assumes_little: false,
         }
     }
 
-    /// Puts a compiler in front of the present one, if the engine is to run native code at all.
-    pub fn wrap_compiler(
-        &mut self,
-        wrap: impl FnOnce(Option<Box<dyn Compiler>>) -> Box<dyn Compiler>,
-    ) {
-        let compiler = wrap(self.native.compiler.take());
-        self.set_compiler(compiler);
-    }
-}
-
-impl Inspector<'_> {
-    pub fn system(&self) -> &System {
-        self.system
-    }
-
-    /// Starts the survey for one translation of `code`.
-    pub fn survey(&mut self, code: &Rc<Code>) -> Survey<'_> {
-        let inspector = Inspector {
+    pub(super) fn reborrow(&mut self) -> Inspector<'_> {
+        Inspector {
             system: self.system,
             assumes_little: self.assumes_little,
-        };
-        Survey::new(inspector, code)
+        }
+    }
+
+    pub fn system(&self) -> &System {
+        self.system
     }
 
     /// From now on, says that any variable may change or be seen, except one that holds a
@@ -57,11 +44,7 @@ impl Inspector<'_> {
 
     /// A survey may compile callees to MBALM, which may break what it has already found.
     pub fn all_hold(&self, assumptions: &[Assumption]) -> bool {
-        assumptions.iter().all(|assumption| match assumption {
-            Assumption::Constant(name) => self.system.is_stable(*name),
-            Assumption::Unseen(name) => !self.system.is_used_free(*name),
-            Assumption::Current(code) => !code.is_retired(),
-        })
+        self.system.assumptions.all_hold(assumptions)
     }
 
     /// The cell of `name`, if it has a value that is worth assuming constant.
@@ -69,12 +52,12 @@ impl Inspector<'_> {
         let cell = self.system.store.names.cell(name);
         let is_credible =
             cell.get().is_procedure() || (cell.get() != Item::NO_VALUE && !self.assumes_little);
-        (is_credible && self.system.is_stable(name)).then_some(cell)
+        (is_credible && self.system.assumptions.is_stable(name)).then_some(cell)
     }
 
     /// Whether a call by `name` has a procedure to call.
     pub fn names_procedure(&self, name: Name) -> bool {
-        self.system.standing_builtin(name).is_some()
+        self.system.builtins.meant_by(name).is_some()
             || self.system.store.names.cell(name).get().is_procedure()
     }
 
@@ -101,7 +84,7 @@ impl Inspector<'_> {
     /// The code of `list` in any role but that of a command.
     pub fn code_for(&mut self, list: Item, role: Role) -> Option<Rc<Code>> {
         let code = self.system.code_for(list.as_pair()?, role)?;
-        self.system.library.get(code.get().id).cloned()
+        self.system.code_cache.get(code.get().id).cloned()
     }
 
     /// The code of a command that is not going to be run.
@@ -109,20 +92,22 @@ impl Inspector<'_> {
         self.system.compile_block(command, Role::Command)
     }
 
-    /// See [`System::converted_ahead`].
+    /// What evaluating `form` would convert, if it is a LET, a CLOSURE or a FUNARG of constants. It
+    /// is for finding a program's procedures without running it.
     pub fn converted_ahead(&mut self, form: Pair) -> Option<Pair> {
-        self.system.converted_ahead(form)
+        let (source, request) = request_of(&mut self.system.store, &self.system.builtins, form)?;
+        self.system.converted(source, &request, None).ok()
     }
 
     pub fn has_loop(&self, form: Pair) -> bool {
-        mbalm::has_loop(form)
+        shapes::has_loop(form)
     }
 
     /// Every code block that a new call could use, the newest last.
     pub(crate) fn current_codes(&self) -> Vec<Rc<Code>> {
-        let library = &self.system.library;
-        let current = library.all().filter(|code| !code.is_retired());
-        let mut codes = Vec::from_iter(current.filter_map(|code| library.get(code.id).cloned()));
+        let code_cache = &self.system.code_cache;
+        let current = code_cache.all().filter(|code| !code.is_retired());
+        let mut codes = Vec::from_iter(current.filter_map(|code| code_cache.get(code.id).cloned()));
         codes.sort_by_key(|code| code.id.0);
         codes
     }
@@ -137,12 +122,12 @@ impl Inspector<'_> {
         let Callees::One(id) = caller.callees[call.b.number()].get() else {
             return None;
         };
-        let callee = self.system.library.get(id);
+        let callee = self.system.code_cache.get(id);
         callee.filter(|code| !code.is_retired()).cloned()
     }
 
     /// How many times native code for `code` has been given up for guessing wrong.
     pub fn failed_speculations(&self, code: &Code) -> u32 {
-        code.tiering.failed_speculations.get()
+        code.tiering.failed_speculations()
     }
 }

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::{Held, Link};
-use crate::item::{Block, Closure, Header, Item, Name};
-use crate::store::Convention;
+use super::Link;
+use crate::engine::code::{Held, Outline};
+use crate::item::{Block, Closure, Header, Item};
 
 /// An item that is the same whenever the code runs. A compiler can learn only its [`Outline`] and
 /// which others it equals, and an object's code is linked only where those are as they were.
@@ -15,37 +15,6 @@ pub struct Known {
     pub(crate) item: Item,
     /// Null if it comes from no constant or cell.
     pub(crate) root: *const Cell<Item>,
-}
-
-/// What can be said of an item in terms that mean the same in every run.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub enum Outline {
-    /// A word that holds neither an address nor an index that varies.
-    Immediate(Item),
-    /// A name other than those that every system starts with.
-    Name,
-    /// The bits of a real that cannot be immediate.
-    BoxedReal(u64),
-    /// An edit can change `is_procedure`, so it is good only for weighing what to inline.
-    Pair {
-        is_procedure: bool,
-    },
-    Object(Header),
-}
-
-impl Outline {
-    pub fn of(item: Item) -> Outline {
-        let varies = |name: Name| name.index() >= Name::KNOWN.len();
-        match (item.as_object(), item.as_real()) {
-            (Some(_), Some(x)) => Outline::BoxedReal(x.to_bits()),
-            (Some(object), None) => Outline::Object(object.header()),
-            _ if item.is_pair() => Outline::Pair {
-                is_procedure: Convention::of_list(item).is_some(),
-            },
-            _ if item.as_name().is_some_and(varies) => Outline::Name,
-            _ => Outline::Immediate(item),
-        }
-    }
 }
 
 impl Known {

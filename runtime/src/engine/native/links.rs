@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Routine;
 use crate::engine::System;
-use crate::engine::mbalm::Code;
+use crate::engine::code::Code;
 use crate::item::{Item, Name};
 
 /// What a self tail call counts for against the size of the stack: the least that a frame takes.

@@ -2,17 +2,13 @@
 
 use std::cell::Cell;
 
-use super::frames::Message;
+use super::state::Message;
 use crate::engine::System;
-use crate::engine::mbalm::{Code, CodeRef};
+use crate::engine::code::{Code, CodeRef};
+use crate::engine::declarations::Builtins;
+use crate::heap::Registers;
 use crate::item::{BuiltinId, Item, Name};
-use crate::store::{Outcome, Transfer, Unwind, stack_overflow};
-
-/// The caller must go to [`Routine::Leave`], with the frame state of its call.
-pub const SIGNAL_LEAVE: Item = Item::internal(Item::FIRST_SIGNAL);
-
-/// A THROW to the innermost CATCH, with its value in the registers. The caller may deal with it.
-pub const SIGNAL_THROW: Item = Item::internal(Item::FIRST_SIGNAL + 1);
+use crate::store::{Outcome, stack_overflow};
 
 /// Each takes the system and two words, and gives an item or a signal.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -55,7 +51,23 @@ impl Routine {
         u64::from(builtin.0) << 16 | count as u64
     }
 
-    pub(super) fn address(self) -> usize {
+    /// The routine that is just for a call of `builtin` on `count` values, if there is one.
+    pub(super) fn for_call(
+        builtins: &Builtins,
+        builtin: BuiltinId,
+        count: usize,
+    ) -> Option<Routine> {
+        let own = [
+            (Name::RESUME, Routine::Resume),
+            (Name::YIELD, Routine::Yield),
+        ];
+        let (_, routine) = own
+            .into_iter()
+            .find(|it| builtins.required(it.0) == builtin)?;
+        builtins.get(builtin).accepts(count).then_some(routine)
+    }
+
+    fn address(self) -> usize {
         let routine: unsafe extern "C" fn(&mut System, usize, usize) -> Item = match self {
             Routine::Perform => perform,
             Routine::CallLeaf => call_leaf,
@@ -69,6 +81,13 @@ impl Routine {
     }
 }
 
+/// Puts the address of each routine where native code finds it.
+pub(in crate::engine) fn publish_routines(registers: &Registers) {
+    for routine in Routine::ALL {
+        registers.routines[routine as usize].set(routine.address());
+    }
+}
+
 /// # Safety
 /// The words are as [`Routine::Perform`] says.
 unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: usize) -> Item {
@@ -76,10 +95,10 @@ unsafe extern "C" fn perform(system: &mut System, instruction: usize, sources: u
     let count = code.instructions[pc].sources().count();
     // SAFETY: the caller has stored that many items there.
     let sources = unsafe { std::slice::from_raw_parts(sources as *const Item, count) };
-    let outcome = system.after_safepoint(sources, |system, sources| {
+    let outcome = after_safepoint(system, sources, |system, sources| {
         system.perform_slowly(code, pc, sources)
     });
-    system.deliver(outcome)
+    deliver(system, outcome)
 }
 
 /// # Safety
@@ -90,10 +109,10 @@ unsafe extern "C" fn call_leaf(system: &mut System, leaf: usize, arguments: usiz
     let arguments = unsafe { leaf_arguments(leaf, arguments) };
     let id = BuiltinId((leaf >> 16) as u32);
     let outcome = match system.registers().needs_attention() {
-        true => system.attend_and_call(id, arguments),
+        true => attend_and_call(system, id, arguments),
         false => system.call_builtin(id, arguments),
     };
-    system.deliver(outcome)
+    deliver(system, outcome)
 }
 
 /// # Safety
@@ -107,7 +126,7 @@ unsafe extern "C" fn resume(system: &mut System, leaf: usize, address: usize) ->
     };
     let value = arguments.get(1).map_or(Item::NIL, Cell::get);
     let outcome = system.resume_generator(generator, value);
-    system.deliver(outcome)
+    deliver(system, outcome)
 }
 
 /// # Safety
@@ -116,7 +135,7 @@ unsafe extern "C" fn yield_value(system: &mut System, leaf: usize, address: usiz
     // SAFETY: the caller has stored that many items there. They are read at once.
     let arguments = unsafe { leaf_arguments(leaf, address) };
     let outcome = system.yield_value(arguments.first().map_or(Item::NIL, Cell::get));
-    system.deliver(outcome)
+    deliver(system, outcome)
 }
 
 /// # Safety
@@ -129,85 +148,55 @@ unsafe fn leaf_arguments<'call>(leaf: usize, address: usize) -> &'call [Cell<Ite
 
 extern "C" fn attend(system: &mut System, _: usize, _: usize) -> Item {
     let outcome = system.attend().map(|()| Item::NIL);
-    system.deliver(outcome)
+    deliver(system, outcome)
 }
 
 extern "C" fn overflow(system: &mut System, _: usize, _: usize) -> Item {
-    system.deliver(Err(stack_overflow()))
+    deliver(system, Err(stack_overflow()))
 }
 
 extern "C" fn leave(system: &mut System, state: usize, signal: usize) -> Item {
-    let outcome = (signal != 0).then(|| system.take_result(Item::from_bits(signal as u64)));
+    let outcome = (signal != 0).then(|| take_result(system, Item::from_bits(signal as u64)));
     match system.leave_frame(state, outcome) {
-        Message::Result(outcome) => system.deliver(outcome),
-        hand_back => {
-            system.native.message = Some(hand_back);
-            SIGNAL_LEAVE
-        }
+        Message::Result(outcome) => deliver(system, outcome),
+        hand_back => system.native.send(hand_back),
     }
 }
 
-impl System {
-    /// The routine that is just for a call of `builtin` on `count` values, if there is one.
-    pub fn own_routine(&self, builtin: BuiltinId, count: usize) -> Option<Routine> {
-        let own = [
-            (Name::RESUME, Routine::Resume),
-            (Name::YIELD, Routine::Yield),
-        ];
-        let (_, routine) = own.into_iter().find(|it| self.original(it.0) == builtin)?;
-        self.builtin(builtin).accepts(count).then_some(routine)
-    }
+/// Passes a safepoint, and then gives `body` the `items` as roots.
+#[inline(always)]
+fn after_safepoint(
+    system: &mut System,
+    items: &[Item],
+    body: impl FnOnce(&mut System, &[Cell<Item>]) -> Outcome,
+) -> Outcome {
+    system.rooted_all(items, |system, roots| {
+        system.safepoint()?;
+        body(system, roots)
+    })
+}
 
-    /// Passes a safepoint, and then gives `body` the `items` as roots.
-    #[inline(always)]
-    fn after_safepoint(
-        &mut self,
-        items: &[Item],
-        body: impl FnOnce(&mut System, &[Cell<Item>]) -> Outcome,
-    ) -> Outcome {
-        self.rooted_all(items, |system, roots| {
-            system.safepoint()?;
-            body(system, roots)
-        })
-    }
+/// Native code may have filled the heap with garbage since its last safepoint.
+#[cold]
+fn attend_and_call(system: &mut System, leaf: BuiltinId, arguments: &[Cell<Item>]) -> Outcome {
+    let arguments = Vec::from_iter(arguments.iter().map(Cell::get));
+    after_safepoint(system, &arguments, |system, arguments| {
+        system.call_builtin(leaf, arguments)
+    })
+}
 
-    /// Native code may have filled the heap with garbage since its last safepoint.
-    #[cold]
-    fn attend_and_call(&mut self, leaf: BuiltinId, arguments: &[Cell<Item>]) -> Outcome {
-        let arguments = Vec::from_iter(arguments.iter().map(Cell::get));
-        self.after_safepoint(&arguments, |system, arguments| {
-            system.call_builtin(leaf, arguments)
-        })
+/// What to give a native frame of the innermost segment, whose call has ended in `outcome`.
+#[inline(always)]
+fn deliver(system: &mut System, outcome: Outcome) -> Item {
+    match outcome {
+        Ok(value) if system.stack.native.is_innermost_live() => value,
+        _ => system.native.signal(&system.stack, outcome),
     }
+}
 
-    /// What to give a native frame of the innermost segment, whose call has ended in `outcome`.
-    #[inline(always)]
-    fn deliver(&mut self, outcome: Outcome) -> Item {
-        let is_live = self.native.live.last() == Some(&(self.native.segments.len() - 1));
-        match outcome {
-            Ok(value) if is_live => value,
-            _ => self.signal(outcome, is_live),
-        }
-    }
-
-    #[inline(never)]
-    fn signal(&mut self, outcome: Outcome, is_live: bool) -> Item {
-        if let Err(Unwind(transfer)) = &outcome
-            && let Transfer::Throw { value, depth } = **transfer
-            && is_live
-            && depth + 1 == self.catch_tags().len()
-        {
-            self.registers().thrown.set(value.bits());
-            return SIGNAL_THROW;
-        }
-        self.native.message = Some(Message::Result(outcome));
-        SIGNAL_LEAVE
-    }
-
-    fn take_result(&mut self, signal: Item) -> Outcome {
-        match self.take_message(signal) {
-            Message::Result(outcome) => outcome,
-            Message::HandBack(..) => unreachable!("a frame is handed back only to Rust"),
-        }
+fn take_result(system: &mut System, signal: Item) -> Outcome {
+    match system.native.receive(&system.stack, signal) {
+        Message::Result(outcome) => outcome,
+        Message::HandBack(..) => unreachable!("a frame is handed back only to Rust"),
     }
 }

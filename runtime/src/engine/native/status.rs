@@ -1,9 +1,7 @@
-//! What native code there is, and what it is running, for the REPL and the profiler.
+//! What native code a code block has, for the REPL.
 
-use super::{Assumption, Entry, NativeState};
 use crate::engine::System;
-use crate::engine::mbalm::{Code, Role};
-use crate::item::Pair;
+use crate::engine::code::{Assumption, Code, Entry};
 
 /// How far a code block has come on its way to native code.
 pub struct NativeStatus {
@@ -16,45 +14,31 @@ pub struct NativeStatus {
     pub wrong_guesses: u32,
     /// Those given up because a variable or a procedure changed.
     pub broken_assumptions: u32,
-    /// The titles of other native code that inlines it or calls it directly.
+    /// The display names of other native code that inlines it or calls it directly.
     pub users: Vec<String>,
 }
 
-impl System {
-    pub(in crate::engine) fn native_status(&self, code: &Code) -> NativeStatus {
-        let (tiering, natives) = (&code.tiering, code.natives());
+impl NativeStatus {
+    pub(in crate::engine) fn of(system: &System, code: &Code) -> NativeStatus {
+        let (tiering, natives) = (&code.tiering, code.tiering.natives());
         let is_this =
             |assumption: &_| matches!(assumption, Assumption::Current(it) if **it == *code);
         let uses_this = |other: &&Code| {
-            let natives = other.natives();
+            let natives = other.tiering.natives();
             let mut assumptions = natives.iter().flat_map(|it| &it.translation.assumptions);
             *other != code && assumptions.any(is_this)
         };
-        let users = self.library.all().filter(uses_this);
-        let mut users: Vec<String> = users.map(|user| self.title(user)).collect();
+        let names = system.display_names();
+        let users = system.code_cache.all().filter(uses_this);
+        let mut users: Vec<String> = users.map(|user| names.of_code(user)).collect();
         users.sort();
         NativeStatus {
             has_entry: code.entry().get() != 0,
             loops: natives.iter().filter(|it| it.entry != Entry::Call).count(),
-            calls_to_wait: (tiering.calls_to_wait()).filter(|_| self.native.compiler.is_some()),
-            wrong_guesses: tiering.failed_speculations.get(),
-            broken_assumptions: tiering.invalidations.get() - tiering.failed_speculations.get(),
+            calls_to_wait: (tiering.calls_to_wait()).filter(|_| system.native.compiler.is_some()),
+            wrong_guesses: tiering.failed_speculations(),
+            broken_assumptions: tiering.invalidations() - tiering.failed_speculations(),
             users,
         }
-    }
-}
-
-impl NativeState {
-    /// For each live segment, innermost first: its height on the binding stack, and the procedures
-    /// that it is running, inlined ones included.
-    pub fn running_procedures(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = Pair>)> {
-        self.live.iter().rev().map(|&segment| {
-            let states = self.frames(segment).filter_map(|frame| frame.state());
-            let procedures = states
-                .flat_map(|state| state.activations.iter().rev())
-                .filter(|activation| activation.code.role == Role::Procedure)
-                .map(|activation| activation.code.source());
-            (self.segments[segment].height, procedures)
-        })
     }
 }

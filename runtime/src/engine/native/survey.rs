@@ -19,8 +19,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::effects::Effects;
-use super::{Assumption, Findings, Inspector, Known, Link, Question, Routine};
-use crate::engine::mbalm::{Code, CodeId, Opcode, Role};
+use super::{Findings, Inspector, Known, Link, Question, Routine};
+use crate::engine::code::{Assumption, Code, CodeId, Opcode, Role};
 use crate::heap::Registers;
 use crate::item::{BuiltinId, Name};
 use crate::store::Scoping;
@@ -31,17 +31,20 @@ pub struct Survey<'system> {
     effects: FxHashMap<CodeId, Option<Effects>>,
 }
 
-impl<'system> Survey<'system> {
-    pub(super) fn new(inspector: Inspector<'system>, code: &Rc<Code>) -> Self {
+impl Inspector<'_> {
+    /// Starts the survey for one translation of `code`.
+    pub fn survey(&mut self, code: &Rc<Code>) -> Survey<'_> {
         let mut findings = Findings::default();
         findings.add_block(code);
         Survey {
-            inspector,
+            inspector: self.reborrow(),
             findings,
             effects: FxHashMap::default(),
         }
     }
+}
 
+impl Survey<'_> {
     pub fn finish(self) -> Findings {
         self.findings
     }
@@ -167,8 +170,9 @@ impl<'system> Survey<'system> {
         let (inspector, findings) = (&mut self.inspector, &mut self.findings);
         let item_at = |position: usize| Some(findings.items.get(position)?.item);
         let name_at = |position: usize| item_at(position)?.as_name();
-        let existing =
-            |id: u32| ((id as usize) < inspector.system().builtins.len()).then_some(BuiltinId(id));
+        let existing = |id: u32| {
+            ((id as usize) < inspector.system().builtins.count()).then_some(BuiltinId(id))
+        };
         let holds = match question {
             Question::Constant { block, index } => {
                 let known = Known::at(findings.blocks.get(block)?.constants.get(index)?);
@@ -191,13 +195,14 @@ impl<'system> Survey<'system> {
                 return Some(self.findings.add_block(&code));
             }
             Question::OwnRoutine { builtin, count } => {
-                let routine = inspector.system().own_routine(existing(builtin)?, count)?;
+                let routine =
+                    Routine::for_call(&inspector.system().builtins, existing(builtin)?, count)?;
                 return Some(routine as usize);
             }
             Question::IsUnseen { name } => {
                 let (name, system) = (name_at(name)?, inspector.system());
                 let is_lexical = system.store.names.scoping(name) != Scoping::Dynamic;
-                (is_lexical || !inspector.assumes_little) && !system.is_used_free(name)
+                (is_lexical || !inspector.assumes_little) && !system.assumptions.is_used_free(name)
             }
             Question::IsUnseenBy { name, block } => {
                 let (name, callee) = (name_at(name)?, findings.blocks.get(block)?);
@@ -206,7 +211,7 @@ impl<'system> Survey<'system> {
                 !effects.as_ref()?.names.contains(&name)
             }
             Question::IsReplaced { name } => {
-                let builtin = inspector.system().standing_builtin(name_at(name)?);
+                let builtin = inspector.system().builtins.meant_by(name_at(name)?);
                 !inspector.assumes_little && builtin.is_none()
             }
             Question::IsLeaf { builtin } => {

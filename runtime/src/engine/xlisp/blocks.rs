@@ -1,10 +1,11 @@
 //! Blocks, and the forms that leave things.
 
-use super::rooted_pair;
-use super::shapes::{self, LexicalForm, operands};
+use super::forms::progn;
+use super::interpreter::rooted_pair;
 use crate::engine::System;
-use crate::engine::control::Arrival;
-use crate::engine::mbalm::Role;
+use crate::engine::code::Role;
+use crate::engine::code::shapes::{self, LexicalForm, operands};
+use crate::engine::stacks::marks::Arrival;
 use crate::item::{Item, Name, Pair};
 use crate::store::{Outcome, Transfer, Unwind};
 
@@ -12,7 +13,10 @@ pub fn prog(system: &mut System, forms: Item) -> Outcome {
     let forms = forms.as_pair().expect("the arity was checked");
     let (variables, statements) = (forms.head(), forms.tail());
     shapes::count_variables(variables)?;
-    system.push_mark(Name::BLOCK_MARK, statements);
+    system
+        .stack
+        .bindings
+        .push_mark(Name::BLOCK_MARK, statements);
     let mut count = 1;
     for (name, value) in shapes::names(variables)
         .map(|name| (name, Item::NIL))
@@ -21,7 +25,7 @@ pub fn prog(system: &mut System, forms: Item) -> Outcome {
         system.bind(name, value);
         count += 1;
     }
-    let outcome = system.interpret_block_from(statements);
+    let outcome = run_block_from(system, statements);
     system.unbind(count);
     outcome
 }
@@ -41,32 +45,30 @@ pub fn bind(system: &mut System, operands: Item) -> Outcome {
         for (&name, value) in names.iter().zip(values) {
             system.bind(name, value.get());
         }
-        let outcome = super::progn(system, forms.get());
+        let outcome = progn(system, forms.get());
         system.unbind(names.len());
         outcome
     })
 }
 
-impl System {
-    /// Runs the rest of the innermost block, whose variables are bound, and gives its value.
-    pub(in crate::engine) fn interpret_block_from(&mut self, statements: Item) -> Outcome {
-        self.rooted([statements], |system, [rest]| {
-            while let Some(statement) = rest.get().as_pair() {
-                rest.set(statement.tail());
-                let outcome = match statement.head() {
-                    form if form.is_pair() => system.interpret(form).map(drop),
-                    _label => system.safepoint(),
-                };
-                if let Err(unwind) = outcome {
-                    match unwind.arrive()? {
-                        Arrival::Leave(value) => return Ok(value),
-                        Arrival::Continue(statements) => rest.set(statements),
-                    }
+/// Runs the rest of the innermost block, whose variables are bound, and gives its value.
+pub fn run_block_from(system: &mut System, statements: Item) -> Outcome {
+    system.rooted([statements], |system, [rest]| {
+        while let Some(statement) = rest.get().as_pair() {
+            rest.set(statement.tail());
+            let outcome = match statement.head() {
+                form if form.is_pair() => system.interpret(form).map(drop),
+                _label => system.safepoint(),
+            };
+            if let Err(unwind) = outcome {
+                match unwind.arrive()? {
+                    Arrival::Leave(value) => return Ok(value),
+                    Arrival::Continue(statements) => rest.set(statements),
                 }
             }
-            Ok(Item::NIL)
-        })
-    }
+        }
+        Ok(Item::NIL)
+    })
 }
 
 pub fn go(system: &mut System, forms: Item) -> Outcome {
@@ -88,11 +90,11 @@ pub fn catch(system: &mut System, forms: Item) -> Outcome {
     let [tag, body] = operands(forms)?;
     system.rooted([body.item()], |system, [body]| {
         let tag = system.interpret_head(tag)?;
-        system.push_catch(tag)?;
+        system.stack.push_catch(tag)?;
         let outcome = system
             .interpret_head(rooted_pair(body))
-            .or_else(|unwind| system.reach_catch(unwind));
-        system.pop_catch();
+            .or_else(|unwind| system.stack.catches.receive(unwind));
+        system.stack.catches.pop();
         outcome
     })
 }
@@ -107,7 +109,7 @@ pub fn finally(system: &mut System, forms: Item) -> Outcome {
             && let Transfer::Throw { value, depth } = **transfer
         {
             // If the cleanup yields, other CATCHes may be running by its end.
-            tag.set(system.catch_tags()[depth].get());
+            tag.set(system.stack.catches.tags()[depth].get());
             kept.set(value);
             system.evaluate_as(cleanup.get(), Role::Part)?;
             return Err(system.throw(tag.get(), kept.get()));

@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::rooted_pair;
-use super::shapes::{self, operands};
+use super::interpreter::rooted_pair;
 use crate::engine::System;
+use crate::engine::code::shapes::{self, operands};
 use crate::item::{Item, Name, Pair};
 use crate::store::Outcome;
 
@@ -117,5 +117,8 @@ pub fn for_loop(system: &mut System, forms: Item) -> Outcome {
 
 /// FORLOOP counts with the built-in arithmetic, whatever its names have come to mean.
 fn original(system: &mut System, name: Name, a: Item, b: Item) -> Outcome {
-    system.call_builtin(system.original(name), &[Cell::new(a), Cell::new(b)])
+    system.call_builtin(
+        system.builtins.required(name),
+        &[Cell::new(a), Cell::new(b)],
+    )
 }

@@ -7,16 +7,15 @@
 //! A fiber that is dropped forgets its frames, since unwinding cannot pass native ones. Nothing
 //! outside the stack refers to them, and they own nothing but memory.
 
-use crate::engine::System;
-
 #[cfg_attr(target_arch = "x86_64", path = "jumping.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "portable.rs")]
 mod switching;
 
-pub(super) use switching::{Exit, Fiber};
+pub use switching::{Exit, Fiber};
 
-/// The system crosses each switch, so that the compiler knows the other side to have used it.
-pub(super) type Context = *mut System;
+/// The address of what the two sides share. It crosses each switch, so that the compiler knows the
+/// other side to have used it.
+pub type Context = *mut ();
 
 /// What runs on a fiber. After it has ended, the fiber must not be entered again.
-type Body = fn(Context, *const Exit);
+pub type Body = fn(Context, *const Exit);

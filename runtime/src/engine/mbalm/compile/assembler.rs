@@ -5,11 +5,11 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use crate::engine::Options;
-use crate::engine::mbalm::code::{Callees, Fallback, NamesUsed, Origin, Then};
-use crate::engine::mbalm::{
+use crate::engine::code::Tiering;
+use crate::engine::code::{Callees, Fallback, NamesUsed, Origin, Then};
+use crate::engine::code::{
     Code, CodeId, Instruction, Location, Opcode, Operand, Role, Scope, ScopeKind,
 };
-use crate::engine::native::Tiering;
 use crate::item::{Item, Pair};
 use crate::store::Call;
 
@@ -194,9 +194,7 @@ impl Assembler {
             fallbacks: self.fallbacks,
             callees: vec![Cell::new(Callees::None); self.sites].into(),
             tiering: Tiering::new(options),
-            retired: Cell::new(false),
-            dependents: Default::default(),
-            reached: Cell::new(false),
+            life: Default::default(),
         }
     }
 }

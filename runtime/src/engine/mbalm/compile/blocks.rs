@@ -1,9 +1,9 @@
 //! Blocks, CATCH, and the transfers that can be resolved as they are compiled.
 
 use super::Compiler;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand, Role, Scope, ScopeKind};
-use crate::engine::xlisp::shapes;
+use crate::engine::code::Then;
+use crate::engine::code::shapes;
+use crate::engine::code::{Opcode, Operand, Role, Scope, ScopeKind};
 use crate::item::{Item, Name, Pair};
 
 /// A computed GO tries this many labels of its own block before it searches the running blocks.

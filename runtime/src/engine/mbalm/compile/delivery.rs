@@ -2,8 +2,8 @@
 
 use super::Compiler;
 use super::assembler::Assembler;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand};
+use crate::engine::code::Then;
+use crate::engine::code::{Opcode, Operand};
 use crate::item::Item;
 
 impl Compiler<'_> {

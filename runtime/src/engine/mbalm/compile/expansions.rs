@@ -1,8 +1,8 @@
 //! Calls of built-ins that become several instructions, or share one with another call.
 
 use super::Compiler;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand};
+use crate::engine::code::Then;
+use crate::engine::code::{Opcode, Operand};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::Call;
 
@@ -78,7 +78,8 @@ impl Compiler<'_> {
         then: Then,
     ) -> Option<()> {
         let [form, text, start, count] = left.head().exactly()?;
-        let is_substring = self.builtin_called(form)? == self.system.original(Name::SUBSTR);
+        let is_substring =
+            self.builtin_called(form)? == self.system.builtins.required(Name::SUBSTR);
         let is_plain = other
             .head()
             .as_name()

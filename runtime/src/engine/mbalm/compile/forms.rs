@@ -1,8 +1,8 @@
 //! Assignment, conditions and loops.
 
 use super::Compiler;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Location, Opcode, Operand};
+use crate::engine::code::Then;
+use crate::engine::code::{Location, Opcode, Operand};
 use crate::item::{Item, Name, Pair};
 
 impl Compiler<'_> {
@@ -232,6 +232,6 @@ impl Compiler<'_> {
 
     /// Makes the next instructions mean the original built-in of `name`, even if it is overridden.
     pub(super) fn defined_by(&mut self, name: Name) {
-        self.out.origin.builtin = Some(self.system.original(name));
+        self.out.origin.builtin = Some(self.system.builtins.required(name));
     }
 }

@@ -1,10 +1,10 @@
 //! LET, CLOSURE and FUNARG, which are compiled from what they convert to.
 
 use super::Compiler;
+use crate::engine::code::Then;
+use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::code::{Location, Opcode, Operand, ScopeKind};
 use crate::engine::lexical::{Primitive, Request, wrapper_parts};
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Location, Opcode, Operand, ScopeKind};
-use crate::engine::xlisp::shapes::{self, LexicalForm};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Convention, Scoping};
 

@@ -18,10 +18,11 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashSet;
 
-use super::code::{Fallback, Then};
-use super::{Code, CodeId, Location, Opcode, Operand, Role, ScopeKind};
+use crate::engine::code::shapes::{self, Lambda};
+use crate::engine::code::{
+    Code, CodeId, Fallback, Location, NamesUsed, Opcode, Operand, Role, ScopeKind, Then,
+};
 use crate::engine::lexical::Request;
-use crate::engine::xlisp::shapes::{self, Lambda};
 use crate::engine::{Body, Intrinsic, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::Call;
@@ -33,9 +34,6 @@ const NESTING_LIMIT: usize = 200;
 
 /// A list with more pairs than this is not compiled. It may well be circular.
 const PAIR_LIMIT: usize = 1 << 20;
-
-/// How many elements are looked at for a loop. The list may share its parts, or contain itself.
-const LOOP_SEARCH_LIMIT: usize = 40_000;
 
 /// The code for `source`, and every pair whose change would make it wrong. It does not collect.
 pub(in crate::engine) fn compile(
@@ -67,30 +65,13 @@ pub(in crate::engine) fn compile(
         ..
     } = compiler;
     let [free, changed, builtins] = [free, changed, builtins].map(Vec::from_iter);
-    let names = super::code::NamesUsed {
+    let names = NamesUsed {
         free,
         changed,
         builtins,
     };
     (pairs_read.len() < PAIR_LIMIT)
-        .then(|| (out.finish(id, role, names, &system.options), pairs_read))
-}
-
-/// Whether one evaluation of `list` could take long enough to repay compiling it first.
-pub(in crate::engine) fn has_loop(list: Pair) -> bool {
-    let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[list]);
-    let mut budget = LOOP_SEARCH_LIMIT;
-    while let Some(list) = lists.pop() {
-        match list.head().as_name() {
-            Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
-            Some(Name::QUOTE | Name::LAMBDA) => {}
-            _ => {
-                let elements = list.item().elements().take(budget);
-                lists.extend(elements.inspect(|_| budget -= 1).filter_map(Item::as_pair));
-            }
-        }
-    }
-    false
+        .then(|| (out.finish(id, role, names, system.options()), pairs_read))
 }
 
 struct Compiler<'system> {
@@ -253,7 +234,7 @@ impl Compiler<'_> {
         let Some(name) = form.head().as_name() else {
             return form.head().as_builtin();
         };
-        let id = self.system.standing_builtin(name)?;
+        let id = self.system.builtins.meant_by(name)?;
         self.builtins.insert(name);
         Some(id)
     }
@@ -265,10 +246,10 @@ impl Compiler<'_> {
         Operand::new(Location::Cell(name))
     }
 
-    /// Follows a store to `name`.
+    /// Follows a store to `name`, which may put a procedure in the place of a built-in.
     fn check_override(&mut self, name: Name) {
         self.changed.insert(name);
-        if self.system.standing_builtin(name).is_some() {
+        if self.system.builtins.meant_by(name).is_some() {
             self.out.emit(
                 Opcode::CheckOverride,
                 Operand::default(),

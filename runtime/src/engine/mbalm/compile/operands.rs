@@ -3,8 +3,8 @@
 
 use super::Compiler;
 use crate::engine::Intrinsic;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand};
+use crate::engine::code::Then;
+use crate::engine::code::{Opcode, Operand};
 use crate::item::{Item, Name, Pair};
 
 /// A larger form is taken to be noisy. It may share its parts, or contain itself.
@@ -39,7 +39,7 @@ impl Compiler<'_> {
         let Some(pair) = form.as_pair() else {
             return true;
         };
-        let builtin = (pair.head().as_name()).and_then(|name| self.system.standing_builtin(name));
+        let builtin = (pair.head().as_name()).and_then(|name| self.system.builtins.meant_by(name));
         builtin.or(pair.head().as_builtin()).is_some_and(|id| {
             let mut operands = pair.tail().elements();
             self.system.builtin(id).intrinsic == Some(Intrinsic::Quote)

@@ -4,8 +4,8 @@
 //! first checks that each of those is as it was, and otherwise calls the built-in.
 
 use super::Compiler;
-use crate::engine::mbalm::code::Then;
-use crate::engine::mbalm::{Opcode, Operand};
+use crate::engine::code::Then;
+use crate::engine::code::{Opcode, Operand};
 use crate::item::{BuiltinId, Item, Name, Pair, Vector};
 
 /// The most pairs and elements in a pattern that is compiled.

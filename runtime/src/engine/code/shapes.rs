@@ -1,0 +1,153 @@
+//! The shapes of XLISP's forms, checked in one place for the interpreter and the compiler.
+
+use crate::item::{Item, Name, Pair};
+use crate::store::{Fault, FaultKind, Outcome, Unwind};
+
+/// How many elements are looked at for a loop. The list may share its parts, or contain itself.
+const LOOP_SEARCH_LIMIT: usize = 40_000;
+
+/// `(LAMBDA variables body)`, or FLAMBDA or NLAMBDA.
+pub struct Lambda {
+    pub variables: Item,
+    pub count: usize,
+    /// The pair that holds the body.
+    pub body: Pair,
+}
+
+impl Lambda {
+    pub fn parse(procedure: Pair) -> Outcome<Lambda> {
+        let Some([_, variables, body]) = procedure.item().exactly() else {
+            return Err(malformed(
+                "a procedure is a list of its kind, its parameters and its body, unlike",
+                procedure.item(),
+            ));
+        };
+        let variables = variables.head();
+        Ok(Lambda {
+            variables,
+            count: count_variables(variables)?,
+            body,
+        })
+    }
+}
+
+/// The variables of a LET, a `%BIND` or a CLOSURE.
+pub struct LexicalForm {
+    pub names: Vec<Name>,
+    /// The pair that holds the form of each. A CLOSURE has none.
+    pub values: Vec<Pair>,
+}
+
+impl LexicalForm {
+    /// Takes the operands `(((name form) ...) form ...)`.
+    pub fn parse_let(operands: Pair) -> Outcome<LexicalForm> {
+        let bindings = LexicalForm::first_operand(operands)?;
+        if bindings.list_length().is_none() {
+            return Err(malformed(
+                "the bindings of LET are a list, unlike",
+                bindings,
+            ));
+        }
+        let parse = |binding: Item| {
+            let parts = binding.exactly();
+            let parsed = parts.and_then(|[name, value]| Some((name.head().as_name()?, value)));
+            parsed.ok_or_else(|| {
+                malformed(
+                    "a binding of LET is a list of a name and a form, unlike",
+                    binding,
+                )
+            })
+        };
+        let (names, values) = bindings.elements().map(parse).collect::<Outcome<_>>()?;
+        Ok(LexicalForm { names, values })
+    }
+
+    /// Takes the operands `((name ...) form ...)`.
+    pub fn parse_closure(operands: Pair) -> Outcome<LexicalForm> {
+        let parameters = LexicalForm::first_operand(operands)?;
+        count_variables(parameters)?;
+        Ok(LexicalForm {
+            names: names(parameters).collect(),
+            values: Vec::new(),
+        })
+    }
+
+    fn first_operand(operands: Pair) -> Outcome {
+        match operands.item().list_length() {
+            Some(_) => Ok(operands.head()),
+            None => Err(malformed(
+                "a form is a list that ends in NIL, unlike",
+                operands.item(),
+            )),
+        }
+    }
+}
+
+/// The length of a list of names.
+pub fn count_variables(variables: Item) -> Outcome<usize> {
+    variables
+        .list_length()
+        .filter(|&length| names(variables).count() == length)
+        .ok_or_else(|| malformed("the variables must be a list of names, unlike", variables))
+}
+
+pub fn names(list: Item) -> impl Iterator<Item = Name> {
+    list.elements().filter_map(Item::as_name)
+}
+
+/// Each label of a block, with the statements after it.
+pub fn labels(statements: Item) -> impl Iterator<Item = (Name, Item)> {
+    statements
+        .pairs()
+        .filter_map(|pair| Some((pair.head().as_name()?, pair.tail())))
+}
+
+/// The name that SETQ or FORLOOP assigns to.
+pub fn target(holder: Pair) -> Outcome<Name> {
+    holder
+        .head()
+        .as_name()
+        .ok_or_else(|| malformed("only a name can be assigned to here, not", holder.head()))
+}
+
+/// A clause of COND: a test, then any forms.
+pub fn clause(clause: Item) -> Outcome<Pair> {
+    clause
+        .as_pair()
+        .filter(|_| clause.list_length().is_some())
+        .ok_or_else(|| {
+            malformed(
+                "a clause of COND is a list that starts with a test, unlike",
+                clause,
+            )
+        })
+}
+
+/// The pairs of the operands of a form that takes exactly `N`.
+pub fn operands<const N: usize>(operands: Item) -> Outcome<[Pair; N]> {
+    operands
+        .exactly()
+        .ok_or_else(|| malformed("the form has the wrong number of operands:", operands))
+}
+
+/// Whether one evaluation of `list` could take long enough to repay compiling it first.
+pub fn has_loop(list: Pair) -> bool {
+    let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[list]);
+    let mut budget = LOOP_SEARCH_LIMIT;
+    while let Some(list) = lists.pop() {
+        match list.head().as_name() {
+            Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
+            Some(Name::QUOTE | Name::LAMBDA) => {}
+            _ => {
+                let elements = list.item().elements().take(budget);
+                lists.extend(elements.inspect(|_| budget -= 1).filter_map(Item::as_pair));
+            }
+        }
+    }
+    false
+}
+
+#[cold]
+pub fn malformed(message: &str, culprit: Item) -> Unwind {
+    Fault::new(FaultKind::Syntax, message).about(culprit).into()
+}
