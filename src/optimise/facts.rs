@@ -14,11 +14,15 @@
 //! A fact about a kind that is ruled out is always at its weakest, so equal sets have equal
 //! `Facts`. They form a lattice whose bottom has no kinds, and whose top is [`Kinds::CELL`].
 //!
-//! The optimiser keeps one rule: *whenever a path runs, each item on it is admitted by its facts.*
-//! A test adds what it has shown with [`Facts::meet`]. Paths come together by [`Facts::join`], or at
-//! the head of a loop by [`Facts::widen`], and each of those admits all that either side does.
+//! The guarantee is that *whenever a path runs, each item on it is admitted by its facts*, which is
+//! what lets the emitter leave a check out. It holds by induction along the path. An item starts
+//! with the facts of the operation that made it, or with none. A test adds what it has shown with
+//! [`Facts::meet`], which keeps every item that both sides admit. Paths come together by
+//! [`Facts::join`], or at the head of a loop by [`Facts::widen`], and each of those admits all that
+//! either side does. No store can falsify a fact, since an item's kind, length, record type and
+//! procedure never change. The tests in `laws` check the operations against real items.
 //!
-//! The rule says nothing of a path that cannot run, and the emitter does not always see that one
+//! The guarantee says nothing of a path that cannot run, and the emitter does not always see that one
 //! cannot. Such a path may believe anything, even of a constant. So no fact may reach a label
 //! except through a join with those of every other path.
 

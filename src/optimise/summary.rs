@@ -1,4 +1,14 @@
 //! The facts attached to a label: what every path to it agrees on, and where it leaves each item.
+//!
+//! A [`Summary`] guarantees that the code after its label is right whichever path arrives. Each
+//! [`Note`] is joined with that of every path, so its facts admit what any of them brings, and it
+//! calls an item constant only if all of them agree. Each path then puts the item where the note
+//! says that it is.
+//!
+//! At a forward label all the paths are in before the emitter goes on. At the head of a loop they
+//! are not, so the summary starts as a guess from the way in. If a turn ends with something that it
+//! does not admit, it is widened and the pass starts again. Code is kept only from a pass that
+//! widened nothing, and a fact can be widened only a few times, so that pass comes.
 
 use std::collections::BTreeMap;
 

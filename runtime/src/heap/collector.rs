@@ -3,6 +3,18 @@
 //! Survivors are copied to the top of an old space, and the copies are then scanned in order, so
 //! there is no recursion. The scan needs no boundaries: a word is either an item or a header, and
 //! a header of raw contents says how many words to skip. Whatever survives once is old.
+//!
+//! It guarantees that everything reachable from the roots is kept, and that every root and slot
+//! then holds the new address. That rests on three things that the rest of the runtime promises:
+//!
+//! - It runs only at a safepoint, where each live item is in a root and each object is filled in.
+//!   Allocation never collects, so code between safepoints may hold bare addresses.
+//! - The write barrier remembers each old slot that is given a young item. So a minor collection
+//!   need not scan the old space, and after one the nursery is empty and nothing need be remembered.
+//! - Room for every survivor is set aside before the objects are made, so it cannot fail half way.
+//!
+//! A moved object leaves its new address behind, so sharing and cycles are kept, and a weak table
+//! can ask after its keys until [`Collector::finish`].
 
 use std::cell::Cell;
 use std::ops::Range;

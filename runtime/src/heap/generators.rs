@@ -14,7 +14,7 @@ impl Heap {
         self.set_field(generator.0, 0, call.item());
     }
 
-    /// Gives `generator` a handle for a stack. A collection reports the stack handles that it keeps.
+    /// Gives `generator` a handle for a stack. A collection reports the handles that it keeps.
     pub(crate) fn set_stack(&mut self, generator: Generator, number: usize) -> Allocated<()> {
         let handle = self.raw_object(Type::STACK_HANDLE, &[number as u64])?;
         self.set_field(generator.0, 0, handle);

@@ -31,7 +31,7 @@ impl Type {
     pub const RECORD_TYPE: Type = Type(12);
     /// The number of a generator's stack, which is kept for as long as this is.
     pub const STACK_HANDLE: Type = Type(13);
-    /// The call that it is to make, its stack handle once it has started, or NIL once it has finished.
+    /// The call that it is to make, its stack handle once started, or NIL once finished.
     pub const GENERATOR: Type = Type(14);
     pub const CLOSURE: Type = Type(16);
 

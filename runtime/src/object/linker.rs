@@ -1,4 +1,15 @@
-//! The compiler that compiles nothing: it finds native code in an object file.
+//! The linker: a `Compiler` that compiles nothing, but finds native code in an object file.
+//!
+//! It guarantees that a function which it links is one that the JIT could have made in this system
+//! at this moment. The emitter reads only a code block, as far as its fingerprint covers it, and the
+//! answers of a survey. So the linker asks for three things: the same runtime and built-ins, a block
+//! with the same fingerprint, and the same findings when it repeats the survey. The profile that the
+//! build used need not match, since the code checks those guesses as it runs.
+//!
+//! Repeating the survey also gives this system's own assumptions, so the function is invalidated
+//! just as the JIT's would be. The words that differ between runs are all in its table of links,
+//! which is filled before it runs, and is claimed by one block at a time. If anything fails to
+//! match, nothing is linked, and the block goes to the next compiler or stays interpreted.
 
 use std::cell::LazyCell;
 use std::ops::Range;

@@ -12,7 +12,7 @@ use crate::store::{Call, Complaint, Fault, FaultKind, Place, Transfer, Unwind};
 use crate::text::describe;
 
 impl System {
-    /// The transfer for `GO statements`, where those were written as `label` if as a name.
+    /// The transfer for `GO statements`. The `label` is its operand, if that was a name.
     pub(in crate::engine) fn go(&mut self, statements: Item, label: Option<Name>) -> Unwind {
         if !statements.is_nil() && !statements.is_pair() {
             let message = "GO needs a label or a list of statements, but was given";

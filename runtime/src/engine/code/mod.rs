@@ -4,8 +4,9 @@
 //! then on. Only its profile, its counters and its native functions change, and one that has been
 //! retired or invalidated never becomes current again.
 //!
-//! A code block owns its native functions, whose frame states refer back to it. The code cache
-//! breaks that cycle when it frees the block.
+//! A code block owns its native functions, whose frame states refer back to it. So `block`,
+//! `tiering`, `native` and `frame_state` import one another. The code cache breaks that cycle of
+//! ownership when it frees the block.
 
 mod block;
 mod fingerprint;

@@ -127,8 +127,8 @@ impl Tiering {
         self.natives.take()
     }
 
-    /// Counts a failed guard of `native`, and says whether it is time to give that code up. Doing so
-    /// may deoptimise the whole stack, so more failures are tolerated the more `stack_bytes` it has.
+    /// Counts a failed guard of `native`, and says whether it is time to give that code up. That
+    /// may deoptimise the whole stack, so the more `stack_bytes` are in use, the longer it waits.
     pub fn count_wrong_guess(
         &self,
         native: &Native,

@@ -123,7 +123,7 @@ impl<'system> Builder<'system> {
         self.bind_around(&[(value, first)], &[afterwards, &[value.item()]].concat())
     }
 
-    /// A closure's list, which takes the closure as `own` and is titled by the place of `source`.
+    /// A closure's list, which takes the closure as `own` and has the place of `source`.
     pub fn procedure(
         &mut self,
         source: Pair,

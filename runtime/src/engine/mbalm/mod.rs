@@ -1,5 +1,5 @@
-//! MBALM, the pseudo-machine between XLISP and native code: the compiler that makes its code blocks,
-//! and the interpreter that runs them and notes what it sees.
+//! MBALM, the pseudo-machine between XLISP and native code: the compiler that makes its code
+//! blocks, and the interpreter that runs them and notes what it sees.
 //!
 //! It has no state but its frames, which are on the value stack. The common cases of each
 //! instruction are written once, against the trait [`Machine`], so the interpreter and the emitter

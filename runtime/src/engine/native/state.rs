@@ -7,7 +7,7 @@ use crate::engine::stacks::CallStack;
 use crate::item::Item;
 use crate::store::{Outcome, Transfer, Unwind};
 
-/// The caller must go to [`Routine::Leave`], with the frame state of its call.
+/// The caller must go to `Routine::Leave`, with the frame state of its call.
 pub const SIGNAL_LEAVE: Item = Item::internal(Item::FIRST_SIGNAL);
 
 /// A THROW to the innermost CATCH, with its value in the registers. The caller may deal with it.

@@ -41,9 +41,8 @@ impl Unwind {
     }
 }
 
-/// How many blocks and procedures run inside the block that has `statements` as a tail. A label at
-/// the very end of its block has the value NIL, as all such labels do, so there the `label` as
-/// written tells the blocks apart.
+/// How many blocks and procedures run inside the block that has `statements` as a tail. Every label
+/// at the very end of a block has the value NIL, so there the `label` as written tells them apart.
 pub fn levels_to_label(
     bindings: &[Binding],
     statements: Item,

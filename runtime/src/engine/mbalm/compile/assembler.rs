@@ -5,10 +5,9 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use crate::engine::Options;
-use crate::engine::code::Tiering;
-use crate::engine::code::{Callees, Fallback, NamesUsed, Origin, Then};
 use crate::engine::code::{
-    Code, CodeId, Instruction, Location, Opcode, Operand, Role, Scope, ScopeKind,
+    Callees, Code, CodeId, Fallback, Instruction, Location, NamesUsed, Opcode, Operand, Origin,
+    Role, Scope, ScopeKind, Then, Tiering,
 };
 use crate::item::{Item, Pair};
 use crate::store::Call;

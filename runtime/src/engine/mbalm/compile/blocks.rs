@@ -1,27 +1,12 @@
 //! Blocks, CATCH, and the transfers that can be resolved as they are compiled.
 
 use super::Compiler;
-use crate::engine::code::Then;
-use crate::engine::code::shapes;
-use crate::engine::code::{Opcode, Operand, Role, Scope, ScopeKind};
+use super::scopes::{Label, OpenScope};
+use crate::engine::code::{Opcode, Operand, Role, Scope, ScopeKind, Then, shapes};
 use crate::item::{Item, Name, Pair};
 
 /// A computed GO tries this many labels of its own block before it searches the running blocks.
 const SWITCH_LIMIT: usize = 16;
-
-pub(super) struct OpenScope {
-    pub index: usize,
-    /// What becomes of the scope's value.
-    then: Then,
-    labels: Vec<Label>,
-}
-
-#[derive(Clone, Copy)]
-struct Label {
-    name: Name,
-    statements: Item,
-    start: usize,
-}
 
 impl Compiler<'_> {
     pub(super) fn open_scope(

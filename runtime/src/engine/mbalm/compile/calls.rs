@@ -2,8 +2,7 @@
 
 use super::Compiler;
 use crate::engine::Intrinsic;
-use crate::engine::code::Then;
-use crate::engine::code::{Location, Opcode, Operand, Shape};
+use crate::engine::code::{Location, Opcode, Operand, Shape, Then};
 use crate::item::{BuiltinId, Item, Name, Pair};
 
 /// LIST of more elements than this is a call, not a run of `Cons`.

@@ -2,8 +2,7 @@
 
 use super::Compiler;
 use super::assembler::Assembler;
-use crate::engine::code::Then;
-use crate::engine::code::{Opcode, Operand};
+use crate::engine::code::{Opcode, Operand, Then};
 use crate::item::Item;
 
 impl Compiler<'_> {

@@ -1,8 +1,7 @@
 //! Calls of built-ins that become several instructions, or share one with another call.
 
 use super::Compiler;
-use crate::engine::code::Then;
-use crate::engine::code::{Opcode, Operand};
+use crate::engine::code::{Opcode, Operand, Then};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::Call;
 

@@ -1,8 +1,7 @@
 //! Assignment, conditions and loops.
 
 use super::Compiler;
-use crate::engine::code::Then;
-use crate::engine::code::{Location, Opcode, Operand};
+use crate::engine::code::{Location, Opcode, Operand, Then};
 use crate::item::{Item, Name, Pair};
 
 impl Compiler<'_> {

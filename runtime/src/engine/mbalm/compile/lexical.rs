@@ -1,9 +1,8 @@
 //! LET, CLOSURE and FUNARG, which are compiled from what they convert to.
 
 use super::Compiler;
-use crate::engine::code::Then;
 use crate::engine::code::shapes::{self, LexicalForm};
-use crate::engine::code::{Location, Opcode, Operand, ScopeKind};
+use crate::engine::code::{Location, Opcode, Operand, ScopeKind, Then};
 use crate::engine::lexical::{Primitive, Request, wrapper_parts};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Convention, Scoping};

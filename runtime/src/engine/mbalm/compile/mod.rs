@@ -13,6 +13,7 @@ mod forms;
 mod lexical;
 mod operands;
 mod patterns;
+mod scopes;
 
 use std::cell::Cell;
 
@@ -27,7 +28,7 @@ use crate::engine::{Body, Intrinsic, System};
 use crate::item::{BuiltinId, Item, Name, Pair};
 use crate::store::Call;
 use assembler::Assembler;
-use blocks::OpenScope;
+use scopes::OpenScope;
 
 /// Forms nested deeper than this are left to the list interpreter.
 const NESTING_LIMIT: usize = 200;

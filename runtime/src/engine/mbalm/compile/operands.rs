@@ -3,8 +3,7 @@
 
 use super::Compiler;
 use crate::engine::Intrinsic;
-use crate::engine::code::Then;
-use crate::engine::code::{Opcode, Operand};
+use crate::engine::code::{Opcode, Operand, Then};
 use crate::item::{Item, Name, Pair};
 
 /// A larger form is taken to be noisy. It may share its parts, or contain itself.

@@ -4,8 +4,7 @@
 //! first checks that each of those is as it was, and otherwise calls the built-in.
 
 use super::Compiler;
-use crate::engine::code::Then;
-use crate::engine::code::{Opcode, Operand};
+use crate::engine::code::{Opcode, Operand, Then};
 use crate::item::{BuiltinId, Item, Name, Pair, Vector};
 
 /// The most pairs and elements in a pattern that is compiled.
