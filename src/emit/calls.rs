@@ -12,10 +12,12 @@ use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::Emitter;
 use super::conditions::Test;
+use super::dispatch::Destination;
 use super::instructions::Case;
 use super::integers::small;
+use super::labels::Edge;
 use super::state::Value;
-use crate::optimise::{Candidate, Caution, Facts, Home, Kinds, Known};
+use crate::optimise::{Candidate, Caution, Facts, Home, Kinds, Known, Path};
 
 /// The code block that a call is known to run.
 pub struct Callee {
@@ -80,6 +82,13 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// How `call` has always come to a closure, if it has and that is to be trusted.
+    fn only_way_to_closure(&self, target: Value, call: &Instruction) -> Option<Seen> {
+        let ways = self.ways_of_calling(target, call);
+        let is_one = [Seen::CLOSURES, Seen::WRAPPERS].contains(&ways);
+        (is_one && self.plan.caution < Caution::Certain).then_some(ways)
+    }
+
     /// The one code block that the call at `pc` has reached, and its list, if that is to be trusted.
     fn usual_list(&mut self, pc: usize) -> Option<Value> {
         let code = self.current().code.clone();
@@ -104,15 +113,9 @@ impl Emitter<'_, '_> {
 
     /// If `call` has only ever reached closures of one list, guards make that its callee.
     fn guess_closure(&mut self, target: Value, call: &Instruction) -> Option<Callee> {
-        let ways = self.ways_of_calling(target, call);
-        [Seen::CLOSURES, Seen::WRAPPERS]
-            .contains(&ways)
-            .then_some(())?;
+        let way = self.only_way_to_closure(target, call)?;
         let expected = self.usual_list(self.current().pc)?;
-        let closure = match ways {
-            Seen::CLOSURES => self.require_closure(target).ok()?,
-            _ => self.require_wrapper(target).ok()?,
-        };
+        let closure = self.require_way(way, target).ok()?;
         let (list, learnt) = (self.procedure_of(closure), Facts::closure(expected.known));
         self.require(Test::identical(list, expected)).ok()?;
         self.state.refine(closure, learnt);
@@ -152,13 +155,54 @@ impl Emitter<'_, '_> {
                 .collect();
             return self.call_leaf(leaf, &words);
         }
-        match callee.map(|callee| callee.code) {
-            Some(callee) if !is_eval && self.is_self_tail_call(&callee, instruction) => {
-                self.start_again(arguments)
-            }
-            Some(callee) if self.inline(&callee, &arguments).is_some() => {}
-            callee => self.real_call(instruction, target, callee.as_ref(), &arguments),
+        let Some(Callee { code, .. }) = callee else {
+            let destination = self.inline_leaves(instruction, target, &mut arguments);
+            return self.real_call(instruction, target, destination, &arguments);
+        };
+        if !is_eval && self.is_self_tail_call(&code, instruction) {
+            self.start_again(arguments);
+        } else if let Some(path) = self.plan_inlining(&code, &arguments) {
+            self.inline(&code, path, &arguments);
+        } else {
+            self.real_call(instruction, target, Destination::Code(code), &arguments);
         }
+    }
+
+    /// For a call that has reached the closures of several lists: tests for those that call nothing
+    /// themselves, and inlines them. The current path goes on for all the others.
+    fn inline_leaves(
+        &mut self,
+        call: &Instruction,
+        target: Value,
+        arguments: &mut Vec<Value>,
+    ) -> Destination {
+        let Some(way) = self.only_way_to_closure(target, call) else {
+            return Destination::Unknown;
+        };
+        let (caller, pc) = (self.current().code.clone(), self.current().pc);
+        let mut leaves = self.survey.several_callees(&caller, pc);
+        leaves.retain(|callee| callee.arity() == call.count() && is_leaf(callee));
+        let closure = (!leaves.is_empty()).then(|| self.require_way(way, target).ok());
+        let Some(closure) = closure.flatten() else {
+            return Destination::Unknown;
+        };
+        arguments.insert(0, closure);
+        let list = self.procedure_of(closure);
+        for leaf in leaves {
+            let Some(path) = self.plan_inlining(&leaf, arguments) else {
+                continue;
+            };
+            let otherwise = Edge {
+                block: self.builder.create_block(),
+                state: self.state.clone(),
+                is_cold: false,
+            };
+            let expected = Value::known(self.survey.constant(&leaf, 0));
+            self.go_on_if(Test::Identical(list, expected), otherwise.block);
+            self.inline(&leaf, path, arguments);
+            self.resume(otherwise);
+        }
+        Destination::List(list)
     }
 
     /// Within a block it is not one, since the block's variables stay in sight of the callee.
@@ -224,7 +268,7 @@ impl Emitter<'_, '_> {
         self.turn(0);
         self.suspend_path(false);
         self.current_mut().pc = pc;
-        self.resume(super::Edge {
+        self.resume(Edge {
             block: exhausted,
             state,
             is_cold: true,
@@ -233,7 +277,8 @@ impl Emitter<'_, '_> {
         self.end_path_unreachably();
     }
 
-    fn inline(&mut self, callee: &Rc<Code>, arguments: &[Value]) -> Option<()> {
+    /// The callee's activation, if it is worth inlining.
+    fn plan_inlining(&mut self, callee: &Rc<Code>, arguments: &[Value]) -> Option<Path> {
         let evaluates = callee
             .instructions
             .iter()
@@ -243,7 +288,7 @@ impl Emitter<'_, '_> {
             Some(Outline::Object(header)) => header.kind() == Type::CLOSURE,
             _ => argument.facts.procedure.is_some(),
         };
-        let path = self.plan.inline(Candidate {
+        self.plan.inline(Candidate {
             caller: self.current().path,
             pc: self.current().pc,
             callee,
@@ -255,7 +300,11 @@ impl Emitter<'_, '_> {
                 .count(),
             has_known_procedure: arguments.iter().any(is_runnable),
             emitted: self.size,
-        })?;
+        })
+    }
+
+    /// Ends the current path, leaving those on which the callee returns to wait after the call.
+    fn inline(&mut self, callee: &Rc<Code>, path: Path, arguments: &[Value]) {
         self.remarks.inlined.push(callee.clone());
         self.forget_dead_slots(self.current().flow.live_during[self.current().pc]);
         self.open_activation(callee, path);
@@ -263,7 +312,6 @@ impl Emitter<'_, '_> {
         self.run_activation();
         self.activations.pop();
         self.next = None;
-        Some(())
     }
 
     /// `Return`: from the function, or to the instruction that an inlined callee stands for.
@@ -285,4 +333,10 @@ impl Emitter<'_, '_> {
         self.suspend_path(false);
         self.activations.push(callee);
     }
+}
+
+fn is_leaf(code: &Code) -> bool {
+    let calls =
+        |it: &Instruction| matches!(it.opcode(), Opcode::Call | Opcode::Eval | Opcode::Interpret);
+    !code.instructions.iter().any(calls)
 }

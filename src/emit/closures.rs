@@ -1,7 +1,7 @@
 //! Making closures and looking inside them. A closure's list never changes, so once that is known
 //! it stays known for as long as the closure is held.
 
-use balm_runtime::engine::mbalm::{Class, Fast, Machine, Part};
+use balm_runtime::engine::mbalm::{Class, Fast, Machine, Part, Seen};
 use balm_runtime::item::{Closure, Header, Item, Name, Type, tag};
 use cranelift_codegen::ir::InstBuilder;
 
@@ -67,8 +67,16 @@ impl Emitter<'_, '_> {
         Ok(Value { facts, ..value })
     }
 
+    /// The closure that `target` is or wraps, as `way` says.
+    pub(super) fn require_way(&mut self, way: Seen, target: Value) -> Fast<Value> {
+        match way {
+            Seen::CLOSURES => self.require_closure(target),
+            _ => self.require_wrapper(target),
+        }
+    }
+
     /// The closure in a wrapper that takes values. It follows `Item::wrapped_closure`.
-    pub(super) fn require_wrapper(&mut self, wrapper: Value) -> Fast<Value> {
+    fn require_wrapper(&mut self, wrapper: Value) -> Fast<Value> {
         self.require_lambda(wrapper)?;
         let second = self.part(wrapper, Part::Tail);
         let third = self.required_part(second, Part::Tail)?;

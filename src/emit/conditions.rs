@@ -195,6 +195,12 @@ impl Emitter<'_, '_> {
             Class::Block => self.is_object_of(word, Type::BLOCK, no),
             Class::RecordType => self.is_object_of(word, Type::RECORD_TYPE, no),
             Class::Closure => self.is_object_of(word, Type::CLOSURE, no),
+            Class::Real => {
+                let (is_immediate, other) = (self.has_tag(word, tag::REAL), self.cold_block());
+                self.ins().brif(is_immediate, yes, &[], other, &[]);
+                self.builder.switch_to_block(other);
+                self.is_object_of(word, Type::REAL, no)
+            }
             Class::Plain => {
                 self.unless(Test::small(value, value), yes);
                 self.has_tag(word, tag::MASK)

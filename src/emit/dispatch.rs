@@ -14,6 +14,15 @@ use super::conditions::Test;
 use super::routines::Site;
 use super::state::Value;
 use super::{Emitter, procedure_signature};
+use crate::optimise::SlotSet;
+
+/// What is known of where a call goes.
+pub enum Destination {
+    Code(Rc<Code>),
+    /// To the code of a closure's list.
+    List(Value),
+    Unknown,
+}
 
 /// One call, all of whose paths end at `done` with its result.
 struct Dispatch {
@@ -27,14 +36,18 @@ impl Emitter<'_, '_> {
     /// The runtime makes the call if the callee has no native code or a safepoint is due. So a
     /// path checks the stack at its first call, and a procedure that calls nothing never does.
     ///
-    /// The `arguments` are those of `callee` if that is known, and so may start with a closure.
+    /// The `arguments` start with the closure, if the `destination` is known to be one's.
     pub(super) fn real_call(
         &mut self,
         call: &Instruction,
         target: Value,
-        callee: Option<&Rc<Code>>,
+        destination: Destination,
         arguments: &[Value],
     ) {
+        let callee = match &destination {
+            Destination::Code(callee) => Some(callee),
+            _ => None,
+        };
         self.expose_to(callee);
         let words = Vec::from_iter(arguments.iter().map(|&argument| self.word(argument)));
         let target = target
@@ -53,16 +66,17 @@ impl Emitter<'_, '_> {
             let must_stop = self.poll_fails(false);
             self.unless(Test::Flag(must_stop), dispatch.slow);
         }
-        match (own, callee) {
+        match (own, &destination) {
             (Some(own), _) => {
                 let result = self.call_at(&dispatch.site, |it| it.ins().call(own, &words));
                 self.ins().jump(dispatch.done, &[result.into()]);
             }
-            (None, Some(callee)) => {
+            (None, Destination::Code(callee)) => {
                 let code = self.link(Link::Code(callee.clone()));
                 self.call_code(&dispatch, code, &words);
             }
-            (None, None) => self.call_unknown(&dispatch, call, target, &words),
+            (None, &Destination::List(list)) => self.call_closure(&dispatch, list, &words),
+            (None, Destination::Unknown) => self.call_unknown(&dispatch, call, target, &words),
         }
         if needs_poll || own.is_none() {
             self.builder.switch_to_block(dispatch.slow);
@@ -86,24 +100,18 @@ impl Emitter<'_, '_> {
         words: &[ir::Value],
     ) {
         let ways = self.ways_of_calling(target, call);
-        // A key holds a count of arguments, of which the greatest stands for EVAL.
-        let has_key = words.len() + 1 < EVAL_KEY;
         for way in [Seen::CLOSURES, Seen::WRAPPERS] {
-            if !ways.any_of(way) || !has_key {
+            if !ways.any_of(way) {
                 continue;
             }
             let otherwise = self.builder.create_block();
-            let closure = self.speculate(otherwise, |emitter| match way {
-                Seen::CLOSURES => emitter.require_closure(target),
-                _ => emitter.require_wrapper(target),
-            });
+            let closure = self.speculate(otherwise, |emitter| emitter.require_way(way, target));
             if let Some(closure) = closure {
                 let (list, words) = (
                     self.procedure_of(closure),
                     [&[self.word(closure)], words].concat(),
                 );
-                let code = self.cached_code(list, words.len(), dispatch.slow);
-                self.call_code(dispatch, code, &words);
+                self.call_closure(dispatch, list, &words);
             }
             self.builder.switch_to_block(otherwise);
         }
@@ -117,6 +125,13 @@ impl Emitter<'_, '_> {
             let code = self.cached_code(target, key, dispatch.slow);
             self.call_code(dispatch, code, words);
         }
+    }
+
+    fn call_closure(&mut self, dispatch: &Dispatch, list: Value, words: &[ir::Value]) {
+        // A frame of native code has too few slots for a call with so many arguments.
+        const _: () = assert!(SlotSet::CAPACITY < EVAL_KEY);
+        let code = self.cached_code(list, words.len(), dispatch.slow);
+        self.call_code(dispatch, code, words);
     }
 
     /// The address of the code block that the call cache has for `list`. A miss goes to `slow`.

@@ -101,6 +101,7 @@ impl Kinds {
             Class::Block => Kinds::BLOCK,
             Class::RecordType => Kinds::RECORD_TYPE,
             Class::Closure => Kinds::CLOSURE,
+            Class::Real => Kinds::REAL,
             Class::Plain => Kinds::SMALL | Kinds::SYMBOLIC | Kinds::NO_VALUE,
             Class::Object => Kinds::OBJECT,
             Class::ObjectOrReal => Kinds::OBJECT | Kinds::REAL,

@@ -23,7 +23,7 @@ const NUMBERS: &[i64] = &[
 const CLASSES: &[Class] = &[
     Class::Nil, Class::NoValue, Class::Pair, Class::Name, Class::Vector, Class::Text, Class::Table,
     Class::Block, Class::RecordType, Class::Plain, Class::Object, Class::ObjectOrReal,
-    Class::ImmediateNumber, Class::Procedure, Class::Closure,
+    Class::ImmediateNumber, Class::Procedure, Class::Closure, Class::Real,
 ];
 
 #[rustfmt::skip]

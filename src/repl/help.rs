@@ -65,7 +65,7 @@ fn meaning(system: &mut System, name: Name) -> Option<String> {
     Some(match value.running_list() {
         Some(list) => {
             let parameters = list.item().elements().nth(1).unwrap_or(Item::NIL);
-            let own = system.closure_parameter(parameters);
+            let own = system.store.closure_parameter(parameters);
             let parameters = own.map_or(parameters, |own| own.tail()).elements();
             let parameters: Vec<_> = parameters.map(|it| describe(&system.store, it)).collect();
             let language = system.language().definition().name;

@@ -213,8 +213,8 @@ fn a_cut_damaged_or_foreign_image_is_refused_by_name() {
         ([FIXTURE, b"x"].concat(), "it is damaged"),
         (changed(FIXTURE.len() / 2), "it is damaged"),
         (
-            [&FIXTURE[..8], &[3], &FIXTURE[9..]].concat(),
-            "its format is version 3",
+            [&FIXTURE[..8], &[99], &FIXTURE[9..]].concat(),
+            "its format is version 99",
         ),
         (
             renamed(b"\x04bits", b"\x04bats"),

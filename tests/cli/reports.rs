@@ -86,3 +86,25 @@ fn colour_can_be_forced_and_forbidden() {
     };
     assert_eq!([has_colour(""), has_colour("1")], [true, false]);
 }
+
+#[test]
+fn an_error_in_the_runtime_of_a_guest_is_shown_at_the_guests_call() {
+    let program = r#"
+        SOURCE = MAKSOURCE(<é.guest>, <ünï> & SFROMV(VECTOR(10)) & <ç ödé>);
+        HELPER = PROC(X), HD X END;
+        NAME = GENSYM(<twice>);
+        VALUE(NAME) = EVAL(LIST("CLOSURE, NIL, SETPLACE(LIST("HELPER, 1), SOURCE, 7, 3)));
+        ERRORSET(SETPLACE(LIST(NAME), SOURCE, 2, 2));
+        SHOWERROR(SOURCE, <no list>);"#;
+    let expected = "\
+error: no list
+ --> é.guest:2:3
+  |
+2 | ç ödé
+  |   ^^^
+  |
+  = note: in twice, called at é.guest:1:2
+
+";
+    assert_eq!(report(program), expected);
+}

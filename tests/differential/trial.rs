@@ -11,7 +11,7 @@ use wait_timeout::ChildExt;
 
 use crate::generator::Program;
 
-pub const USUAL_SEEDS: Range<u64> = 0..300;
+pub const USUAL_SEEDS: Range<u64> = 0..400;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 

@@ -43,7 +43,7 @@ pub const TOPIC: Topic = Topic {
         ).intrinsic(Intrinsic::Let),
         Builtin::special(
             "CLOSURE(PARAMETERS, FORM...)",
-            "A procedure that evaluates each FORM with the list PARAMETERS as lexical variables, and keeps those that are around it.",
+            "A procedure that evaluates each FORM with the list PARAMETERS as lexical variables, and keeps those that are around it. A name may come before PARAMETERS, for it to print as.",
             xlisp::closure_form,
         ).intrinsic(Intrinsic::Closure),
         Builtin::special(

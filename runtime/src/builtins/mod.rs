@@ -16,6 +16,7 @@ pub mod mapping;
 pub mod names;
 pub mod numbers;
 pub mod phrases;
+pub mod places;
 pub mod procedures;
 mod sorting;
 pub mod strings;
@@ -31,6 +32,7 @@ pub const SHARED: &[Topic] = &[
     forms::TOPIC,
     procedures::TOPIC,
     errors::TOPIC,
+    places::TOPIC,
     generators::TOPIC,
     types::TOPIC,
     equality::TOPIC,

@@ -60,12 +60,17 @@ pub const TOPIC: Topic = Topic {
         Builtin::leaf("SFROMID(NAME)", "A new string that spells NAME.", spelling),
         Builtin::leaf("VARNAME(NAME)", "The same as SFROMID.", spelling),
         Builtin::leaf(
-            "GENSYM()",
-            "A new name, such as G0001, that differs from every other, even one spelt alike.",
-            |store, _| {
+            "GENSYM(SPELLING?)",
+            "A new name that differs from every other, even one spelt alike. It prints as the string SPELLING, whose case is kept, or else as G0001 and so on.",
+            |store, args| {
                 store.names.check_room()?;
-                store.names_generated += 1;
-                let text = format!("G{:04}", store.names_generated);
+                let text = match args.count() {
+                    0 => {
+                        store.names_generated += 1;
+                        format!("G{:04}", store.names_generated)
+                    }
+                    _ => String::from_iter(&*args.characters(0)?),
+                };
                 Ok(store.names.fresh(&text)?.item())
             },
         ),

@@ -69,7 +69,7 @@ pub const TOPIC: Topic = Topic {
             "Whether ITEM is an integer or an octal.",
             View::Small(_) | View::Big(_) | View::Octal(_)
         ),
-        predicate!("FLOATP(ITEM)", "Whether ITEM is a real.", View::Real(_)),
+        predicate!("FLOATP(ITEM)", "Whether ITEM is a real.", View::Real(_)).instruction(Opcode::IfReal),
         predicate!("OCTALP(ITEM)", "Whether ITEM is an octal.", View::Octal(_)),
         Builtin::leaf(
             "SUBRP(ITEM)",

@@ -88,6 +88,21 @@ impl Store {
         Ok(pair)
     }
 
+    /// The spelling of a closure's own parameter, if its CLOSURE has no name to give it.
+    pub const UNNAMED_CLOSURE: &str = "(closure)";
+
+    /// The first pair of `parameters`, if it is for a closure and so is not the program's.
+    pub fn closure_parameter(&self, parameters: Item) -> Option<Pair> {
+        let first = parameters.as_pair()?;
+        (self.names.scoping(first.head().as_name()?) == Scoping::Temporary).then_some(first)
+    }
+
+    /// The name of the closures whose list is `procedure`.
+    pub fn closure_name(&self, procedure: Pair) -> Option<&str> {
+        let own = self.closure_parameter(procedure.tail().as_pair()?.head())?;
+        Some(self.names.text(own.head().as_name()?)).filter(|&it| it != Store::UNNAMED_CLOSURE)
+    }
+
     pub fn entry_point(&self, id: BuiltinId) -> (&'static str, Convention) {
         self.entry_points[id.0 as usize]
     }

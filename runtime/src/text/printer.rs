@@ -185,7 +185,10 @@ impl<'a> Printer<'a> {
             View::Name(name) => text.push_str(self.store.names.text(name)),
             View::Short(short) => self.quoted(short.chars()),
             View::Text(string) => self.quoted(string.chars()),
-            View::Closure(_) => text.push_str("{CLOSURE}"),
+            View::Closure(closure) => match self.store.closure_name(closure.procedure()) {
+                Some(name) => self.push(format_args!("{{CLOSURE {name}}}")),
+                None => text.push_str("{CLOSURE}"),
+            },
             View::Generator(_) => text.push_str("{GENERATOR}"),
             View::File(id) => self.push(format_args!("{{FILE {}}}", id.0)),
             View::Builtin(id) => {

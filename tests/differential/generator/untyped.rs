@@ -41,7 +41,9 @@ const ARITHMETIC: &[&str] = &[
     "LOGXOR",
 ];
 const BINARY: &[&str] = &["CONS", "INDEX", "INDEX", "LOOKUP", "DUO", "MAPX"];
-const PREDICATES: &[&str] = &["NULL", "PAIRQ", "IDQ", "VECTQ", "ATOM", "NUMBERP", "DUOQ"];
+const PREDICATES: &[&str] = &[
+    "NULL", "PAIRQ", "IDQ", "VECTQ", "ATOM", "NUMBERP", "FLOATP", "DUOQ",
+];
 const COMPARISONS: &[&str] = &[
     "LESSP",
     "GREATERP",

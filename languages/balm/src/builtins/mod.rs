@@ -19,6 +19,7 @@ pub const TOPICS: &[Topic] = &[
     shared::forms::TOPIC,
     shared::procedures::TOPIC,
     shared::errors::TOPIC,
+    shared::places::TOPIC,
     shared::generators::TOPIC,
     shared::types::TOPIC,
     shared::equality::TOPIC,

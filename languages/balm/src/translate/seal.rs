@@ -34,8 +34,15 @@ const SHARED: [Name; 16] = [
 ];
 
 /// Built-ins whose names are private even in a nameset's constants, where each starts as a twin.
-/// Libraries from before they existed use these words for records and operators of their own.
-pub const PRIVATE_BUILTINS: &[&str] = &["LET", "CLOSURE"];
+/// Libraries from before they existed may use these words for records and operators of their own.
+pub const PRIVATE_BUILTINS: &[&str] = &[
+    "LET",
+    "CLOSURE",
+    "CLOSURENAME",
+    "MAKSOURCE",
+    "SETPLACE",
+    "SHOWERROR",
+];
 
 /// What a part of a command is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

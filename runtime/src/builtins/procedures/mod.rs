@@ -40,6 +40,17 @@ pub const TOPIC: Topic = Topic {
             "Calls the procedure `(NLAMBDA PARAMETERS BODY)` on the values of FORMS.",
             |system, args| call_parts(system, args, Name::NLAMBDA),
         ),
+        Builtin::leaf(
+            "CLOSURENAME(PROCEDURE)",
+            "A new string of the name that was given to the form CLOSURE which made PROCEDURE, or NIL if there was none.",
+            |store, args| {
+                let closure = args.expect(0, "a closure", Item::as_closure)?;
+                match store.closure_name(closure.procedure()).map(str::to_owned) {
+                    Some(name) => Ok(store.heap.string_from(&name)?.item()),
+                    None => Ok(Item::NIL),
+                }
+            },
+        ),
         Builtin::calling(
             "COMPILE(NAME, ENTRY?)",
             "Changes the value of NAME from a procedure's list to an entry point, which prints as the short string ENTRY or else as NAME, and gives the entry point. The procedures that it calls by name are changed likewise, and print as COMPED.",

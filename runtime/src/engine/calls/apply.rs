@@ -6,7 +6,7 @@ use crate::engine::System;
 use crate::engine::code::{CodeRef, Role};
 use crate::engine::declarations::{Args, Body};
 use crate::item::{BuiltinId, Closure, Item, Name, Pair};
-use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Scoping, Unwind};
+use crate::store::{Complaint, Convention, Fault, FaultKind, Outcome, Unwind};
 use crate::text::describe;
 
 impl System {
@@ -236,15 +236,9 @@ impl System {
         self.attend_if_asked(outcome)
     }
 
-    /// The first pair of `parameters`, if it is for a closure and so is not the program's.
-    pub fn closure_parameter(&self, parameters: Item) -> Option<Pair> {
-        let first = parameters.as_pair()?;
-        (self.store.names.scoping(first.head().as_name()?) == Scoping::Temporary).then_some(first)
-    }
-
     #[cold]
     pub(in crate::engine) fn wrong_arity(&self, variables: Item, given: usize) -> Unwind {
-        let (variables, given) = match self.closure_parameter(variables) {
+        let (variables, given) = match self.store.closure_parameter(variables) {
             Some(own) => (own.tail(), given.saturating_sub(1)),
             None => (variables, given),
         };

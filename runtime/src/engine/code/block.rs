@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Dependents, Instruction, Native, Opcode, Operand, Tiering};
+use super::{Callees, Dependents, Instruction, Native, Opcode, Operand, Tiering};
 use crate::heap::Collector;
 use crate::item::{BuiltinId, Item, Name, Pair, tag};
 use crate::store::{Call, Place};
@@ -91,14 +91,6 @@ pub struct NamesUsed {
     pub builtins: Vec<Name>,
 }
 
-/// The profile of one call site: which code blocks it has reached.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Callees {
-    None,
-    One(CodeId),
-    Many,
-}
-
 /// What is public here is what a compiler may read with no survey, so its fingerprint covers that.
 pub struct Code {
     pub id: CodeId,
@@ -114,7 +106,7 @@ pub struct Code {
     /// By the start of their code.
     pub(in crate::engine) fallbacks: FxHashMap<usize, Fallback>,
     /// By site.
-    pub(in crate::engine) callees: Box<[Cell<Callees>]>,
+    pub(in crate::engine) callees: Box<[Callees]>,
     pub(in crate::engine) tiering: Tiering,
     pub(in crate::engine) life: Life,
 }

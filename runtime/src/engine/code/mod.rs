@@ -9,6 +9,7 @@
 //! ownership when it frees the block.
 
 mod block;
+mod callees;
 mod fingerprint;
 mod frame_state;
 mod instruction;
@@ -20,8 +21,9 @@ mod outline;
 pub mod shapes;
 mod tiering;
 
-pub use block::{Callees, CodeRef, Fallback, NamesUsed, Origin, Then};
 pub use block::{Code, CodeId, Role, Scope, ScopeKind};
+pub use block::{CodeRef, Fallback, NamesUsed, Origin, Then};
+pub(super) use callees::{Callees, REMEMBERED_CALLEES};
 pub use fingerprint::Fingerprint;
 pub use frame_state::{Activation, Bound, FrameState, Held, Pause};
 pub use instruction::{Instruction, Seen};

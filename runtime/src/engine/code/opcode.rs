@@ -103,6 +103,7 @@ opcodes! {
     IfVector: Test,
     IfAtom: Test,
     IfNumber: Test,
+    IfReal: Test,
     IfZero: Test,
     IfNotZero: Test,
     IfNegative: Test,

@@ -31,17 +31,17 @@ impl Lambda {
     }
 }
 
-/// The variables of a LET, a `%BIND` or a CLOSURE.
-pub struct LexicalForm {
+/// The operands `(((name form) ...) form ...)` of a LET or a `%BIND`.
+pub struct LetForm {
     pub names: Vec<Name>,
-    /// The pair that holds the form of each. A CLOSURE has none.
+    /// The pair that holds the form of each.
     pub values: Vec<Pair>,
 }
 
-impl LexicalForm {
-    /// Takes the operands `(((name form) ...) form ...)`.
-    pub fn parse_let(operands: Pair) -> Outcome<LexicalForm> {
-        let bindings = LexicalForm::first_operand(operands)?;
+impl LetForm {
+    pub fn parse(operands: Pair) -> Outcome<LetForm> {
+        check_form(operands)?;
+        let bindings = operands.head();
         if bindings.list_length().is_none() {
             return Err(malformed(
                 "the bindings of LET are a list, unlike",
@@ -59,27 +59,37 @@ impl LexicalForm {
             })
         };
         let (names, values) = bindings.elements().map(parse).collect::<Outcome<_>>()?;
-        Ok(LexicalForm { names, values })
+        Ok(LetForm { names, values })
     }
+}
 
-    /// Takes the operands `((name ...) form ...)`.
-    pub fn parse_closure(operands: Pair) -> Outcome<LexicalForm> {
-        let parameters = LexicalForm::first_operand(operands)?;
-        count_variables(parameters)?;
-        Ok(LexicalForm {
-            names: names(parameters).collect(),
-            values: Vec::new(),
+/// The operands `(name? (parameter ...) form ...)` of a CLOSURE.
+pub struct ClosureForm {
+    pub name: Option<Name>,
+    /// The pair that holds them, whose tail is the forms.
+    pub parameters: Pair,
+}
+
+impl ClosureForm {
+    pub fn parse(operands: Pair) -> Outcome<ClosureForm> {
+        check_form(operands)?;
+        let named = operands.head().as_name().zip(operands.tail().as_pair());
+        let parameters = named.map_or(operands, |(_, rest)| rest);
+        count_variables(parameters.head())?;
+        Ok(ClosureForm {
+            name: named.map(|(name, _)| name),
+            parameters,
         })
     }
+}
 
-    fn first_operand(operands: Pair) -> Outcome {
-        match operands.item().list_length() {
-            Some(_) => Ok(operands.head()),
-            None => Err(malformed(
-                "a form is a list that ends in NIL, unlike",
-                operands.item(),
-            )),
-        }
+fn check_form(form: Pair) -> Outcome<()> {
+    match form.item().list_length() {
+        Some(_) => Ok(()),
+        None => Err(malformed(
+            "a form is a list that ends in NIL, unlike",
+            form.item(),
+        )),
     }
 }
 

@@ -28,8 +28,11 @@ impl<'system> DisplayNames<'system> {
 
     /// What to call a procedure's list: its name if it has one, or else where it was written.
     pub fn of_procedure(self, procedure: Pair) -> String {
-        match self.global_name(procedure) {
-            Some(name) => self.store.names.text(name).to_owned(),
+        let global = self
+            .global_name(procedure)
+            .map(|it| self.store.names.text(it));
+        match global.or(self.store.closure_name(procedure)) {
+            Some(name) => name.to_owned(),
             None => self.by_place("procedure", self.store.place(procedure)),
         }
     }

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use super::Primitive;
 use super::builder::{Builder, Rewrite};
 use super::patterns::rename_pattern;
-use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::code::shapes::{self, ClosureForm, LetForm};
 use crate::engine::declarations::{Body, Intrinsic};
 use crate::item::{Item, Name, Pair};
-use crate::store::{Outcome, Scoping};
+use crate::store::{Outcome, Scoping, Store};
 
 struct Variable {
     /// Its name in the converted code.
@@ -73,16 +73,14 @@ impl<'system> Rewrite<'system> for Converter<'_, 'system> {
             }
             (Some(Intrinsic::Cond), _) => Some(self.cond(&holders)?),
             (Some(Intrinsic::Prog), [_, ..]) => Some(self.block(&holders)?),
-            (Some(Intrinsic::Let), &[first, ..]) => Some(match LexicalForm::parse_let(first) {
+            (Some(Intrinsic::Let), &[first, ..]) => Some(match LetForm::parse(first) {
                 Ok(_) => self.bind(first)?.item(),
                 Err(_) => form,
             }),
-            (Some(Intrinsic::Closure), &[first, ..]) => {
-                Some(match LexicalForm::parse_closure(first) {
-                    Ok(_) => self.close(first)?.item(),
-                    Err(_) => form,
-                })
-            }
+            (Some(Intrinsic::Closure), &[first, ..]) => Some(match ClosureForm::parse(first) {
+                Ok(_) => self.close(first)?.item(),
+                Err(_) => form,
+            }),
             (Some(Intrinsic::Setq), [_, _]) => self.assignment(&holders)?,
             (Some(Intrinsic::ForLoop), [_, _, _, _, _]) => self.for_loop(&holders)?,
             (Some(Intrinsic::Breakup), [_, _]) | (Some(Intrinsic::Construct), [_]) => {
@@ -126,7 +124,7 @@ impl<'a, 'system> Converter<'a, 'system> {
 
     /// LET, given its operands.
     pub fn bind(&mut self, operands: Pair) -> Outcome<Pair> {
-        let LexicalForm { names, values } = LexicalForm::parse_let(operands)?;
+        let LetForm { names, values } = LetForm::parse(operands)?;
         let holders = self.read_operands(operands)?;
         for binding in operands.head().elements() {
             self.out.read(binding)?;
@@ -152,8 +150,10 @@ impl<'a, 'system> Converter<'a, 'system> {
 
     /// CLOSURE, given its operands.
     pub fn close(&mut self, operands: Pair) -> Outcome<Pair> {
-        let LexicalForm { names, .. } = LexicalForm::parse_closure(operands)?;
-        let holders = self.read_operands(operands)?;
+        let ClosureForm { name, parameters } = ClosureForm::parse(operands)?;
+        self.out.read_pair(operands)?;
+        let holders = self.read_operands(parameters)?;
+        let names = shapes::names(parameters.head());
         self.captures.push(BTreeSet::new());
         let (mut meanings, mut parameters, mut bindings) = (Vec::new(), Vec::new(), Vec::new());
         for name in names {
@@ -173,7 +173,10 @@ impl<'a, 'system> Converter<'a, 'system> {
         let captured = self.captures.pop().expect("it was pushed");
         let captured = Vec::from_iter(captured.into_iter().map(|it| self.variables[it].name));
 
-        let own = self.out.temporary("closure")?;
+        let own = match name {
+            Some(name) => self.fresh(name, Scoping::Temporary)?,
+            None => self.out.temporary(Store::UNNAMED_CLOSURE)?,
+        };
         // The last is fetched first, so that one check of the closure's length does for all.
         for (index, &name) in captured.iter().enumerate().rev() {
             let position = [own.item(), Item::count(index + 1)];

@@ -8,10 +8,10 @@
 
 use super::Primitive;
 use super::builder::{Builder, Rewrite};
-use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::code::shapes::{self, ClosureForm, LetForm};
 use crate::engine::declarations::Intrinsic;
 use crate::item::{Item, Name, Pair};
-use crate::store::{Fault, FaultKind, Outcome};
+use crate::store::{Fault, FaultKind, Outcome, Store};
 
 #[derive(Clone, Copy)]
 struct Variable {
@@ -45,7 +45,7 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
     };
     out.read(parameters.head())?;
     let mut converter = Converter {
-        own: out.temporary("closure")?,
+        own: out.temporary(Store::UNNAMED_CLOSURE)?,
         out,
         variables: Vec::new(),
         is_in_block: false,
@@ -64,6 +64,8 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
             bindings.extend([(name, value), (variable.snapshot, value)]);
         }
     }
+    // As for a CLOSURE, the last is fetched first.
+    bindings.reverse();
     let value = converter.form(body.head())?;
     // A name that has no value is reported at the place of the pair that holds it.
     let value = converter.out.copy(&[body], &[value])?;
@@ -90,12 +92,8 @@ impl<'system> Rewrite<'system> for Converter<'_, 'system> {
         match (self.out.intrinsic(operator), &holders[1..]) {
             (Some(Intrinsic::Quote), _) => Ok(form),
             // A program may have procedures of its own by these names, so they are not converted.
-            (Some(Intrinsic::Let), &[first, ..]) if LexicalForm::parse_let(first).is_ok() => {
-                Ok(form)
-            }
-            (Some(Intrinsic::Closure), &[first, ..])
-                if LexicalForm::parse_closure(first).is_ok() =>
-            {
+            (Some(Intrinsic::Let), &[first, ..]) if LetForm::parse(first).is_ok() => Ok(form),
+            (Some(Intrinsic::Closure), &[first, ..]) if ClosureForm::parse(first).is_ok() => {
                 Ok(form)
             }
             (Some(Intrinsic::Cond), _) => self.cond(&holders),

@@ -9,7 +9,7 @@ use super::frame::Addressing;
 use super::{Frame, Progress, Slow, perform};
 use crate::engine::System;
 use crate::engine::code::{
-    Callees, Code, CodeRef, Instruction, Opcode, Operand, Scope, ScopeKind, Seen, Shape,
+    Code, CodeRef, Instruction, Opcode, Operand, Scope, ScopeKind, Seen, Shape,
 };
 use crate::item::{BuiltinId, Closure, Item, Name};
 use crate::store::{Convention, Outcome};
@@ -176,13 +176,13 @@ impl System {
     /// Notes what `call` has been given, when the call cache has not said which code that is.
     fn note_uncached_callee(&self, caller: &Code, call: &Instruction, called: Item) {
         let site = &caller.callees[call.b.number()];
-        if let Callees::One(id) = site.get()
+        if let Some(id) = site.only()
             && self
                 .code_cache
                 .get(id)
                 .is_none_or(|usual| usual.source().item() != called)
         {
-            site.set(Callees::Many);
+            site.note_polymorphic();
         }
     }
 
@@ -317,13 +317,10 @@ fn way_of_calling(procedure: Item) -> (Seen, Option<Closure>) {
 
 #[inline(always)]
 fn note_callee(caller: &Code, call: &Instruction, called: Item, callee: CodeRef) {
-    let (site, only) = (
-        &caller.callees[call.b.number()],
-        Callees::One(callee.get().id),
-    );
-    if site.get() != only {
-        // An entry point is not its list, so native code could not recognise it by that.
-        let is_first = site.get() == Callees::None && called == callee.get().constants[0].get();
-        site.set(if is_first { only } else { Callees::Many });
+    let site = &caller.callees[call.b.number()];
+    site.note(callee.get().id);
+    // An entry point is not its list, so native code could not recognise it by that.
+    if called != callee.get().constants[0].get() {
+        site.note_polymorphic();
     }
 }

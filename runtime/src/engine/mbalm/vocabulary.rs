@@ -15,6 +15,7 @@ pub enum Class {
     Block,
     RecordType,
     Closure,
+    Real,
     /// A small integer, or an immediate that is no number.
     Plain,
     /// Has a header.
@@ -134,6 +135,7 @@ impl Class {
             Class::Block => item.as_block().is_some(),
             Class::RecordType => item.as_record_type().is_some(),
             Class::Closure => item.as_closure().is_some(),
+            Class::Real => item.as_real().is_some(),
             Class::Plain => item.is_plain(),
             Class::Object => item.as_object().is_some(),
             Class::ObjectOrReal => item.is_object_or_real(),

@@ -99,7 +99,7 @@ impl Visibility {
             | BlankVector | Vector | Record | Field | SetField | IfNil | IfPair | IfName | IfVector
             | IfAtom | IfNumber | IfZero | IfNotZero | IfNegative | IfNotNegative | IfLess
             | IfGreater | IfAtLeast | IfAtMost | IfEqual | IfUnequal | IfSame | IfRecord | IfKey
-            | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches | Close | Captured
+            | IfIdentical | IfSubstring | IfList | IfProcedure | IfReaches | Close | Captured | IfReal
             | SetCaptured => Visibility::OnlyOperands,
         }
     }

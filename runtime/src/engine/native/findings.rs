@@ -18,16 +18,42 @@ use crate::item::Item;
 /// blocks of the [`Findings`], and a `name`, a `procedure` or a `form` is one among their items.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize, Deserialize)]
 pub enum Question {
-    Constant { block: usize, index: usize },
-    StableValue { name: usize },
-    IsUnseen { name: usize },
-    IsUnseenBy { name: usize, block: usize },
-    IsReplaced { name: usize },
-    ProcedureCode { procedure: usize, count: usize },
-    FormCode { form: usize },
-    UsualCallee { block: usize, pc: usize },
-    IsLeaf { builtin: u32 },
-    OwnRoutine { builtin: u32, count: usize },
+    Constant {
+        block: usize,
+        index: usize,
+    },
+    StableValue {
+        name: usize,
+    },
+    IsUnseen {
+        name: usize,
+    },
+    IsUnseenBy {
+        name: usize,
+        block: usize,
+    },
+    IsReplaced {
+        name: usize,
+    },
+    ProcedureCode {
+        procedure: usize,
+        count: usize,
+    },
+    FormCode {
+        form: usize,
+    },
+    Callee {
+        block: usize,
+        pc: usize,
+        rank: Option<usize>,
+    },
+    IsLeaf {
+        builtin: u32,
+    },
+    OwnRoutine {
+        builtin: u32,
+        count: usize,
+    },
 }
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::engine::System;
-use crate::engine::code::{Assumption, Callees, Code, Instruction, Role, shapes};
+use crate::engine::code::{Assumption, Code, CodeId, Instruction, Role, shapes};
 use crate::engine::lexical::request_of;
 use crate::item::{Item, Name, Pair};
 use crate::store::Convention;
@@ -114,16 +114,27 @@ impl<'system> Inspector<'system> {
 
     /// Makes `callee` the usual callee of `call`.
     pub(crate) fn suggest_callee(&self, caller: &Code, call: &Instruction, callee: &Code) {
-        caller.callees[call.b.number()].set(Callees::One(callee.id));
+        caller.callees[call.b.number()].reset_to(callee.id);
     }
 
     /// The one code block that the `Call` or `Eval` has been seen to reach, if there is just one.
     pub(crate) fn usual_callee(&self, caller: &Code, call: &Instruction) -> Option<Rc<Code>> {
-        let Callees::One(id) = caller.callees[call.b.number()].get() else {
-            return None;
-        };
-        let callee = self.system.code_cache.get(id);
-        callee.filter(|code| !code.is_retired()).cloned()
+        self.current_code(caller.callees[call.b.number()].only()?)
+    }
+
+    /// One of the code blocks that it has been seen to reach, if there are several.
+    pub(super) fn other_callee(
+        &self,
+        caller: &Code,
+        call: &Instruction,
+        rank: usize,
+    ) -> Option<Rc<Code>> {
+        self.current_code(caller.callees[call.b.number()].one_of_several(rank)?)
+    }
+
+    fn current_code(&self, id: CodeId) -> Option<Rc<Code>> {
+        let code = self.system.code_cache.get(id);
+        code.filter(|code| !code.is_retired()).cloned()
     }
 
     /// How many times native code for `code` has been given up for guessing wrong.

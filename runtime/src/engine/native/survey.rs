@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::effects::Effects;
 use super::{Findings, Inspector, Known, Link, Question, Routine};
-use crate::engine::code::{Assumption, Code, CodeId, Opcode, Role};
+use crate::engine::code::{Assumption, Code, CodeId, Opcode, REMEMBERED_CALLEES, Role};
 use crate::heap::Registers;
 use crate::item::{BuiltinId, Name};
 use crate::store::Scoping;
@@ -94,7 +94,21 @@ impl Survey<'_> {
     /// just one. It is a guess: the next call may reach another.
     pub fn usual_callee(&mut self, caller: &Code, pc: usize) -> Option<Rc<Code>> {
         let block = self.findings.block_position(caller)?;
-        self.ask_for_block(Question::UsualCallee { block, pc })
+        let rank = None;
+        self.ask_for_block(Question::Callee { block, pc, rank })
+    }
+
+    /// The first few code blocks that the `Call` at `pc` has been seen to reach, if there are several.
+    pub fn several_callees(&mut self, caller: &Code, pc: usize) -> Vec<Rc<Code>> {
+        let block = self.findings.block_position(caller);
+        let ask = |rank| {
+            self.ask_for_block(Question::Callee {
+                block: block?,
+                pc,
+                rank,
+            })
+        };
+        (0..REMEMBERED_CALLEES).map(Some).filter_map(ask).collect()
     }
 
     /// Whether `builtin` can neither see a variable nor run the program.
@@ -122,7 +136,7 @@ impl Survey<'_> {
 
     /// Asks a question that was asked in a build, and fails unless it gets the same `answer`.
     ///
-    /// The usual callee is the exception, since the code checks that guess as it runs. Any block
+    /// A callee that was seen is the exception, since the code checks that guess as it runs. Any block
     /// will do that `is_alike`, having the fingerprint of the build's. One that the interpreter has
     /// seen at the call is preferred.
     pub(crate) fn repeat(
@@ -131,7 +145,7 @@ impl Survey<'_> {
         answer: usize,
         mut is_alike: impl FnMut(&Inspector, &Code) -> bool,
     ) -> Option<()> {
-        let Question::UsualCallee { block, pc } = question else {
+        let Question::Callee { block, pc, rank } = question else {
             return (self.ask(question)? == answer).then_some(());
         };
         // Otherwise the guess was of a block that an earlier answer has given.
@@ -140,7 +154,7 @@ impl Survey<'_> {
             let mut fits = |code: &Rc<Code>| {
                 self.findings.block_position(code).is_none() && is_alike(&self.inspector, code)
             };
-            let callee = (self.callee_seen_at(block, pc).filter(&mut fits))
+            let callee = (self.callee_seen_at(block, pc, rank).filter(&mut fits))
                 .or_else(|| self.inspector.current_codes().into_iter().rfind(fits))?;
             (self.findings.add_block(&callee) == answer).then_some(())?;
         }
@@ -190,8 +204,8 @@ impl Survey<'_> {
                 let code = inspector.code_for(item_at(form)?, Role::Form)?;
                 return Some(findings.add_block(&code));
             }
-            Question::UsualCallee { block, pc } => {
-                let code = self.callee_seen_at(block, pc)?;
+            Question::Callee { block, pc, rank } => {
+                let code = self.callee_seen_at(block, pc, rank)?;
                 return Some(self.findings.add_block(&code));
             }
             Question::OwnRoutine { builtin, count } => {
@@ -237,17 +251,19 @@ impl Survey<'_> {
             | Question::IsReplaced { .. }
             | Question::ProcedureCode { .. }
             | Question::FormCode { .. }
-            | Question::UsualCallee { .. }
+            | Question::Callee { .. }
             | Question::IsLeaf { .. }
             | Question::OwnRoutine { .. } => {}
         }
         Some(())
     }
 
-    fn callee_seen_at(&self, block: usize, pc: usize) -> Option<Rc<Code>> {
+    fn callee_seen_at(&self, block: usize, pc: usize, rank: Option<usize>) -> Option<Rc<Code>> {
         let caller = self.findings.blocks.get(block)?;
         let call = caller.instructions.get(pc)?;
-        matches!(call.opcode(), Opcode::Call | Opcode::Eval)
-            .then(|| self.inspector.usual_callee(caller, call))?
+        matches!(call.opcode(), Opcode::Call | Opcode::Eval).then(|| match rank {
+            None => self.inspector.usual_callee(caller, call),
+            Some(rank) => self.inspector.other_callee(caller, call, rank),
+        })?
     }
 }

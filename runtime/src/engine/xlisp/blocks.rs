@@ -4,7 +4,7 @@ use super::forms::progn;
 use super::interpreter::rooted_pair;
 use crate::engine::System;
 use crate::engine::code::Role;
-use crate::engine::code::shapes::{self, LexicalForm, operands};
+use crate::engine::code::shapes::{self, LetForm, operands};
 use crate::engine::stacks::marks::Arrival;
 use crate::item::{Item, Name, Pair};
 use crate::store::{Outcome, Transfer, Unwind};
@@ -33,7 +33,7 @@ pub fn prog(system: &mut System, forms: Item) -> Outcome {
 /// Binds as a procedure does, but is no target for RETURN or GO.
 pub fn bind(system: &mut System, operands: Item) -> Outcome {
     let operands = operands.as_pair().expect("the arity was checked");
-    let LexicalForm { names, values } = LexicalForm::parse_let(operands)?;
+    let LetForm { names, values } = LetForm::parse(operands)?;
     let holders = values.into_iter().map(Pair::item);
     let parts = holders.chain(names.iter().map(|name| name.item()));
     let parts = Vec::from_iter(parts.chain([operands.tail()]));

@@ -114,7 +114,7 @@ impl System {
         let name = self.traces.display_name(procedure);
         let name = name.unwrap_or_default().to_owned();
         let parameters = procedure.item().elements().nth(1);
-        let own = parameters.and_then(|parameters| self.closure_parameter(parameters));
+        let own = parameters.and_then(|parameters| self.store.closure_parameter(parameters));
         let arguments = values
             .iter()
             .skip(own.iter().count())

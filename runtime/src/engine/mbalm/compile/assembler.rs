@@ -191,7 +191,7 @@ impl Assembler {
             names,
             origins: self.origins.into(),
             fallbacks: self.fallbacks,
-            callees: vec![Cell::new(Callees::None); self.sites].into(),
+            callees: (0..self.sites).map(|_| Callees::default()).collect(),
             tiering: Tiering::new(options),
             life: Default::default(),
         }

@@ -1,7 +1,7 @@
 //! LET, CLOSURE and FUNARG, which are compiled from what they convert to.
 
 use super::Compiler;
-use crate::engine::code::shapes::{self, LexicalForm};
+use crate::engine::code::shapes::{self, LetForm};
 use crate::engine::code::{Location, Opcode, Operand, ScopeKind, Then};
 use crate::engine::lexical::{Primitive, Request, wrapper_parts};
 use crate::item::{Item, Name, Pair};
@@ -18,7 +18,7 @@ impl Compiler<'_> {
         for holder in self.read_list(operands[0].head())? {
             self.read_list(holder.head())?;
         }
-        let LexicalForm { names, values } = LexicalForm::parse_let(operands[0]).ok()?;
+        let LetForm { names, values } = LetForm::parse(operands[0]).ok()?;
         if names.is_empty() {
             self.sequence(&operands[1..], then);
             return Some(());

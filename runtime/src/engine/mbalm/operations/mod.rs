@@ -102,6 +102,7 @@ pub fn perform<M: Machine>(m: &mut M, opcode: Opcode, instruction: &Instruction)
         Opcode::IfPair => test(m, |m| Ok(is(m, i.a, Class::Pair))),
         Opcode::IfName => test(m, |m| Ok(is(m, i.a, Class::Name))),
         Opcode::IfVector => test(m, |m| Ok(is(m, i.a, Class::Vector))),
+        Opcode::IfReal => test(m, |m| Ok(is(m, i.a, Class::Real))),
         Opcode::IfAtom => test(m, |m| is_atom(m, i.a)),
         Opcode::IfNumber => test(m, |m| {
             reject(m, i.a, Class::Object).map(|a| m.is(a, Class::ImmediateNumber))
