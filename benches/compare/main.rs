@@ -35,7 +35,7 @@ fn compare(options: &Options) -> Outcome {
     let contenders = options.contenders();
     let runner = Runner::new(&options.balm, &contenders)?;
 
-    let mut programs = suite::PROGRAMS.to_vec();
+    let mut programs = suite::KERNELS.to_vec();
     programs.retain(|program| options.selects(program.name) && !contenders.is_empty());
     let mut races = Vec::new();
     for (done, program) in programs.iter().enumerate() {

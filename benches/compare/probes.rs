@@ -1,10 +1,13 @@
 //! The targets that have programs of their own, in `benches/probes`.
 
-use crate::Outcome;
+use std::collections::BTreeSet;
+
 use crate::contender::Contender;
 use crate::options::Options;
+use crate::race::Race;
 use crate::runner::{Job, Runner, Sample};
 use crate::targets::{Bound, Target};
+use crate::{Outcome, suite};
 
 type Probe = fn(&Prober) -> Outcome<Vec<Target>>;
 
@@ -17,6 +20,8 @@ const PROBES: &[(&str, Probe)] = &[
     ("redefinition", redefinition),
     ("image", image),
     ("pascal-fib", pascal_fib),
+    ("lox-fib", lox_fib),
+    ("closures", closures),
 ];
 
 /// For a run that is over in a moment.
@@ -199,6 +204,47 @@ fn pascal_fib(prober: &Prober) -> Outcome<Vec<Target>> {
         pascal / balm,
         format!("{pascal:.2} s and {balm:.2} s"),
     )])
+}
+
+/// Both runs are whole, so Lox's has the loading of its translator in it.
+fn lox_fib(prober: &Prober) -> Outcome<Vec<Target>> {
+    let balm = prober.balm_job("real_fib")?;
+    let lox = balm.with_arguments(&["../../examples/lox.balm", "real_fib.lox"]);
+    let results = interleave(&[balm, lox], prober.options.rounds, |job| {
+        job.run(&[], "true")
+    })?;
+    let [balm, lox] = [0, 1].map(|index| results[index].seconds);
+    Ok(vec![Target::new(
+        "time of fib in Lox ÷ in BALM with reals",
+        Bound::AtMost(1.5),
+        lox / balm,
+        format!("{lox:.2} s and {balm:.2} s"),
+    )])
+}
+
+/// Each contender's start-up is taken off, since Chez Scheme's is a tenth of a second.
+fn closures(prober: &Prober) -> Outcome<Vec<Target>> {
+    let contenders = BTreeSet::from_iter(Contender::PEERS.into_iter().chain([Contender::Balm]));
+    let mut targets = Vec::new();
+    for program in suite::CLOSURES {
+        let race = Race::run(program, &contenders, prober.runner, prober.options)?;
+        let working = |who: Contender| Some((race.entries.get(&who)?.working_seconds(), who));
+        let peers = Contender::PEERS.into_iter().filter_map(working);
+        let quickest = peers.min_by(|a, b| a.0.total_cmp(&b.0));
+        let Some(((own, _), (theirs, peer))) = working(Contender::Balm).zip(quickest) else {
+            continue;
+        };
+        if own.min(theirs) > 0.0 {
+            targets.push(Target::new(
+                &format!("time of {} ÷ the quickest peer's", program.name),
+                Bound::AtMost(1.5),
+                own / theirs,
+                format!("{own:.2} s, and {theirs:.2} s in {}", peer.title()),
+            ));
+        }
+    }
+    eprintln!();
+    Ok(targets)
 }
 
 fn image(prober: &Prober) -> Outcome<Vec<Target>> {

@@ -28,6 +28,13 @@ pub struct Entry {
     samples: Vec<Sample>,
 }
 
+impl Entry {
+    /// The time without that to start and load the program.
+    pub fn working_seconds(&self) -> f64 {
+        self.result.seconds - self.overhead
+    }
+}
+
 impl Race {
     pub fn run(
         program: &Program,
@@ -36,9 +43,12 @@ impl Race {
         options: &Options,
     ) -> Outcome<Race> {
         let repeats = options.share_of(program.repeats);
-        let stem = format!("programs/{0}/{0}", program.name);
         let mut lanes = BTreeMap::new();
         for &contender in contenders {
+            let stem = match contender.extension() {
+                "balm" => format!("programs/{0}/{0}", program.name),
+                _ => format!("programs/{0}/{0}", program.counterpart),
+            };
             if let Some(job) = runner.prepare(contender, &stem)? {
                 lanes.insert(contender, Lane::start(job, repeats, contender.patience())?);
                 eprint!(".");

@@ -52,8 +52,12 @@ impl Runner {
         let balm = std::path::absolute(balm)?;
         let mut executables = BTreeMap::new();
         // The probes need these, whatever else is wanted.
-        for contender in
-            wanted | &BTreeSet::from([Contender::Balm, Contender::Built, Contender::Sbcl])
+        for contender in wanted
+            | &BTreeSet::from_iter(
+                Contender::PEERS
+                    .into_iter()
+                    .chain([Contender::Balm, Contender::Built]),
+            )
         {
             let found = match contender.commands() {
                 [] => Some(balm.clone()),

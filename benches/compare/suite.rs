@@ -5,13 +5,24 @@ pub struct Program {
     pub name: &'static str,
     /// Enough to keep the quickest peer busy for a little over half a second.
     pub repeats: u64,
+    /// The program whose versions the other languages run.
+    pub counterpart: &'static str,
 }
 
 const fn program(name: &'static str, repeats: u64) -> Program {
-    Program { name, repeats }
+    Program {
+        name,
+        repeats,
+        counterpart: name,
+    }
 }
 
-pub const PROGRAMS: &[Program] = &[
+/// Another way to write `original` in BALM.
+const fn variant(name: &'static str, original: Program) -> Program {
+    Program { name, ..original }
+}
+
+pub const KERNELS: &[Program] = &[
     // Gabriel's
     program("tak", 150),
     program("stak", 36),
@@ -45,4 +56,18 @@ pub const PROGRAMS: &[Program] = &[
     program("generators", 600),
     program("records", 1_400),
     program("tables", 700),
+];
+
+const ADDERS: Program = program("adders", 6_000);
+const PIPELINES: Program = program("pipelines", 3_500);
+const EVALUATOR: Program = program("evaluator", 1_500);
+
+/// They have targets of their own.
+pub const CLOSURES: &[Program] = &[
+    ADDERS,
+    PIPELINES,
+    EVALUATOR,
+    variant("adders_funarg", ADDERS),
+    variant("pipelines_funarg", PIPELINES),
+    variant("evaluator_funarg", EVALUATOR),
 ];
