@@ -184,13 +184,16 @@ impl Emitter<'_, '_> {
         self.ins().icmp(IntCC::UnsignedLessThan, distance, size)
     }
 
-    /// Whether code was compiled from `pair`.
+    /// Whether a store in `pair` must be left to the runtime.
     pub(super) fn is_watched(&mut self, pair: ir::Value) -> Test {
-        let (bias, index) = (
-            self.load_register(offset_of!(Registers, watch_bias)),
-            self.ins().ushr_imm_s(pair, 4),
-        );
-        let byte = self.ins().iadd(bias, index);
-        Test::Flag(self.ins().uload8(I64, MemFlagsData::trusted(), byte, 0))
+        let mark = self.watch_mark(pair);
+        Test::Flag(self.ins().uload8(I64, MemFlagsData::trusted(), mark, 0))
+    }
+
+    /// The address of the byte that says whether `pair` is watched.
+    pub(super) fn watch_mark(&mut self, pair: ir::Value) -> ir::Value {
+        let bias = self.load_register(offset_of!(Registers, watch_bias));
+        let index = self.ins().ushr_imm_s(pair, 4);
+        self.ins().iadd(bias, index)
     }
 }

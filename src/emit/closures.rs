@@ -1,9 +1,14 @@
 //! Making closures and looking inside them. A closure's list never changes, so once that is known
 //! it stays known for as long as the closure is held.
 
+use std::mem::offset_of;
+
 use balm_runtime::engine::mbalm::{Class, Fast, Machine, Part, Seen};
+use balm_runtime::heap::{MISSES_PER_FILL, Registers, WRAPPER_CACHE_SIZE, WrapperLine};
 use balm_runtime::item::{Closure, Header, Item, Name, Type, tag};
-use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
 
 use super::Emitter;
 use super::conditions::Test;
@@ -11,6 +16,10 @@ use super::integers::small;
 use super::sequences::{Element, field_offset};
 use super::state::{Field, Value};
 use crate::optimise::{Facts, Kinds};
+
+const CACHED_WRAPPER: i32 = offset_of!(Registers, wrapper_cache) as i32;
+const CACHED_CLOSURE: i32 = CACHED_WRAPPER + offset_of!(WrapperLine, closure) as i32;
+const _: () = assert!(offset_of!(WrapperLine, wrapper) == 0 && size_of::<WrapperLine>() == 16);
 
 impl Emitter<'_, '_> {
     /// If the closure is called at once and inlined, its code reads nothing back from it.
@@ -75,8 +84,58 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// The closure in a wrapper that takes values. It follows `Item::wrapped_closure`.
+    /// The closure in a wrapper that takes values, by way of the wrapper cache.
     fn require_wrapper(&mut self, wrapper: Value) -> Fast<Value> {
+        let is_pair = self.is(wrapper, Class::Pair);
+        self.require(is_pair)?;
+        let (failure, word) = (self.failure(), self.word(wrapper));
+        let [miss, done] = [(); 2].map(|()| self.builder.create_block());
+        let line = self.cache_line(word, WRAPPER_CACHE_SIZE);
+        let cached = self.load(line, CACHED_WRAPPER);
+        let differs = self.ins().icmp(IntCC::NotEqual, cached, word);
+        self.unless(Test::Flag(differs), miss);
+        let closure = self.load(line, CACHED_CLOSURE);
+        self.ins().jump(done, &[closure.into()]);
+
+        self.builder.switch_to_block(miss);
+        let wrapper = Value::new(word, Facts::of(Kinds::PAIR));
+        if let Some((pairs, closure)) = self.speculate(failure, |it| it.take_wrapper_apart(wrapper))
+        {
+            let (fill, counter) = (self.cold_block(), offset_of!(Registers, wrapper_misses));
+            let misses = self.load_register(counter);
+            let misses = self.ins().iadd_imm_s(misses, 1);
+            self.store_register(counter, misses);
+            let is_skipped = self.ins().band_imm_s(misses, MISSES_PER_FILL - 1);
+            self.ins()
+                .brif(is_skipped, done, &[closure.into()], fill, &[]);
+            self.builder.switch_to_block(fill);
+            self.cache_wrapper(line, pairs, closure);
+            self.ins().jump(done, &[closure.into()]);
+        }
+        Ok(Value::new(
+            self.continue_with(done, I64),
+            Facts::closure(None),
+        ))
+    }
+
+    /// No program can observe these stores, so an exit from before them is still good.
+    fn cache_wrapper(&mut self, line: ir::Value, pairs: [ir::Value; 4], closure: ir::Value) {
+        let (registers, yes) = (self.ins().get_pinned_reg(I64), self.ins().iconst(I8, 1));
+        let (flags, is_used) = (
+            MemFlagsData::trusted(),
+            offset_of!(Registers, has_cached_wrappers),
+        );
+        for pair in pairs {
+            let mark = self.watch_mark(pair);
+            self.ins().store(flags, yes, mark, 0);
+        }
+        self.ins().store(flags, yes, registers, is_used as i32);
+        self.ins().store(flags, pairs[0], line, CACHED_WRAPPER);
+        self.ins().store(flags, closure, line, CACHED_CLOSURE);
+    }
+
+    /// The four pairs of a wrapper, and its closure. It follows `Item::wrapped_closure`.
+    fn take_wrapper_apart(&mut self, wrapper: Value) -> Fast<([ir::Value; 4], ir::Value)> {
         self.require_lambda(wrapper)?;
         let second = self.part(wrapper, Part::Tail);
         let third = self.required_part(second, Part::Tail)?;
@@ -87,7 +146,11 @@ impl Emitter<'_, '_> {
         let is_shared = self.identical(operands, parameters);
         self.require(is_shared)?;
         let closure = self.part(call, Part::Head);
-        self.require_closure(closure)
+        self.require_closure(closure)?;
+        Ok((
+            [wrapper, second, third, call].map(|it| self.word(it)),
+            self.word(closure),
+        ))
     }
 
     fn required_part(&mut self, pair: Value, part: Part) -> Fast<Value> {

@@ -137,19 +137,20 @@ impl Emitter<'_, '_> {
     /// The address of the code block that the call cache has for `list`. A miss goes to `slow`.
     fn cached_code(&mut self, list: Value, key: usize, slow: Block) -> ir::Value {
         const _: () = assert!(size_of::<CacheLine>() == 16);
-        let (word, registers) = (self.word(list), self.ins().get_pinned_reg(I64));
-        let distance = self
-            .ins()
-            .band_imm_s(word, 16 * (CALL_CACHE_SIZE as i64 - 1));
-        let (line, cache) = (
-            self.ins().iadd(registers, distance),
-            offset_of!(Registers, call_cache),
-        );
+        let (word, cache) = (self.word(list), offset_of!(Registers, call_cache));
+        let line = self.cache_line(word, CALL_CACHE_SIZE);
         let wanted = self.ins().iadd_imm_s(word, key_offset(key) as i64);
         let found = self.load(line, (cache + offset_of!(CacheLine, key)) as i32);
         let misses = self.ins().icmp(IntCC::NotEqual, wanted, found);
         self.unless(Test::Flag(misses), slow);
         self.load(line, (cache + offset_of!(CacheLine, code)) as i32)
+    }
+
+    /// What to add the offset of a cache to, for the line of `word` among its `lines` of 16 bytes.
+    pub(super) fn cache_line(&mut self, word: ir::Value, lines: usize) -> ir::Value {
+        let registers = self.ins().get_pinned_reg(I64);
+        let distance = self.ins().band_imm_s(word, 16 * (lines as i64 - 1));
+        self.ins().iadd(registers, distance)
     }
 
     /// Ends a path by calling the native code of the block at `code`, if it has any.

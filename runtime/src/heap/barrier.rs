@@ -105,6 +105,7 @@ impl Heap {
     fn notice_edit(&mut self, pair: Pair) {
         if self.is_watched(pair) {
             self.set_watched(pair, false);
+            self.empty_wrapper_cache();
             self.edited.push(pair);
             self.registers.request_attention();
         }

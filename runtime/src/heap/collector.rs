@@ -272,11 +272,18 @@ impl<'heap> Collector<'heap> {
         let young = heap.young();
         let from = std::mem::replace(&mut heap.old, self.to);
         heap.collections += 1;
+        heap.empty_wrapper_cache();
+        if std::mem::take(&mut heap.stray_marks.young) {
+            heap.wipe_marks(young);
+        }
         match self.generation {
             Generation::Minor => heap.policy.after_minor(self.to.top - from.top, root_bytes),
             Generation::Major => {
                 heap.last_major_collection = heap.collections;
                 heap.spare_start = from.start;
+                if std::mem::take(&mut heap.stray_marks.old) {
+                    heap.wipe_marks(from);
+                }
                 heap.free(from, KEPT_BYTES);
                 heap.large
                     .retain(|_, large| std::mem::take(&mut large.reached));

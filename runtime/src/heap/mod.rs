@@ -22,6 +22,7 @@ mod sparse;
 mod stacks;
 mod tags;
 mod verifier;
+mod wrappers;
 
 use std::io;
 
@@ -34,10 +35,12 @@ pub use registers::{CALL_CACHE_SIZE, CacheLine, MAX_NAMES, Registers, SharedRegi
 pub(crate) use stacks::{STACKS_PER_SLAB, StackSizes, Stacks};
 pub(crate) use tags::TagStack;
 pub(crate) use verifier::require as verify;
+pub use wrappers::{MISSES_PER_FILL, WRAPPER_CACHE_SIZE, WrapperLine};
 
 use crate::item::{Header, Item, Object, Pair, Type};
 use commitment::Committed;
 use policy::Policy;
+use wrappers::StrayMarks;
 
 const WORD: usize = size_of::<Item>();
 
@@ -96,6 +99,7 @@ pub struct Heap {
     remembered: Region,
     /// A byte for every 16 of `memory`: see `barrier`.
     watch_map: Region,
+    stray_marks: StrayMarks,
     committed: Committed,
     /// Whether the remembered set has had no room for a slot since the last collection.
     remembered_set_overflowed: bool,
@@ -140,6 +144,7 @@ impl Heap {
             large_bytes: 0,
             remembered,
             watch_map,
+            stray_marks: StrayMarks::default(),
             committed: Committed::default(),
             remembered_set_overflowed: false,
             edited: Vec::new(),

@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use super::quota::headroom;
-use super::{Region, Stacks};
+use super::{Region, Stacks, WRAPPER_CACHE_SIZE, WrapperLine};
 use crate::item::{Item, Name};
 
 /// How many names can exist at once.
@@ -60,6 +60,10 @@ pub struct Registers {
     /// The addresses of the runtime routines that native code calls.
     pub routines: [Cell<usize>; 16],
     pub call_cache: [CacheLine; CALL_CACHE_SIZE],
+    pub wrapper_misses: Cell<usize>,
+    /// Whether the next may have a line that is not empty.
+    pub has_cached_wrappers: Cell<bool>,
+    pub wrapper_cache: [WrapperLine; WRAPPER_CACHE_SIZE],
 }
 
 impl Registers {
