@@ -141,13 +141,15 @@ pub fn operands<const N: usize>(operands: Item) -> Outcome<[Pair; N]> {
 }
 
 /// Whether one evaluation of `list` could take long enough to repay compiling it first.
-pub fn has_loop(list: Pair) -> bool {
-    let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[list]);
+pub fn has_loop(source: Pair) -> bool {
+    let mut lists = smallvec::SmallVec::<[Pair; 16]>::from_slice(&[source]);
     let mut budget = LOOP_SEARCH_LIMIT;
     while let Some(list) = lists.pop() {
         match list.head().as_name() {
             Some(Name::WHILE | Name::FORLOOP | Name::GO) => return true,
-            Some(Name::QUOTE | Name::LAMBDA) => {}
+            Some(Name::QUOTE) => {}
+            // A procedure inside it is compiled by itself.
+            Some(Name::LAMBDA) if list != source => {}
             _ => {
                 let elements = list.item().elements().take(budget);
                 lists.extend(elements.inspect(|_| budget -= 1).filter_map(Item::as_pair));
