@@ -1,5 +1,6 @@
 //! Refuses a platform that cannot work, and gives this build of the runtime an identity.
 
+use std::process::Command;
 use std::{env, fs, io};
 
 use walkdir::WalkDir;
@@ -39,9 +40,11 @@ fn unmet_need() -> Option<&'static str> {
 }
 
 /// Machine code in an object file depends on every layout and convention here, so it is used only
-/// by a runtime made from the very same source.
+/// by a runtime made from the very same source, by the compiler that chose those layouts.
 fn identity() -> io::Result<u128> {
     let mut hasher = Xxh3::new();
+    let compiler = env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
+    hasher.update(&Command::new(compiler).arg("--version").output()?.stdout);
     for entry in WalkDir::new("src").sort_by_file_name() {
         let entry = entry?;
         if entry.file_type().is_file() {

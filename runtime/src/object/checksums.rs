@@ -14,8 +14,8 @@ use object::{
 };
 use xxhash_rust::xxh3::Xxh3;
 
-use super::ObjectError;
-use super::loader::{find_descriptor, parse};
+use super::elf::{find_descriptor, parse};
+use super::format::ObjectError;
 use super::machine_code::loaded_sections;
 
 /// Where in the descriptor they are. Format 1 has one checksum in the place of both.

@@ -14,6 +14,7 @@
 //! Numbers are little-endian. Every release must be able to read as far as the source files. The
 //! catalogue is read only by the runtime whose identity it has, so it may change freely.
 
+use std::fmt;
 use std::hash::Hash;
 use std::mem::discriminant;
 use std::ops::Range;
@@ -21,7 +22,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{ObjectError, sources};
+use super::sources::{self, to_postcard};
 use crate::engine::Language;
 use crate::engine::mbalm::Fingerprint;
 use crate::host::Bundle;
@@ -32,6 +33,38 @@ pub const SECTION: &str = ".balm";
 pub(super) const VERSION: u64 = 2;
 pub(super) const HEADER_SIZE: usize = 72;
 const MAGIC: &[u8; 8] = b"BALMOBJ\0";
+
+#[derive(Clone, PartialEq, Eq, Debug)]
+pub enum ObjectError {
+    /// It is cut short, or its bytes have changed.
+    Damaged,
+    Unrecognised,
+    Executable,
+    NewerFormat(u64),
+    OtherArchitecture(String),
+}
+
+impl fmt::Display for ObjectError {
+    /// Completes a sentence that starts with the name of the file.
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            ObjectError::Damaged => write!(f, "is cut short or damaged"),
+            ObjectError::Unrecognised => {
+                write!(f, "is damaged, or was not made by `balm build -c`")
+            }
+            ObjectError::Executable => write!(f, "is an executable, which runs without `balm`"),
+            ObjectError::NewerFormat(version) => {
+                write!(
+                    f,
+                    "is in object format {version}, and this balm reads only up to {VERSION}"
+                )
+            }
+            ObjectError::OtherArchitecture(name) => {
+                write!(f, "was built for another architecture, {name}")
+            }
+        }
+    }
+}
 
 /// Addresses are given by their positions in the descriptor's list.
 #[derive(Serialize, Deserialize, Default)]
@@ -83,7 +116,7 @@ pub fn descriptor(
     let parts = [
         vec![0; 8 * addresses],
         sources::encode(bundle),
-        encode(catalogue),
+        to_postcard(catalogue),
     ];
     let mut bytes = [
         &MAGIC[..],
@@ -99,10 +132,6 @@ pub fn descriptor(
     );
     bytes.extend(parts.concat());
     (bytes, HEADER_SIZE)
-}
-
-pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("plain data can be encoded")
 }
 
 pub(super) struct Header {

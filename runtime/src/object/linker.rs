@@ -1,7 +1,7 @@
 //! The linker: a `Compiler` that compiles nothing, but finds native code in an object file.
 //!
-//! It guarantees that a function which it links is one that the JIT could have made in this system
-//! at this moment. The emitter reads only a code block, as far as its fingerprint covers it, and the
+//! It guarantees that a function which it links is one that the builder's JIT could have made in
+//! this system at this moment. The emitter reads only a code block, as far as its fingerprint covers it, and the
 //! answers of a survey. So the linker asks for three things: the same runtime and built-ins, a block
 //! with the same fingerprint, and the same findings when it repeats the survey. The profile that the
 //! build used need not match, since the code checks those guesses as it runs.

@@ -1,80 +1,20 @@
 //! Opening an object file: from its bytes, or where the system's linker has already put it.
 
-use std::fmt;
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 use std::path::Path;
 
-use object::read::elf::{ElfFile32, ElfFile64};
-use object::{Architecture, Endianness, Object as _, ObjectKind, ObjectSection};
+use object::{Architecture, Object as _, ObjectKind};
 
-use super::format::{self, HEADER_SIZE, Header};
+use super::elf::{ELF_MAGIC, find_descriptor, parse};
+use super::format::{HEADER_SIZE, Header, ObjectError};
 use super::machine_code::MachineCode;
-use super::{NativeCode, SECTION, checksums, sources};
+use super::{NativeCode, checksums, sources};
 use crate::host::Bundle;
-
-pub(crate) const ELF_MAGIC: &[u8] = b"\x7FELF";
-
-#[derive(Clone, PartialEq, Eq, Debug)]
-pub enum ObjectError {
-    /// It is cut short, or its bytes have changed.
-    Damaged,
-    Unrecognised,
-    Executable,
-    NewerFormat(u64),
-    OtherArchitecture(String),
-}
-
-impl fmt::Display for ObjectError {
-    /// Completes a sentence that starts with the name of the file.
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            ObjectError::Damaged => write!(f, "is cut short or damaged"),
-            ObjectError::Unrecognised => {
-                write!(f, "is damaged, or was not made by `balm build -c`")
-            }
-            ObjectError::Executable => write!(f, "is an executable, which runs without `balm`"),
-            ObjectError::NewerFormat(version) => {
-                write!(
-                    f,
-                    "is in object format {version}, and this balm reads only up to {}",
-                    format::VERSION
-                )
-            }
-            ObjectError::OtherArchitecture(name) => {
-                write!(f, "was built for another architecture, {name}")
-            }
-        }
-    }
-}
 
 pub struct Object {
     pub bundle: Bundle,
     /// `None` if it is in an earlier format, or this platform runs none.
     pub native_code: Option<NativeCode>,
-}
-
-pub(super) fn parse(file: &[u8]) -> Result<ElfFile64<'_>, ObjectError> {
-    if !file.starts_with(ELF_MAGIC) && !ELF_MAGIC.starts_with(file) {
-        return Err(ObjectError::Unrecognised);
-    }
-    ElfFile64::parse(file).map_err(|_| match ElfFile32::<Endianness>::parse(file) {
-        Ok(narrow) => ObjectError::OtherArchitecture(format!("{:?}", narrow.architecture())),
-        Err(_) => ObjectError::Damaged,
-    })
-}
-
-/// Where in `file` the descriptor is.
-pub(super) fn find_descriptor(file: &[u8]) -> Result<Range<usize>, ObjectError> {
-    let elf = parse(file)?;
-    let (start, length) = elf
-        .section_by_name(SECTION)
-        .and_then(|section| section.file_range())
-        .ok_or(ObjectError::Unrecognised)?;
-    let range = start as usize..start.saturating_add(length) as usize;
-    file.get(range.clone())
-        .filter(|descriptor| descriptor.len() >= HEADER_SIZE)
-        .map(|_| range)
-        .ok_or(ObjectError::Damaged)
 }
 
 impl Object {

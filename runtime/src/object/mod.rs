@@ -11,6 +11,7 @@
 //! but the machine code, and what the tables say of its frames, can only be trusted.
 
 mod checksums;
+mod elf;
 mod format;
 mod linker;
 mod loader;
@@ -20,9 +21,9 @@ mod sources;
 mod tables;
 
 pub use checksums::seal;
-pub use format::{Catalogue, Function, SECTION, descriptor};
+pub(crate) use elf::ELF_MAGIC;
+pub use format::{Catalogue, Function, ObjectError, SECTION, descriptor};
 pub use linker::NativeCode;
-pub(crate) use loader::ELF_MAGIC;
-pub use loader::{Object, ObjectError};
+pub use loader::Object;
 pub use profile::{Profile, Recording};
 pub use tables::export;

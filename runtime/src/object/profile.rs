@@ -52,7 +52,7 @@ impl Recording {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        [MAGIC, &super::format::encode(&*self.0.borrow())].concat()
+        [MAGIC, &super::sources::to_postcard(&*self.0.borrow())].concat()
     }
 }
 

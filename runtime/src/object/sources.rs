@@ -54,9 +54,13 @@ fn path_of(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
 
+pub(super) fn to_postcard(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("plain data can be encoded")
+}
+
 pub(super) fn encode(bundle: &Bundle) -> Vec<u8> {
     let (files, entries) = (bundle.files().iter(), bundle.entries().iter());
-    super::format::encode(&Sources {
+    to_postcard(&Sources {
         files: files
             .map(|(path, text)| (bytes_of(path), &**text))
             .collect(),

@@ -8,7 +8,7 @@ use crate::engine::native::{
     Activation, Bound, Findings, FrameState, Held, Link, Outline, Translation,
 };
 use crate::item::Item;
-use crate::object::format::encode;
+use crate::object::sources::to_postcard;
 use crate::store::Store;
 
 /// The encoded tables of `translation`, which was made from `findings` and uses `links`. `None` if
@@ -29,7 +29,7 @@ pub fn export(
     };
     let links = links.iter().map(|link| positions.link(link));
     let fingerprint = |code: &Code| code.fingerprint(store);
-    Some(encode(&Tables {
+    Some(to_postcard(&Tables {
         answers: findings.answers.clone(),
         blocks: findings.blocks.iter().map(|it| fingerprint(it)).collect(),
         digest: findings.digest(fingerprint),
