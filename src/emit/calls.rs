@@ -4,7 +4,8 @@
 use std::rc::Rc;
 
 use balm_runtime::engine::mbalm::{
-    Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, ScopeKind, Seen,
+    Code, Comparison, Fast, Instruction, IntegerOp, Machine, Opcode, Operand, Scope, ScopeKind,
+    Seen,
 };
 use balm_runtime::engine::native::{Link, Outline, Pause, Routine};
 use balm_runtime::item::{BuiltinId, Item, Type};
@@ -205,20 +206,24 @@ impl Emitter<'_, '_> {
         Destination::List(list)
     }
 
-    /// Within a block it is not one, since the block's variables stay in sight of the callee.
-    fn is_self_tail_call(&self, callee: &Code, call: &Instruction) -> bool {
-        let activation = self.current();
-        let next = &activation.code.instructions[activation.pc + 1];
+    fn is_self_tail_call(&mut self, callee: &Code, call: &Instruction) -> bool {
+        let (code, pc) = (self.current().code.clone(), self.current().pc);
+        let next = &code.instructions[pc + 1];
         let is_assigned = call.to.as_cell().is_some();
         let is_last = next.opcode() == Opcode::Return && next.a == call.to && !is_assigned;
-        let is_unseen = |kind: &ScopeKind| {
-            matches!(
-                kind,
-                ScopeKind::Whole | ScopeKind::Variables { are_lexical: true }
-            )
-        };
-        let mut scopes = activation.code.scopes_at(activation.pc);
-        is_last && callee.id == activation.code.id && scopes.all(|it| is_unseen(&it.kind))
+        is_last && callee.id == code.id && code.scopes_at(pc).all(|it| self.can_end_early(it))
+    }
+
+    /// Whether a callee cannot tell if `scope` is still open. It sees a block's variables, and even
+    /// lexical ones if an FLAMBDA has kept the forms that mention them.
+    fn can_end_early(&mut self, scope: &Scope) -> bool {
+        match scope.kind {
+            ScopeKind::Whole => true,
+            ScopeKind::Variables { are_lexical: true } if !self.passes_forms => {
+                (scope.bindings.iter()).all(|&(name, _)| self.survey.is_unseen(name))
+            }
+            _ => false,
+        }
     }
 
     /// Endless recursion is an error through tail calls too, so slot 0 counts them down.

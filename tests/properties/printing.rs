@@ -7,7 +7,7 @@ use balm_language::builtins::TOPICS;
 use balm_language::reader::Reader;
 use balm_runtime::engine::{Options, System};
 use balm_runtime::host::Host;
-use balm_runtime::item::{BuiltinId, Item, View};
+use balm_runtime::item::{Item, View};
 use balm_runtime::store::{Outcome, Store};
 use balm_runtime::text::{Cursor, Input, Margin, Supply, print_wrapped, printed};
 use dashu_int::IBig;
@@ -27,7 +27,7 @@ enum Datum {
     Name(String),
     String(Vec<char>),
     Short(Vec<char>),
-    Builtin(u32),
+    Builtin(&'static str),
     List(Vec<Datum>, Box<Datum>),
     Vector(Vec<Datum>),
 }
@@ -55,10 +55,8 @@ fn characters() -> impl Strategy<Value = Vec<char>> {
 }
 
 fn datum() -> impl Strategy<Value = Datum> {
-    let builtins = TOPICS
-        .iter()
-        .map(|it| it.builtins.len() as u32)
-        .sum::<u32>();
+    let builtins = TOPICS.iter().flat_map(|topic| topic.builtins);
+    let builtins: Vec<&str> = builtins.map(|builtin| builtin.name()).collect();
     // A short string ends on its line, and an empty vector reads as NIL.
     let line = characters().prop_filter("one line", |it| !it.contains(&'\n'));
     let atom = prop_oneof![
@@ -68,7 +66,7 @@ fn datum() -> impl Strategy<Value = Datum> {
         name().prop_map(Datum::Name),
         characters().prop_map(Datum::String),
         line.prop_map(Datum::Short),
-        (0..builtins).prop_map(Datum::Builtin),
+        select(builtins).prop_map(Datum::Builtin),
     ];
     atom.prop_recursive(4, 40, 5, |part| {
         let end = prop_oneof![3 => Just(Datum::Name("NIL".into())), 1 => part.clone()];
@@ -91,7 +89,7 @@ impl Datum {
             Datum::Name(spelling) => read_all(store, spelling)?[0],
             Datum::String(characters) => store.heap.string(characters)?.item(),
             Datum::Short(characters) => store.heap.short_string(characters)?,
-            Datum::Builtin(index) => BuiltinId(*index).into(),
+            Datum::Builtin(name) => store.find_builtin(name).unwrap().into(),
             Datum::List(parts, end) => {
                 let (parts, end) = (Datum::items(parts, store)?, end.item(store)?);
                 store.heap.list_onto(&parts, end)?

@@ -6,6 +6,8 @@
 
 mod known;
 
+mod walk;
+
 pub mod reader;
 
 mod printer;

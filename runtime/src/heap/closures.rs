@@ -25,6 +25,13 @@ impl Heap {
         Ok(closure)
     }
 
+    /// A wrapper of `closure`, with the kind and the parameters of the list `procedure`.
+    pub fn wrapper(&mut self, procedure: Pair, closure: Closure) -> Allocated<Item> {
+        let parameters = procedure.tail().as_pair().map_or(Item::NIL, Pair::head);
+        let call = self.cons(closure.item(), parameters)?;
+        self.list(&[procedure.head(), parameters, call.item()])
+    }
+
     /// Stores at `index`, counted from 0, which the caller has checked.
     #[inline]
     pub fn set_captured(&mut self, closure: Closure, index: usize, value: Item) {

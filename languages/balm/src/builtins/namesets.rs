@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use balm_runtime::engine::{Args, Builtin, Intrinsic, System, Topic, xlisp};
-use balm_runtime::item::{Item, Name, Pair};
+use balm_runtime::item::{Item, Name};
 use balm_runtime::store::{
-    Convention, Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind,
+    Entry, Fault, FaultKind, Names, Namesets, Outcome, Store, Title, Unwind,
 };
 
 use crate::known;
-use crate::libraries::OFFERED;
+use crate::libraries::{FUNARGS, OFFERED};
 use crate::translate::{SyntaxList, twin};
 
 pub const TOPIC: Topic = Topic {
@@ -261,24 +261,8 @@ fn listing(store: &mut Store, args: Args) -> Outcome {
 fn funarg(system: &mut System, args: Args) -> Outcome {
     let procedure = args.expect(0, "a procedure", |it| it.is_procedure().then_some(it))?;
     let names = name_list(args, 1)?;
-    let list = match procedure.procedure_list().filter(|_| procedure.is_pair()) {
-        Some(list) => list,
-        None => applying(system, procedure)?,
-    };
-    xlisp::funarg(system, list, &names)
-}
-
-/// A list that passes its arguments on to `entry_point`.
-fn applying(system: &mut System, entry_point: Item) -> Outcome<Pair> {
-    let kind = match system.convention(entry_point)? {
-        Convention::Forms => Name::FLAMBDA,
-        _ => Name::NLAMBDA,
-    };
-    let store = &mut system.store;
-    let apply = store.find_builtin("APPLY").expect("it is built in");
-    let given = store.names.fresh("GIVEN")?.item();
-    let parameters = store.heap.list(&[given])?;
-    let body = store.heap.list(&[apply.into(), entry_point, given])?;
-    let rest = store.heap.list(&[parameters, body])?;
-    Ok(store.heap.cons(kind.item(), rest)?)
+    match procedure.as_pair() {
+        Some(list) => xlisp::funarg(system, list, &names),
+        None => FUNARGS.call(system, "AROUND", &[procedure, args.get(1)]),
+    }
 }

@@ -38,6 +38,7 @@ macro_rules! library {
     };
 }
 
+pub const FUNARGS: Library = library!("funargs");
 const GRAMMARS: Library = library!("grammars": "tables", "scanner", "parser", "phrases");
 const LEXICAL: Library = library!("lexical");
 const MEANS: Library = library!("means");
@@ -46,7 +47,7 @@ pub const RECORDS: Library = library!("records");
 /// The libraries that ACCESS knows by name.
 pub const OFFERED: &[Library] = &[GRAMMARS, LEXICAL];
 
-const ALL: &[Library] = &[GRAMMARS, LEXICAL, MEANS, RECORDS];
+const ALL: &[Library] = &[FUNARGS, GRAMMARS, LEXICAL, MEANS, RECORDS];
 
 /// What tells this release's library with `title` from another's. `None` if there is no such.
 pub fn digest(title: &str) -> Option<u64> {

@@ -6,7 +6,8 @@ use balm_runtime::store::Convention;
 use rustc_hash::FxHashMap;
 
 use super::inert::builtin_called;
-use super::reach::{Reach, Walk};
+use super::reach::Reach;
+use crate::walk::Walk;
 
 /// The most forms that are looked at for one command.
 const FORM_LIMIT: usize = 10_000;

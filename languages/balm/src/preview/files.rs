@@ -11,7 +11,7 @@ use balm_runtime::item::{Item, Name};
 use balm_runtime::store::{Outcome, Store};
 use balm_runtime::text::displayed;
 
-use super::reach::Walk;
+use crate::walk::Walk;
 
 pub struct Files {
     pub bundle: Bundle,

@@ -7,6 +7,7 @@ use balm_runtime::store::Store;
 use rustc_hash::FxHashSet;
 
 use super::inert::SYNTAX_DEFINERS;
+use crate::walk::Walk;
 
 /// Besides the definers, these hold the syntax, apply it, or run other commands.
 #[rustfmt::skip]
@@ -62,8 +63,8 @@ impl Reach {
                 self.spellings.insert(system.builtin(builtin).name().into());
             } else if let Some(name) = item.as_name().filter(|&name| self.names.insert(name)) {
                 self.spellings.insert(system.store.names.text(name).into());
-                walk.unvisited.extend(system.value(name));
-                walk.unvisited.push(system.store.names.properties(name));
+                walk.add(system.value(name));
+                walk.add([system.store.names.properties(name)]);
             }
         }
     }
@@ -152,44 +153,4 @@ fn assignee(form: Item) -> Option<Name> {
     let (operator, operands) = form.as_pair().map(|form| (form.head(), form.tail()))?;
     let assigns = matches!(operator.as_name(), Some(Name::SETQ | Name::FORLOOP));
     assigns.then(|| operands.as_pair()?.head().as_name())?
-}
-
-/// Every part of some items, which may be circular. Nothing may collect while it is in use.
-pub struct Walk {
-    unvisited: Vec<Item>,
-    visited: FxHashSet<Item>,
-}
-
-impl Walk {
-    pub fn new(roots: Vec<Item>) -> Walk {
-        Walk {
-            unvisited: roots,
-            visited: FxHashSet::default(),
-        }
-    }
-}
-
-impl Iterator for Walk {
-    type Item = Item;
-
-    fn next(&mut self) -> Option<Item> {
-        let mut candidates = std::iter::from_fn(|| self.unvisited.pop());
-        let item = candidates.find(|&item| !item.is_pointer() || self.visited.insert(item))?;
-        if let Some(pair) = item.as_pair() {
-            self.unvisited.extend([pair.tail(), pair.head()]);
-        } else if let Some(vector) = item.as_vector() {
-            self.unvisited.extend(vector.elements());
-        } else if let Some(entry) = item.as_compiled() {
-            self.unvisited.push(entry.procedure());
-        } else if let Some(closure) = item.as_closure() {
-            self.unvisited.push(closure.procedure().item());
-            self.unvisited.extend(closure.captured());
-        } else if let Some(block) = item.as_block() {
-            self.unvisited.extend(block.items());
-        } else if let Some(table) = item.as_table() {
-            let entries = table.entries().map(|it| [table.key(it), table.value(it)]);
-            self.unvisited.extend(entries.flatten());
-        }
-        Some(item)
-    }
 }

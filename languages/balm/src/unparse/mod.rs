@@ -5,6 +5,7 @@
 //! otherwise give an operand to the wrong one. A form with no syntax of its own is written as a
 //! call, which translates to any list whatever.
 
+mod lexical;
 mod operators;
 mod statements;
 mod syntax;

@@ -59,7 +59,7 @@ impl<'a> Writer<'a> {
                 .assignment(*value, powers, |writer, powers| {
                     writer.application(getter, parts, powers)
                 }),
-            _ => Ok(None),
+            _ => self.lexical(head, operands),
         }
     }
 
@@ -68,7 +68,7 @@ impl<'a> Writer<'a> {
         (self.store.names.find(getter)).filter(|&getter| self.syntax.is_assignable(getter))
     }
 
-    fn assignment(
+    pub(super) fn assignment(
         &mut self,
         value: Item,
         powers: BindingPowers,
@@ -168,7 +168,11 @@ impl<'a> Writer<'a> {
     }
 
     /// The start of a bracket that has `variables`, and what closes it.
-    fn declaration(&mut self, head: Name, variables: Item) -> Option<(Doc<'a>, Operator)> {
+    pub(super) fn declaration(
+        &mut self,
+        head: Name,
+        variables: Item,
+    ) -> Option<(Doc<'a>, Operator)> {
         let [opener, closer] = self.syntax.bracket(head)?;
         variables.list_length()?;
         let names: Vec<Name> = variables

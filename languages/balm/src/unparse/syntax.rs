@@ -94,6 +94,11 @@ impl<'a> Syntax<'a> {
         general.flatten().unwrap_or(name)
     }
 
+    /// Whether a call by `name` means its built-in, whatever it holds.
+    pub fn is_builtin(&self, name: Name) -> bool {
+        self.system.builtins.is_overridden(name) == Some(false)
+    }
+
     pub fn unary(&self, procedure: Name) -> Option<Operator> {
         self.spelling(known::UNARY, Some(procedure))
     }

@@ -2,7 +2,7 @@
 
 use crate::builtins::common::{CycleDetector, ListBuilder, equal};
 use crate::engine::Args;
-use crate::item::{Block, Item, Table, View};
+use crate::item::{Block, Closure, Item, Pair, Table, View};
 use crate::store::{Outcome, Store};
 
 pub fn copy(store: &mut Store, args: Args) -> Outcome {
@@ -58,6 +58,10 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
         let mut copy = ListBuilder::EMPTY;
         while let Some(pair) = rest.as_pair() {
             cycles.enter(rest, self.args, self.index)?;
+            if let Some(closure) = rest.wrapped_closure() {
+                let wrapper = self.wrapper(store, pair, closure, cycles)?;
+                return Ok(copy.finish(&mut store.heap, wrapper));
+            }
             let head = self.part(store, pair.head(), cycles)?;
             copy.push(&mut store.heap, head)?;
             rest = pair.tail();
@@ -81,6 +85,25 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
             rest = self.table(store, table, cycles)?;
         }
         Ok(copy.finish(&mut store.heap, rest))
+    }
+
+    /// A FUNARG is a list that holds its variables, so its copy has variables of its own.
+    #[inline(never)]
+    fn wrapper(
+        &self,
+        store: &mut Store,
+        list: Pair,
+        original: Closure,
+        cycles: CycleDetector,
+    ) -> Outcome {
+        let closure = store
+            .heap
+            .blank_closure(original.procedure(), original.length())?;
+        for (index, item) in original.captured().enumerate() {
+            let item = self.part(store, item, cycles)?;
+            store.heap.set_captured(closure, index, item);
+        }
+        Ok(store.heap.wrapper(list, closure)?)
     }
 
     #[inline(never)]

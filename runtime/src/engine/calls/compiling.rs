@@ -88,16 +88,17 @@ impl System {
     }
 
     /// What closure conversion makes of `source`. The code block `user` is retired when that
-    /// changes. It does not collect.
+    /// changes. What it has to go through is added to `work`. It does not collect.
     pub(in crate::engine) fn converted(
         &mut self,
         source: Pair,
         request: &Request,
         user: Option<CodeId>,
+        work: &mut usize,
     ) -> Outcome<Pair> {
         if self.conversions.find(source, request).is_none() {
             let (result, pairs_read) =
-                convert_source(&mut self.store, &self.builtins, source, request)?;
+                convert_source(&mut self.store, &self.builtins, source, request, work)?;
             let heap = &mut self.store.heap;
             (self.conversions).add(heap, source, request.clone(), result, pairs_read);
             self.code_cache.note_made(1);

@@ -36,7 +36,7 @@ pub fn stack_frames(
 ) -> impl Iterator<Item = StackFrame> {
     let mut shadowed = FxHashMap::default();
     let (mut passed, mut height) = (0, bindings.len());
-    let calls = bindings.chunk_by(|_, next| next.name != Name::PROCEDURE_MARK);
+    let calls = bindings.chunk_by(|_, next| procedure_of(next).is_none());
     calls.rev().filter_map(move |call| {
         let (mut variables, passed_before) = (Vec::new(), passed);
         for scope in call.chunk_by(|_, next| !next.name.is_mark()).rev() {

@@ -96,16 +96,20 @@ impl Builtin {
     }
 
     /// Lets `opcode` do the common cases, for each of which the body must give the same result.
+    /// For `Size` it must always give a count, since the optimiser takes that as a fact.
     pub const fn instruction(self, opcode: Opcode) -> Builtin {
-        let may_run_code = matches!(opcode, Opcode::Eval | Opcode::Throw);
-        assert!(
-            self.is_leaf() || may_run_code,
-            "the optimiser takes a simple instruction to see no variable"
-        );
         self.intrinsic(Intrinsic::Instruction(opcode))
     }
 
     pub const fn intrinsic(mut self, intrinsic: Intrinsic) -> Builtin {
+        assert!(
+            self.is_leaf()
+                || matches!(
+                    intrinsic.opcode(),
+                    None | Some(Opcode::Eval | Opcode::Throw)
+                ),
+            "the optimiser takes a simple instruction to see no variable"
+        );
         self.intrinsic = Some(intrinsic);
         self
     }

@@ -2,7 +2,8 @@
 
 use crate::engine::code::Opcode;
 
-/// The compiler knows no built-in by its name, only by this.
+/// It is by this that the compiler recognises a call. The code that it expands one to may call the
+/// shared built-ins, such as CONS and PLUS, which every language has.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Intrinsic {
     /// This instruction does its common cases.
@@ -25,12 +26,15 @@ pub enum Intrinsic {
     Closure,
     /// What a LET is converted to.
     Bind,
+    /// What the body of a FUNARG is converted to.
+    Body,
 
     // Procedures that become several instructions, or share one with an operand.
     List,
     Map,
     Breakup,
     Construct,
+    /// These two must mean what the shared EQUAL and NEQUAL do.
     Equal,
     Unequal,
     Funarg,
@@ -41,7 +45,7 @@ pub enum Intrinsic {
 
 impl Intrinsic {
     /// The one instruction that a call usually becomes.
-    pub fn opcode(self) -> Option<Opcode> {
+    pub const fn opcode(self) -> Option<Opcode> {
         match self {
             Intrinsic::Instruction(opcode) => Some(opcode),
             Intrinsic::Equal => Some(Opcode::IfEqual),

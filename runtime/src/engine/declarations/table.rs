@@ -113,7 +113,7 @@ impl Builtins {
 
     /// Whether calls by the name of a built-in look at its cell. The value there does not tell,
     /// since an edit can make a list a procedure, or end its being one. `None` for any other name.
-    pub(crate) fn is_overridden(&self, name: Name) -> Option<bool> {
+    pub fn is_overridden(&self, name: Name) -> Option<bool> {
         self.original(name).map(|_| self.meant_by(name).is_none())
     }
 

@@ -31,6 +31,11 @@ impl<'system> Builder<'system> {
         self.pairs_read
     }
 
+    /// How much of the source it has gone through.
+    pub fn parts(&self) -> usize {
+        self.parts
+    }
+
     pub fn start_again(&mut self) {
         self.pairs_read.clear();
         self.parts = 0;
@@ -65,6 +70,14 @@ impl<'system> Builder<'system> {
         let original = || self.builtins.original(operator.as_name()?);
         let id = operator.as_builtin().or_else(original)?;
         Some((id, self.builtins.get(id)))
+    }
+
+    /// Whether `operator` is the name of a built-in, and has been given a procedure of the program's.
+    pub fn is_replaced(&self, operator: Item) -> bool {
+        operator
+            .as_name()
+            .and_then(|name| self.builtins.is_overridden(name))
+            == Some(true)
     }
 
     pub fn intrinsic(&self, operator: Item) -> Option<Intrinsic> {

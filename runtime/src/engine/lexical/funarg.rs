@@ -27,7 +27,6 @@ struct Converter<'a, 'system> {
     own: Name,
     /// Those that no parameter or block hides.
     variables: Vec<Variable>,
-    is_in_block: bool,
 }
 
 /// The kind and the parameters of the wrapper, once `procedure` has been converted.
@@ -48,7 +47,6 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
         own: out.temporary(Store::UNNAMED_CLOSURE)?,
         out,
         variables: Vec::new(),
-        is_in_block: false,
     };
     let mut bindings = Vec::new();
     for (position, &name) in (1..).zip(names) {
@@ -68,9 +66,13 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
     bindings.reverse();
     let value = converter.form(body.head())?;
     // A name that has no value is reported at the place of the pair that holds it.
-    let value = converter.out.copy(&[body], &[value])?;
-    let value = converter.out.bind(&[], value)?;
-    let value = converter.then_save(value)?;
+    let operands = converter.out.copy(&[body], &[value])?;
+    let value = converter
+        .out
+        .store
+        .heap
+        .cons(Primitive::Body.id().into(), operands)?;
+    let value = converter.then_save(value.item())?;
     let body = converter.out.bind_around(&bindings, &[value])?;
     (converter.out).procedure(procedure, converter.own, parameters.head(), body)
 }
@@ -89,11 +91,16 @@ impl<'system> Rewrite<'system> for Converter<'_, 'system> {
             return Ok(form);
         };
         let operator = holders[0].head();
+        let is_builtin = !self.out.is_replaced(operator);
         match (self.out.intrinsic(operator), &holders[1..]) {
             (Some(Intrinsic::Quote), _) => Ok(form),
-            // A program may have procedures of its own by these names, so they are not converted.
-            (Some(Intrinsic::Let), &[first, ..]) if LetForm::parse(first).is_ok() => Ok(form),
-            (Some(Intrinsic::Closure), &[first, ..]) if ClosureForm::parse(first).is_ok() => {
+            // Each is converted when it is reached. Its uses of the variables are as a callee's.
+            (Some(Intrinsic::Let), &[first, ..]) if is_builtin && LetForm::parse(first).is_ok() => {
+                Ok(form)
+            }
+            (Some(Intrinsic::Closure), &[first, ..])
+                if is_builtin && ClosureForm::parse(first).is_ok() =>
+            {
                 Ok(form)
             }
             (Some(Intrinsic::Cond), _) => self.cond(&holders),
@@ -107,12 +114,6 @@ impl<'system> Rewrite<'system> for Converter<'_, 'system> {
                     Some(variable) => self.store(variable, form),
                     None => Ok(form),
                 }
-            }
-            (Some(Intrinsic::Return), [] | [_]) if !self.is_in_block => {
-                let value = self.forms_after(&[], &holders[1..])?;
-                let value = self.out.bind(&[], value)?;
-                let value = self.then_save(value)?;
-                self.out.copy(&[holders[0]; 2], &[operator, value])
             }
             _ if operator.is_pair() => self.forms_after(&[], &holders),
             _ => self.forms_after(&[operator], &holders),
@@ -129,13 +130,12 @@ impl Converter<'_, '_> {
     fn block(&mut self, holders: &[Pair]) -> Outcome {
         let (variables, statements) = (holders[1].head(), holders[1].tail());
         self.out.read(variables)?;
-        let outer = (self.variables.clone(), self.is_in_block);
+        let outer = self.variables.clone();
         for hidden in shapes::names(variables).chain(shapes::names(statements)) {
             self.variables.retain(|it| it.name != hidden);
         }
-        self.is_in_block = true;
         let outcome = self.forms_after(&[holders[0].head(), variables], holders);
-        (self.variables, self.is_in_block) = outer;
+        self.variables = outer;
         outcome
     }
 

@@ -10,6 +10,7 @@ pub enum Primitive {
     Setq,
     Cond,
     Bind,
+    Body,
     Same,
     IsProcedure,
     Box,

@@ -8,21 +8,24 @@ use crate::engine::declarations::{Builtins, Intrinsic};
 use crate::item::{Item, Name, Pair};
 use crate::store::{Outcome, Scoping, Store};
 
-/// What `source` converts to, and every pair whose change would make that wrong.
+/// What `source` converts to, and every pair whose change would make that wrong. Even if it fails,
+/// it adds to `work` how many parts it has gone through.
 pub fn convert_source(
     store: &mut Store,
     builtins: &Builtins,
     source: Pair,
     request: &Request,
+    work: &mut usize,
 ) -> Outcome<(Pair, Vec<Pair>)> {
     store.names.check_room()?;
     let mut builder = Builder::new(store, builtins);
     let result = match request {
-        Request::Let => convert::outermost(&mut builder, &[], |it| it.bind(source))?,
-        Request::Closure => convert::outermost(&mut builder, &[], |it| it.close(source))?,
-        Request::Funarg(names) => funarg::shared_body(&mut builder, source, names)?,
+        Request::Let => convert::outermost(&mut builder, &[], |it| it.bind(source)),
+        Request::Closure => convert::outermost(&mut builder, &[], |it| it.close(source)),
+        Request::Funarg(names) => funarg::shared_body(&mut builder, source, names),
     };
-    Ok((result, builder.finish()))
+    *work += builder.parts();
+    Ok((result?, builder.finish()))
 }
 
 /// What evaluating `form` would convert, if it is a LET, a CLOSURE or a FUNARG of constants.

@@ -145,7 +145,7 @@ impl System {
         if let ScopeKind::Block(_) = scope.kind {
             self.stack
                 .bindings
-                .push_mark(Name::BLOCK_MARK, operands.at(bindings[0].1).get());
+                .push_mark(bindings[0].0, operands.at(bindings[0].1).get());
             bindings = &bindings[1..];
         }
         for &(name, first_value) in bindings {

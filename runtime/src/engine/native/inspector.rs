@@ -96,7 +96,7 @@ impl<'system> Inspector<'system> {
     /// is for finding a program's procedures without running it.
     pub fn converted_ahead(&mut self, form: Pair) -> Option<Pair> {
         let (source, request) = request_of(&mut self.system.store, &self.system.builtins, form)?;
-        self.system.converted(source, &request, None).ok()
+        self.system.converted(source, &request, None, &mut 0).ok()
     }
 
     pub fn has_loop(&self, form: Pair) -> bool {

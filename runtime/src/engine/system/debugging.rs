@@ -137,7 +137,11 @@ impl System {
         if self.traces.include(procedure) {
             self.traces.remove(procedure);
             for list in lists_run_by(procedure) {
-                self.code_cache.remove_entry(list, Role::Procedure);
+                // An edit may have given a wrapper another closure, whose code must stay known.
+                if let Some(CacheEntry::Uncompilable) = self.code_cache.entry(list, Role::Procedure)
+                {
+                    self.code_cache.remove_entry(list, Role::Procedure);
+                }
             }
             self.forbid_compiling_traced();
         }

@@ -51,6 +51,20 @@ pub fn bind(system: &mut System, operands: Item) -> Outcome {
     })
 }
 
+/// Its mark is that of a procedure with no list.
+pub fn body(system: &mut System, forms: Item) -> Outcome {
+    let [form] = operands(forms)?;
+    (system.stack.bindings).push_mark(Name::PROCEDURE_MARK, Item::NIL);
+    let outcome = system
+        .interpret_head(form)
+        .or_else(|unwind| match unwind.arrive()? {
+            Arrival::Leave(value) => Ok(value),
+            Arrival::Continue(_) => unreachable!("GO ends at a block"),
+        });
+    system.unbind(1);
+    outcome
+}
+
 /// Runs the rest of the innermost block, whose variables are bound, and gives its value.
 pub fn run_block_from(system: &mut System, statements: Item) -> Outcome {
     system.rooted([statements], |system, [rest]| {

@@ -4,7 +4,7 @@ use super::{blocks, forms};
 use crate::engine::System;
 use crate::engine::code::Opcode;
 use crate::engine::declarations::{Args, Builtin, Intrinsic};
-use crate::engine::lexical::{Primitive, Request, wrapper_parts};
+use crate::engine::lexical::{Primitive, Request};
 use crate::item::{Closure, Item, Name, Pair};
 use crate::store::Outcome;
 
@@ -20,7 +20,7 @@ pub fn closure_form(system: &mut System, operands: Item) -> Outcome {
 
 fn convert_and_interpret(system: &mut System, operands: Item, request: &Request) -> Outcome {
     let operands = operands.as_pair().expect("the arity was checked");
-    let form = system.converted(operands, request, None)?;
+    let form = system.converted(operands, request, None, &mut 0)?;
     system.interpret(form.item())
 }
 
@@ -29,12 +29,10 @@ fn convert_and_interpret(system: &mut System, operands: Item, request: &Request)
 pub fn funarg(system: &mut System, procedure: Pair, names: &[Name]) -> Outcome {
     let values = names.iter().map(|&name| system.variable(name));
     let values = values.collect::<Outcome<Vec<Item>>>()?;
-    let body = system.converted(procedure, &Request::Funarg(names.into()), None)?;
-    let [kind, parameters] = wrapper_parts(procedure);
+    let body = system.converted(procedure, &Request::Funarg(names.into()), None, &mut 0)?;
     let heap = &mut system.store.heap;
     let closure = heap.closure(body, values.into_iter())?;
-    let call = heap.cons(closure.item(), parameters)?;
-    Ok(heap.list(&[kind, parameters, call.item()])?)
+    Ok(heap.wrapper(procedure, closure)?)
 }
 
 macro_rules! primitives {
@@ -55,6 +53,12 @@ primitives! {
         blocks::bind,
     )
     .intrinsic(Intrinsic::Bind),
+    Body = Builtin::special(
+        "%BODY(FORM)",
+        "The value of FORM, which a RETURN leaves as it would a procedure.",
+        blocks::body,
+    )
+    .intrinsic(Intrinsic::Body),
     Same = Builtin::leaf("%SAME(A, B)", "As the procedure EQ.", |_, args| {
         Ok(args.get(0).is_same(args.get(1)).into())
     })

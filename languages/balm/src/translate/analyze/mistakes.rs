@@ -103,12 +103,24 @@ impl Parser<'_> {
     pub(super) fn stray_closer(&self, closer: Token) -> Unwind {
         let message = format!("this {} has nothing to close", self.show(closer.item));
         let help = match self.setting {
+            _ if self.has_unknown_bracket() => {
+                "FN and LET are brackets only after `ACCESS(\"LEXICAL)`"
+            }
             Setting::Command => {
                 "PROC, BEGIN, DO and EXPR take an END, but IF, FOR and WHILE do not; and a `;` closes everything"
             }
             _ => "a bracket cannot be closed from inside parentheses",
         };
         self.refuse(syntax_fault(message, closer.place).help(help))
+    }
+
+    /// Whether a word of the library LEXICAL has been passed as an ordinary name.
+    fn has_unknown_bracket(&self) -> bool {
+        let passed = self.tokens.all[..self.tokens.next].iter();
+        passed.filter_map(|token| token.item.as_name()).any(|name| {
+            matches!(self.store.names.text(name), "FN" | "LET")
+                && self.operators.unary(name.item()).is_none()
+        })
     }
 
     /// An END where an operand is due is a name. But if a bracket is then left open, it was meant

@@ -156,6 +156,19 @@ impl Compiler<'_> {
         Some(())
     }
 
+    /// `%BODY`: a block of one RETURN, whose mark no GO ends at.
+    pub(super) fn body(&mut self, holder: Pair, then: Then) {
+        let (scope, none) = (
+            Operand::of_number(self.out.scopes.len()),
+            Operand::default(),
+        );
+        let mark = (Name::PROCEDURE_MARK, self.out.constant(Item::NIL));
+        self.out.emit(Opcode::Enter, none, none, scope);
+        self.open_scope(ScopeKind::Block(Vec::new()), vec![mark], then);
+        self.leave(Some(holder));
+        self.close_scope();
+    }
+
     pub(super) fn catch(&mut self, tag: Pair, body: Pair, then: Then) {
         let (tag, index) = (self.operand(tag), self.out.scopes.len());
         self.out.emit(

@@ -1,6 +1,6 @@
 //! LET, CLOSURE and FUNARG, which are compiled from what they convert to.
 
-use super::Compiler;
+use super::{Compiler, PAIR_LIMIT};
 use crate::engine::code::shapes::{self, LetForm};
 use crate::engine::code::{Location, Opcode, Operand, ScopeKind, Then};
 use crate::engine::lexical::{Primitive, Request, wrapper_parts};
@@ -9,9 +9,19 @@ use crate::store::{Convention, Scoping};
 
 impl Compiler<'_> {
     pub(super) fn lexical(&mut self, operands: Pair, request: &Request, then: Then) -> Option<()> {
-        let form = self.system.converted(operands, request, Some(self.id));
-        self.compound(form.ok()?, then);
+        let form = self.converted(operands, request)?;
+        self.compound(form, then);
         Some(())
+    }
+
+    /// A list may share its lexical forms, or lie within them, so the work on them has a limit too.
+    /// Those that come after that are converted when they are reached.
+    fn converted(&mut self, source: Pair, request: &Request) -> Option<Pair> {
+        let work = &mut self.parts_converted;
+        (*work < PAIR_LIMIT).then_some(())?;
+        self.system
+            .converted(source, request, Some(self.id), work)
+            .ok()
     }
 
     pub(super) fn bind(&mut self, operands: &[Pair], then: Then) -> Option<()> {
@@ -60,9 +70,9 @@ impl Compiler<'_> {
         let count = u8::try_from(1 + shapes::count_variables(names).ok()?).ok()?;
         let procedure = Convention::of_list(procedure).and(procedure.as_pair())?;
         let request = Request::Funarg(shapes::names(names).collect());
-        let body = self.system.converted(procedure, &request, Some(self.id));
+        let body = self.converted(procedure, &request)?;
 
-        let (body, closure) = (body.ok()?, self.out.slot());
+        let closure = self.out.slot();
         self.deliver_constant(body.item(), Then::Store(closure));
         for name in shapes::names(names) {
             let value = self.out.slot();

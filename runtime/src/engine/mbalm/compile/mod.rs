@@ -52,6 +52,7 @@ pub(in crate::engine) fn compile(
         nesting: 0,
         form_start: 0,
         pairs_read: Vec::new(),
+        parts_converted: 0,
         free: FxHashSet::default(),
         changed: FxHashSet::default(),
         builtins: FxHashSet::default(),
@@ -86,6 +87,7 @@ struct Compiler<'system> {
     /// Where the code of the innermost form begins.
     form_start: usize,
     pairs_read: Vec<Pair>,
+    parts_converted: usize,
     free: FxHashSet<Name>,
     changed: FxHashSet<Name>,
     builtins: FxHashSet<Name>,
@@ -224,6 +226,7 @@ impl Compiler<'_> {
             (Intrinsic::Catch, &[tag, body]) => self.catch(tag, body, then),
             (Intrinsic::Let, &[first, ..]) => self.lexical(first, &Request::Let, then)?,
             (Intrinsic::Closure, &[first, ..]) => self.lexical(first, &Request::Closure, then)?,
+            (Intrinsic::Body, &[form]) => self.body(form, then),
             (Intrinsic::Bind, [_, ..]) => self.bind(operands, then)?,
             _ => return None,
         }
