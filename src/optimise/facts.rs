@@ -19,8 +19,8 @@
 //! with the facts of the operation that made it, or with none. A test adds what it has shown with
 //! [`Facts::meet`], which keeps every item that both sides admit. Paths come together by
 //! [`Facts::join`], or at the head of a loop by [`Facts::widen`], and each of those admits all that
-//! either side does. No store can falsify a fact, since an item's kind, length, record type and
-//! procedure never change. The tests in `laws` check the operations against real items.
+//! either side does. No store can falsify a fact, since an item's kind, record type and procedure
+//! never change, nor does the length of a vector or a closure. The tests in `laws` check the operations against real items.
 //!
 //! The guarantee says nothing of a path that cannot run, and the emitter does not always see that one
 //! cannot. Such a path may believe anything, even of a constant. So no fact may reach a label

@@ -1,5 +1,6 @@
-//! Running programs. This is the map: each folder is a *room*, which owns its state behind private
-//! fields, and whose `mod.rs` says what it guarantees. A room imports only from those above it.
+//! Running programs. This is the map: each folder is a *room*, which owns its state, and whose
+//! `mod.rs` says what it guarantees. A room imports only from those above it. Its fields are private,
+//! but for the stacks and the parts of a code block, which all three engines work on.
 //!
 //! | room | owns |
 //! |---|---|

@@ -14,10 +14,12 @@
 //! but each code block *declares*, before it first runs, every name that it changes or uses free.
 //! The declaration invalidates the code that assumed otherwise, and the assumption is not made
 //! again while the block exists. Compiling a function may itself make such blocks, so its
-//! assumptions are checked once more as it is installed.
+//! assumptions are checked once more as it is installed. A command runs only once, so for the names
+//! that it uses free it invalidates such code as it starts, and leaves no declaration.
 //!
 //! To invalidate a function is to deoptimise all of its frames at once, those of suspended
-//! generators too. So they are rebuilt while the assumption still holds.
+//! generators too. For the first two kinds, they are rebuilt while the assumption still holds. For
+//! the third, a frame state refers to the old block, which lives on with the frame.
 
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! The code cache: every code block of a system, and what native code assumes.
 //!
-//! It guarantees that a lookup never gives a block whose list has been edited since the last
-//! safepoint, and that a block is freed only once its list and all of its frames have gone. It
+//! It guarantees that a lookup never gives a block whose list was edited before the last
+//! safepoint, and that no block is freed while a lookup could give it or a frame runs it. It
 //! only says which native code a change makes invalid. The `System` deoptimises that code.
 
 mod assumptions;
