@@ -33,8 +33,11 @@ impl System {
         let count = frame.code.bindings_at(head);
         let mut values: Vec<Item> = (0..count).map(|_| self.stack.bindings.undo().1).collect();
         values.reverse();
+        // Left in the frame, the temporaries would be roots for as long as the loop runs.
+        let slots: Vec<Item> = frame.slots.iter().map(Cell::get).collect();
+        frame.slots[1..].iter().for_each(|slot| slot.set(Item::NIL));
         // Both addresses are even, so they pass for integers. The code reads them at once.
-        let addresses = [frame.slots.as_ptr() as u64, values.as_ptr() as u64];
+        let addresses = [slots.as_ptr() as u64, values.as_ptr() as u64];
         match self.run_segment(
             address,
             &addresses.map(|address| Cell::new(Item::from_bits(address))),
