@@ -206,24 +206,12 @@ impl Emitter<'_, '_> {
         Destination::List(list)
     }
 
-    fn is_self_tail_call(&mut self, callee: &Code, call: &Instruction) -> bool {
-        let (code, pc) = (self.current().code.clone(), self.current().pc);
+    fn is_self_tail_call(&self, callee: &Code, call: &Instruction) -> bool {
+        let (code, pc) = (&self.current().code, self.current().pc);
         let next = &code.instructions[pc + 1];
         let is_assigned = call.to.as_cell().is_some();
         let is_last = next.opcode() == Opcode::Return && next.a == call.to && !is_assigned;
-        is_last && callee.id == code.id && code.scopes_at(pc).all(|it| self.can_end_early(it))
-    }
-
-    /// Whether a callee cannot tell if `scope` is still open. It sees a block's variables, and even
-    /// lexical ones if an FLAMBDA has kept the forms that mention them.
-    fn can_end_early(&mut self, scope: &Scope) -> bool {
-        match scope.kind {
-            ScopeKind::Whole => true,
-            ScopeKind::Variables { are_lexical: true } if !self.passes_forms => {
-                (scope.bindings.iter()).all(|&(name, _)| self.survey.is_unseen(name))
-            }
-            _ => false,
-        }
+        is_last && callee.id == code.id && code.scopes_at(pc).all(|it| can_end_early(code, it))
     }
 
     /// Endless recursion is an error through tail calls too, so slot 0 counts them down.
@@ -337,6 +325,27 @@ impl Emitter<'_, '_> {
         self.complete(result);
         self.suspend_path(false);
         self.activations.push(callee);
+    }
+}
+
+/// Whether a further call of `code` cannot tell if its caller's `scope` is still open. Any callee sees
+/// a block's variables. It sees lexical ones too, through forms that an FLAMBDA has kept, so nothing
+/// must be able to evaluate those until they have been bound again.
+fn can_end_early(code: &Code, scope: &Scope) -> bool {
+    use Opcode::{Call, CallBuiltin, CallOnForms, CheckOverride, Eval, Go, Interpret};
+    let is_harmless = |(pc, instruction): (usize, &Instruction)| {
+        let may_evaluate = matches!(
+            instruction.opcode(),
+            Call | CallOnForms | CallBuiltin | Eval | Interpret | Go | CheckOverride
+        );
+        !may_evaluate || code.scopes_at(pc).any(|it| std::ptr::eq(it, scope))
+    };
+    match scope.kind {
+        ScopeKind::Whole => true,
+        ScopeKind::Variables { are_lexical: true } => {
+            code.instructions.iter().enumerate().all(is_harmless)
+        }
+        _ => false,
     }
 }
 

@@ -36,7 +36,6 @@ impl Emitter<'_, '_> {
         let code = self.current().code.clone();
         let instruction = &code.instructions[self.current().pc];
         self.attempt = Attempt::default();
-        self.passes_forms |= instruction.opcode() == Opcode::CallOnForms;
         self.size += usize::from(instruction.opcode().does_work());
         match instruction.opcode() {
             Opcode::Pass => {}

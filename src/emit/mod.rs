@@ -193,8 +193,6 @@ struct Emitter<'a, 'system> {
     attempt: Attempt,
     /// Whether any code so far boxes a real or remembers a slot.
     may_pass_heap_limit: bool,
-    /// Whether any code so far gives its forms to an FLAMBDA.
-    passes_forms: bool,
     frame: FrameWords,
     exits: Exits,
     states: Vec<FrameState>,
@@ -228,7 +226,6 @@ impl<'a, 'system> Emitter<'a, 'system> {
             next: None,
             attempt: Attempt::default(),
             may_pass_heap_limit: false,
-            passes_forms: false,
             exits: Exits::default(),
             states: Vec::new(),
             loop_copies: FxHashMap::default(),

@@ -45,6 +45,13 @@ error: `<=` is not a comparison in BALM, where `<` starts a string
 }
 
 #[test]
+fn a_lexical_bracket_without_its_library_names_the_library() {
+    let help = "FN and LET are brackets only after `ACCESS(\"LEXICAL)`";
+    assert!(report("F = FN(X), X END;").contains(help));
+    assert!(!report("ACCESS(\"LEXICAL); F = FN(X), X END END;").contains(help));
+}
+
+#[test]
 fn a_missing_bracket_is_only_a_warning() {
     let expected = "\
 warning: this `(` is never closed

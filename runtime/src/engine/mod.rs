@@ -52,6 +52,7 @@ pub use code::Opcode;
 pub use debug::{Cause, DisplayNames, InterruptLine, Interrupter, Profile, StackFrame, signals};
 pub use declarations::{Args, Body, Builtin, Intrinsic, Topic};
 pub use language::{Definition, Language};
+pub(crate) use lexical::wrapper_parts;
 pub use options::{Engine, Options, Stage};
 pub use overlays::{Delivery, Message, Overlays};
 pub use stacks::{Kept, Root};

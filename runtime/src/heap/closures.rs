@@ -25,11 +25,10 @@ impl Heap {
         Ok(closure)
     }
 
-    /// A wrapper of `closure`, with the kind and the parameters of the list `procedure`.
-    pub fn wrapper(&mut self, procedure: Pair, closure: Closure) -> Allocated<Item> {
-        let parameters = procedure.tail().as_pair().map_or(Item::NIL, Pair::head);
+    /// `(KIND PARAMETERS (CLOSURE . PARAMETERS))`
+    pub fn wrapper(&mut self, [kind, parameters]: [Item; 2], closure: Closure) -> Allocated<Item> {
         let call = self.cons(closure.item(), parameters)?;
-        self.list(&[procedure.head(), parameters, call.item()])
+        self.list(&[kind, parameters, call.item()])
     }
 
     /// Stores at `index`, counted from 0, which the caller has checked.

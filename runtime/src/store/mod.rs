@@ -26,7 +26,7 @@ pub use source::{Place, Source, SourceId, Sources};
 pub use unwind::{Call, Complaint, Fault, FaultKind, Outcome, Transfer, Unwind};
 
 use crate::heap::{AddressTable, Heap, SharedRegisters};
-use crate::item::{BuiltinId, FileId, Item, Pair};
+use crate::item::{BuiltinId, Closure, FileId, Item, Pair};
 
 pub struct Store {
     pub heap: Heap,
@@ -91,6 +91,9 @@ impl Store {
     /// The spelling of a closure's own parameter, if its CLOSURE has no name to give it.
     pub const UNNAMED_CLOSURE: &str = "(closure)";
 
+    /// The same, if it is a FUNARG's.
+    pub const FUNARG_CLOSURE: &str = "(funarg)";
+
     /// The first pair of `parameters`, if it is for a closure and so is not the program's.
     pub fn closure_parameter(&self, parameters: Item) -> Option<Pair> {
         let first = parameters.as_pair()?;
@@ -99,8 +102,18 @@ impl Store {
 
     /// The name of the closures whose list is `procedure`.
     pub fn closure_name(&self, procedure: Pair) -> Option<&str> {
+        let is_name = |it: &&str| !matches!(*it, Store::UNNAMED_CLOSURE | Store::FUNARG_CLOSURE);
+        self.own_parameter(procedure).filter(is_name)
+    }
+
+    /// Whether FUNARG made `closure`.
+    pub fn is_funarg(&self, closure: Closure) -> bool {
+        self.own_parameter(closure.procedure()) == Some(Store::FUNARG_CLOSURE)
+    }
+
+    fn own_parameter(&self, procedure: Pair) -> Option<&str> {
         let own = self.closure_parameter(procedure.tail().as_pair()?.head())?;
-        Some(self.names.text(own.head().as_name()?)).filter(|&it| it != Store::UNNAMED_CLOSURE)
+        Some(self.names.text(own.head().as_name()?))
     }
 
     pub fn entry_point(&self, id: BuiltinId) -> (&'static str, Convention) {

@@ -1,7 +1,7 @@
 //! COPY and SUBST.
 
 use crate::builtins::common::{CycleDetector, ListBuilder, equal};
-use crate::engine::Args;
+use crate::engine::{Args, wrapper_parts};
 use crate::item::{Block, Closure, Item, Pair, Table, View};
 use crate::store::{Outcome, Store};
 
@@ -58,7 +58,7 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
         let mut copy = ListBuilder::EMPTY;
         while let Some(pair) = rest.as_pair() {
             cycles.enter(rest, self.args, self.index)?;
-            if let Some(closure) = rest.wrapped_closure() {
+            if let Some(closure) = rest.wrapped_closure().filter(|&it| store.is_funarg(it)) {
                 let wrapper = self.wrapper(store, pair, closure, cycles)?;
                 return Ok(copy.finish(&mut store.heap, wrapper));
             }
@@ -103,7 +103,12 @@ impl<F: Fn(&mut Store, Item) -> Outcome<Option<Item>>> Copier<'_, F> {
             let item = self.part(store, item, cycles)?;
             store.heap.set_captured(closure, index, item);
         }
-        Ok(store.heap.wrapper(list, closure)?)
+        let [kind, parameters] = wrapper_parts(list);
+        let parts = [
+            self.part(store, kind, cycles)?,
+            self.part(store, parameters, cycles)?,
+        ];
+        Ok(store.heap.wrapper(parts, closure)?)
     }
 
     #[inline(never)]

@@ -10,7 +10,7 @@ use crate::heap::{AddressTable, Collector, Generation, Heap};
 use crate::item::{Item, Name, Pair};
 
 /// A FUNARG's names may be new each time, so one source keeps only this many unused conversions.
-const MOST_PER_SOURCE: usize = 16;
+const MOST_PER_SOURCE: usize = 256;
 
 /// What a source is to be converted as.
 #[derive(Clone, PartialEq)]

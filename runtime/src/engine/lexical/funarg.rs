@@ -29,10 +29,10 @@ struct Converter<'a, 'system> {
     variables: Vec<Variable>,
 }
 
-/// The kind and the parameters of the wrapper, once `procedure` has been converted.
+/// The kind and the parameters of `procedure`, which its wrapper has too.
 pub fn wrapper_parts(procedure: Pair) -> [Item; 2] {
-    let [kind, parameters, _] = procedure.item().exactly().expect("it was converted");
-    [kind.head(), parameters.head()]
+    let parameters = procedure.tail().as_pair().map_or(Item::NIL, Pair::head);
+    [procedure.head(), parameters]
 }
 
 /// The list that all FUNARGs of `procedure` and `names` share. Each captures a value for each name.
@@ -44,7 +44,7 @@ pub fn shared_body(out: &mut Builder, procedure: Pair, names: &[Name]) -> Outcom
     };
     out.read(parameters.head())?;
     let mut converter = Converter {
-        own: out.temporary(Store::UNNAMED_CLOSURE)?,
+        own: out.temporary(Store::FUNARG_CLOSURE)?,
         out,
         variables: Vec::new(),
     };

@@ -4,7 +4,7 @@ use super::{blocks, forms};
 use crate::engine::System;
 use crate::engine::code::Opcode;
 use crate::engine::declarations::{Args, Builtin, Intrinsic};
-use crate::engine::lexical::{Primitive, Request};
+use crate::engine::lexical::{Primitive, Request, wrapper_parts};
 use crate::item::{Closure, Item, Name, Pair};
 use crate::store::Outcome;
 
@@ -32,7 +32,7 @@ pub fn funarg(system: &mut System, procedure: Pair, names: &[Name]) -> Outcome {
     let body = system.converted(procedure, &Request::Funarg(names.into()), None, &mut 0)?;
     let heap = &mut system.store.heap;
     let closure = heap.closure(body, values.into_iter())?;
-    Ok(heap.wrapper(procedure, closure)?)
+    Ok(heap.wrapper(wrapper_parts(procedure), closure)?)
 }
 
 macro_rules! primitives {
