@@ -206,12 +206,26 @@ impl Emitter<'_, '_> {
         Destination::List(list)
     }
 
-    fn is_self_tail_call(&self, callee: &Code, call: &Instruction) -> bool {
-        let (code, pc) = (&self.current().code, self.current().pc);
+    fn is_self_tail_call(&mut self, callee: &Code, call: &Instruction) -> bool {
+        let (code, pc) = (self.current().code.clone(), self.current().pc);
         let next = &code.instructions[pc + 1];
         let is_assigned = call.to.as_cell().is_some();
         let is_last = next.opcode() == Opcode::Return && next.a == call.to && !is_assigned;
-        is_last && callee.id == code.id && code.scopes_at(pc).all(|it| can_end_early(code, it))
+        is_last
+            && callee.id == code.id
+            && code.scopes_at(pc).all(|it| self.can_end_early(&code, it))
+    }
+
+    /// Whether a further call of `code` cannot tell that its caller's `scope` has ended. It would see
+    /// a block's variables. It could see lexical ones only through forms that an FLAMBDA has kept.
+    fn can_end_early(&mut self, code: &Code, scope: &Scope) -> bool {
+        match scope.kind {
+            ScopeKind::Whole => true,
+            ScopeKind::Variables { are_lexical: true } => {
+                is_whole_body(code, scope) || self.survey.has_passed_no_forms()
+            }
+            _ => false,
+        }
     }
 
     /// Endless recursion is an error through tail calls too, so slot 0 counts them down.
@@ -328,25 +342,18 @@ impl Emitter<'_, '_> {
     }
 }
 
-/// Whether a further call of `code` cannot tell if its caller's `scope` is still open. Any callee sees
-/// a block's variables. It sees lexical ones too, through forms that an FLAMBDA has kept, so nothing
-/// must be able to evaluate those until they have been bound again.
-fn can_end_early(code: &Code, scope: &Scope) -> bool {
-    use Opcode::{Call, CallBuiltin, CallOnForms, CheckOverride, Eval, Go, Interpret};
-    let is_harmless = |(pc, instruction): (usize, &Instruction)| {
-        let may_evaluate = matches!(
-            instruction.opcode(),
-            Call | CallOnForms | CallBuiltin | Eval | Interpret | Go | CheckOverride
-        );
-        !may_evaluate || code.scopes_at(pc).any(|it| std::ptr::eq(it, scope))
-    };
-    match scope.kind {
-        ScopeKind::Whole => true,
-        ScopeKind::Variables { are_lexical: true } => {
-            code.instructions.iter().enumerate().all(is_harmless)
-        }
-        _ => false,
-    }
+/// Whether `code` does nothing outside `scope` but fetch a closure's variables.
+fn is_whole_body(code: &Code, scope: &Scope) -> bool {
+    use Opcode::{Captured, Enter, Leave, Pass, Return};
+    code.instructions
+        .iter()
+        .enumerate()
+        .all(|(pc, instruction)| {
+            matches!(
+                instruction.opcode(),
+                Captured | Enter | Leave | Pass | Return
+            ) || code.scopes_at(pc).any(|it| std::ptr::eq(it, scope))
+        })
 }
 
 fn is_leaf(code: &Code) -> bool {

@@ -10,7 +10,7 @@ pub const TOPIC: Topic = Topic {
     builtins: &[
         Builtin::leaf(
             "COPY(ITEM)",
-            "A copy of ITEM that shares only atoms with it, and the keys of its tables.",
+            "A copy of ITEM that shares only atoms with it, and the keys of its tables. The copy of a FUNARG has variables of its own.",
             copying::copy,
         ),
         Builtin::leaf(

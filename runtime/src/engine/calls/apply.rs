@@ -160,6 +160,9 @@ impl System {
     /// A call of a program's own `(KIND A B)` is a call of the value of KIND on A, B and the list.
     #[inline(never)]
     fn call_list_with_list(&mut self, procedure: Item, list: Item) -> Outcome {
+        if procedure.list_convention() != Some(Convention::ValueList) {
+            self.note_forms_passed();
+        }
         let Some([kind, a, b]) = procedure.exactly().filter(|_| !procedure.is_procedure()) else {
             return self.call_list(procedure, &[Cell::new(list)]);
         };

@@ -32,6 +32,7 @@ pub enum Question {
         name: usize,
         block: usize,
     },
+    HasPassedNoForms,
     IsReplaced {
         name: usize,
     },

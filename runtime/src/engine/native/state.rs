@@ -33,6 +33,9 @@ pub(in crate::engine) struct NativeEngine {
     trampolines: Vec<Option<Trampoline>>,
     /// Nothing collects between the sending and the taking.
     message: Option<Message>,
+    /// The slots and variables of the last frame to be taken over. They are no roots. A local would
+    /// leak if its generator were abandoned.
+    pub(super) handover: Vec<Item>,
 }
 
 impl NativeEngine {

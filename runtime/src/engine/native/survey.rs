@@ -66,6 +66,11 @@ impl Survey<'_> {
         (self.ask_about(name, |name| Question::IsUnseen { name })).is_some()
     }
 
+    /// Whether no procedure of the program's has been given forms. See `System::note_forms_passed`.
+    pub fn has_passed_no_forms(&mut self) -> bool {
+        self.ask(Question::HasPassedNoForms).is_some()
+    }
+
     /// Whether neither `callee` nor anything that it calls uses `name` without binding it.
     pub fn is_unseen_by(&mut self, name: Name, callee: &Code) -> bool {
         let block = self.findings.block_position(callee);
@@ -218,6 +223,9 @@ impl Survey<'_> {
                 let is_lexical = system.store.names.scoping(name) != Scoping::Dynamic;
                 (is_lexical || !inspector.assumes_little) && !system.assumptions.is_used_free(name)
             }
+            Question::HasPassedNoForms => {
+                !inspector.system().assumptions.is_used_free(Name::FLAMBDA)
+            }
             Question::IsUnseenBy { name, block } => {
                 let (name, callee) = (name_at(name)?, findings.blocks.get(block)?);
                 let effects = self.effects.entry(callee.id);
@@ -242,6 +250,7 @@ impl Survey<'_> {
         match question {
             Question::StableValue { name } => findings.assume(Assumption::Constant(name_at(name)?)),
             Question::IsUnseen { name } => findings.assume(Assumption::Unseen(name_at(name)?)),
+            Question::HasPassedNoForms => findings.assume(Assumption::Unseen(Name::FLAMBDA)),
             Question::IsUnseenBy { block, .. } => {
                 let effects = self.effects[&findings.blocks[block].id].as_ref()?;
                 (effects.assumptions.iter()).for_each(|it| findings.assume(it.clone()));

@@ -30,11 +30,13 @@ impl System {
         head: usize,
         address: usize,
     ) -> Progress {
-        let count = frame.code.bindings_at(head);
-        let mut values: Vec<Item> = (0..count).map(|_| self.stack.bindings.undo().1).collect();
+        let (items, count) = (&mut self.native.handover, frame.code.bindings_at(head));
+        items.clear();
+        items.extend(frame.slots.iter().map(Cell::get));
+        items.extend((0..count).map(|_| self.stack.bindings.undo().1));
+        let (slots, values) = items.split_at_mut(frame.slots.len());
         values.reverse();
         // Left in the frame, the temporaries would be roots for as long as the loop runs.
-        let slots: Vec<Item> = frame.slots.iter().map(Cell::get).collect();
         frame.slots[1..].iter().for_each(|slot| slot.set(Item::NIL));
         // Both addresses are even, so they pass for integers. The code reads them at once.
         let addresses = [slots.as_ptr() as u64, values.as_ptr() as u64];

@@ -42,6 +42,15 @@ impl System {
         }
     }
 
+    /// A procedure that is given forms may keep them, and they may mention lexical variables. It is
+    /// recorded as a free use of the name FLAMBDA, so that it needs no assumption of its own.
+    #[inline]
+    pub(in crate::engine) fn note_forms_passed(&mut self) {
+        if !self.assumptions.is_used_free(Name::FLAMBDA) {
+            self.note_free_use(Name::FLAMBDA);
+        }
+    }
+
     fn note_free_use(&mut self, name: Name) {
         let dependents = self.assumptions.note_free_use(name);
         self.invalidate(dependents, Invalidation::NameSeen);
