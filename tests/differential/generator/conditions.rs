@@ -18,10 +18,11 @@ impl Generator {
                 self.choices.pick(&["ZR", "NZ", "PL", "NG"]),
                 self.number(below)
             ),
+            5 if self.choices.one_in(4) => format!("LOOKUP({}, PAIRS)", self.anything(below)),
             5 => format!(
                 "{}({})",
                 self.choices
-                    .pick(&["PAIRQ", "ATOM", "IDQ", "VECTQ", "NUMBERP", "NOT"]),
+                    .pick(&["PAIRQ", "ATOM", "IDQ", "VECTQ", "NUMBERP", "FLOATP", "NOT"]),
                 self.anything(below)
             ),
             6 => format!("(K GT {})", self.moment()),
