@@ -217,7 +217,7 @@ impl Emitter<'_, '_> {
     }
 
     /// Whether a further call of `code` cannot tell that its caller's `scope` has ended. It would see
-    /// a block's variables. It could see lexical ones only through forms that an FLAMBDA has kept.
+    /// a block's variables. It could see lexical ones only through forms that a procedure was given.
     fn can_end_early(&mut self, code: &Code, scope: &Scope) -> bool {
         match scope.kind {
             ScopeKind::Whole => true,

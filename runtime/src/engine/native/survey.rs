@@ -224,7 +224,8 @@ impl Survey<'_> {
                 (is_lexical || !inspector.assumes_little) && !system.assumptions.is_used_free(name)
             }
             Question::HasPassedNoForms => {
-                !inspector.system().assumptions.is_used_free(Name::FLAMBDA)
+                !inspector.assumes_little
+                    && !inspector.system().assumptions.is_used_free(Name::FLAMBDA)
             }
             Question::IsUnseenBy { name, block } => {
                 let (name, callee) = (name_at(name)?, findings.blocks.get(block)?);

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::System;
 use crate::engine::code::{Code, Invalidation, Native, Role};
+use crate::engine::declarations::Intrinsic;
 use crate::item::Name;
 
 /// How far down the binding stack to search for proof that a name is the interpreter's own.
@@ -65,6 +66,14 @@ impl System {
     #[cold]
     pub(super) fn override_builtin(&mut self, name: Name) {
         self.builtins.set_overridden(name, true);
+        // The quoted operands of these have been converted as code.
+        let intrinsic = self
+            .builtins
+            .original(name)
+            .and_then(|id| self.builtin(id).intrinsic);
+        if let Some(Intrinsic::Errorset | Intrinsic::Breakup | Intrinsic::Construct) = intrinsic {
+            self.note_forms_passed();
+        }
         for code in self.code_cache.users_of_builtin(name) {
             self.retire(&code);
             code.defer_to_lists();
